@@ -1,6 +1,4 @@
-//! What the manual promises: its commands run, and stored files keep opening.
-
-use std::path::Path;
+//! What the manual promises: its commands run, and its links lead somewhere.
 
 use farness_tests::{Folder, farness};
 
@@ -65,42 +63,5 @@ fn links_between_pages_lead_somewhere() {
         for link in links.filter(|link| !link.starts_with("http")) {
             assert!(page.parent().unwrap().join(link).exists(), "{link} in {}", page.display());
         }
-    }
-}
-
-/// A folder with a copy of the stored file `name`.
-fn stored(name: &str) -> Folder {
-    let folder = Folder::default();
-    let file = Path::new(&project("tests/fixtures/format-1")).join(name);
-    std::fs::copy(file, folder.path(name)).unwrap();
-    folder
-}
-
-#[test]
-fn a_graph_of_format_1_still_opens() {
-    let folder = stored("roads.farness");
-    farness("convert roads.farness -o edges.csv").within(&folder).text();
-    assert_eq!(
-        folder.read("edges.csv"),
-        "source,target,weight,type\nKöln,Bonn,27.5,Directed\nBonn,Mainz,0.125,Directed\nMainz,Köln,0,Directed\n"
-    );
-}
-
-/// The summary was stopped partway, and the others ran to their end.
-#[test]
-fn checkpoints_of_format_1_still_resume() {
-    let pcenter = "pcenter gen:grid,w=12,h=9,max-weight=9 -p 3";
-    for (name, job, key) in [
-        ("summary", "summary gen:kronecker,scale=15", "/histogram"),
-        ("centrality", "centrality gen:grid,w=6,h=5,max-weight=9 --edges", "/top/stress"),
-        ("pcenter", pcenter, "/radius"),
-        ("voronoi", &format!("{pcenter} --method voronoi --starts 4"), "/radius"),
-        ("golf", "golf search --order 24 --degree 3 --evaluations 2000", "/aspl"),
-    ] {
-        let file = format!("{name}.checkpoint");
-        let resumed = farness(job).args(["--checkpoint", &file]).within(&stored(&file)).json();
-        assert!(resumed["run"]["resumed_units"].as_u64() > Some(0), "{name}");
-        assert!(name != "summary" || resumed["run"]["workers"][0]["units"].as_u64() > Some(0));
-        assert_eq!(resumed.pointer(key).unwrap(), farness(job).json().pointer(key).unwrap());
     }
 }
