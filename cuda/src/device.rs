@@ -12,8 +12,8 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock};
 use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 
-use farness_engine::device::kernels::{self, GROUP};
-use farness_engine::device::{Buffer, Device, DeviceError, Info, Launch};
+use farness_engine::runtime::device::kernels::{self, GROUP};
+use farness_engine::runtime::device::{Buffer, Device, DeviceError, Info, Launch};
 
 use crate::driver::{Card, Context, Current, Failure, Function, Pinned, Status, Stream};
 
@@ -50,7 +50,7 @@ struct Allocation {
 
 impl CudaDevice {
     pub fn open(card: Card, info: Info) -> Result<Self> {
-        let timeout = farness_engine::device::patience()
+        let timeout = farness_engine::runtime::device::patience()
             .map_err(|problem| DeviceError::fault(&info, problem))?;
         let context = card.context().map_err(|failure| DeviceError::fault(&info, failure))?;
         let (functions, lanes, lost) = Default::default();

@@ -1,6 +1,6 @@
 //! Finds the cards, and says why when there are none.
 
-use farness_engine::device::{Adapter, Device, DeviceError, Info, Kind, Survey};
+use farness_engine::runtime::device::{Adapter, Device, DeviceError, Info, Kind, Survey};
 
 use crate::device::CudaDevice;
 use crate::driver::{Attribute, Card, Driver, Failure, Missing, Status};

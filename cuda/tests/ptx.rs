@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fs;
 
 use farness_cuda::PTX;
-use farness_engine::device::kernels;
+use farness_engine::runtime::device::kernels;
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 

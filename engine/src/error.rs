@@ -2,7 +2,7 @@
 
 use std::{fmt, io};
 
-use crate::text::Bytes;
+use crate::util::text::Bytes;
 
 /// The result of anything that can fail in farness.
 pub type Result<T, E = Error> = std::result::Result<T, E>;

@@ -1,40 +1,21 @@
 //! The graphs, formats and algorithms behind the `farness` crate. Internal: nothing here is a
 //! stable API.
 //!
-//! Each job is one module, written against three seams and nothing else:
-//!
-//! - [`device::Device`] runs named kernels on a GPU;
-//! - [`job::Job`] splits work into units, which a [`job::Runner`] hands to workers;
-//! - [`collectives::Collectives`] exchanges data between ranks.
+//! [`io`] reads a file into a [`graph`]. The jobs, in [`analysis`], [`location`], [`mst`], [`golf`]
+//! and [`graph500`], are built from the algorithms in [`paths`], and reach threads, GPUs and ranks
+//! only through the traits in [`runtime`].
 
-pub mod bandwidth;
-pub mod bfs;
-pub mod centrality;
-pub mod checks;
-pub mod collectives;
-pub mod device;
-pub mod diameter;
-pub mod distances;
+pub mod analysis;
 pub mod error;
-pub mod format;
-pub mod generate;
 pub mod golf;
 pub mod graph;
 pub mod graph500;
-mod hierarchy;
-pub mod job;
-mod lattice;
-mod layout;
-pub mod memory;
+pub mod io;
+pub mod location;
 pub mod mst;
-pub mod pcenter;
-pub mod random;
-pub mod search;
-pub mod simd;
-pub mod summary;
-pub mod sweep;
-pub mod symmetry;
-pub mod text;
-mod watch;
+pub mod paths;
+pub mod runtime;
+pub mod self_test;
+pub mod util;
 
 pub use error::{Error, Result};

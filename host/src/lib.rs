@@ -25,43 +25,37 @@
 // Ranks and simulations are reached only through the command.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
+mod api;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-mod cluster;
-mod devices;
-mod engine;
-mod events;
-pub mod golf;
-mod graph;
-mod options;
 #[cfg(feature = "cli")]
 mod output;
-mod schedule;
-mod staged;
-mod usage;
+mod runtime;
 
-pub use devices::Devices;
-pub use engine::Engine;
-pub use events::{Cancel, Event, Listener};
-pub use farness_engine::bfs::Traversal;
-pub use farness_engine::centrality::{Centrality, CentralityOptions, Metrics, Scores};
-pub use farness_engine::device::{DeviceError, Kind as WorkerKind};
-pub use farness_engine::diameter::{Diameter, DiameterOptions};
-pub use farness_engine::distances::{DistancesOptions, Paths, Row};
-pub use farness_engine::format::{Columns, Format, ReadOptions};
+pub use api::golf;
+
+pub use api::engine::Engine;
+pub use api::events::{Cancel, Event, Listener};
+pub use api::graph::{Graph, GraphBuilder};
+pub use api::options::EngineOptions;
+pub use api::usage::{Usage, WorkerUsage};
+pub use farness_engine::analysis::centrality::{Centrality, CentralityOptions, Metrics, Scores};
+pub use farness_engine::analysis::diameter::{Diameter, DiameterOptions};
+pub use farness_engine::analysis::distances::{DistancesOptions, Paths, Row};
+pub use farness_engine::analysis::summary::{Summary, SummaryOptions};
 pub use farness_engine::graph::Decimal;
+pub use farness_engine::graph::symmetry::Symmetry;
 pub use farness_engine::graph500::{Graph500, Graph500Options, Trial};
-pub use farness_engine::job::Split;
+pub use farness_engine::io::{Columns, Format, ReadOptions};
+pub use farness_engine::location::pcenter::{PCenter, PCenterMethod, PCenterOptions, Region};
 pub use farness_engine::mst::{Forest, MstOptions};
-pub use farness_engine::pcenter::{PCenter, PCenterMethod, PCenterOptions, Region};
-pub use farness_engine::summary::{Summary, SummaryOptions};
-pub use farness_engine::sweep::Algorithm;
-pub use farness_engine::symmetry::Symmetry;
+pub use farness_engine::paths::bfs::Traversal;
+pub use farness_engine::paths::multi_source::Algorithm;
+pub use farness_engine::runtime::device::{DeviceError, Kind as WorkerKind};
+pub use farness_engine::runtime::job::Split;
 pub use farness_engine::{Error, Result};
-pub use graph::{Graph, GraphBuilder};
-pub use options::EngineOptions;
-pub use usage::{Usage, WorkerUsage};
+pub use runtime::devices::Devices;
 
 /// A thread that panics ends its run, so what it held needs no mending.
 fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {

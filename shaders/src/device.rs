@@ -9,8 +9,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, mpsc};
 use std::time::Duration;
 
-use farness_engine::device::kernels::GROUP;
-use farness_engine::device::{Buffer, Device, DeviceError, Info, Kernel, Launch};
+use farness_engine::runtime::device::kernels::GROUP;
+use farness_engine::runtime::device::{Buffer, Device, DeviceError, Info, Kernel, Launch};
 use wgpu::BufferUsages as Usage;
 
 use crate::source::{self, STAMP};

@@ -1,6 +1,6 @@
 //! The WGSL text of each kernel.
 
-use farness_engine::device::Kernel;
+use farness_engine::runtime::device::Kernel;
 
 /// Not in the catalogue: this backend ends every submission with it.
 pub static STAMP: Kernel = Kernel { name: "stamp", params: &[], buffers: &["count"] };
@@ -56,7 +56,7 @@ pub fn module(kernel: &Kernel) -> Option<String> {
 
 #[cfg(test)]
 mod tests {
-    use farness_engine::device::kernels::{ALL, GROUP};
+    use farness_engine::runtime::device::kernels::{ALL, GROUP};
 
     use super::*;
 

@@ -1,7 +1,7 @@
 //! Finds the adapters, each card once.
 
-use farness_engine::device::{Adapter, Device, DeviceError, Info, Kind, Survey, patience};
-use farness_engine::memory;
+use farness_engine::runtime::device::{Adapter, Device, DeviceError, Info, Kind, Survey, patience};
+use farness_engine::util::memory;
 
 use crate::device::WgpuDevice;
 

@@ -5,7 +5,7 @@
 use std::process::{Child, Command};
 use std::time::Duration;
 
-use farness_engine::random::Random;
+use farness_engine::util::random::Random;
 use farness_tests::{Farness, Folder, devices, farness, rank_counts, uses_stand_in};
 use serde_json::Value;
 

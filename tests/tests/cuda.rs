@@ -4,8 +4,8 @@
 
 use std::collections::BTreeSet;
 
-use farness_engine::device::kernels::{self, BITS_COUNT, FILL};
-use farness_engine::device::{Buffer, Device, DeviceError, Launch};
+use farness_engine::runtime::device::kernels::{self, BITS_COUNT, FILL};
+use farness_engine::runtime::device::{Buffer, Device, DeviceError, Launch};
 use farness_tests::farness;
 use serde_json::Value;
 

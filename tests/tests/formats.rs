@@ -2,8 +2,8 @@
 
 use std::process::Command;
 
-use farness_engine::format::{ReadOptions, read};
 use farness_engine::graph::Coordinates;
+use farness_engine::io::{ReadOptions, read};
 use farness_tests::{Farness, Folder, answers, data, farness};
 use serde_json::json;
 

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use farness::golf::{Evaluator, Limit};
-use farness_engine::random::Random;
+use farness_engine::util::random::Random;
 use farness_tests::{Case, Folder, data, devices, farness, oracle, rank_counts};
 use serde_json::{Value, json};
 

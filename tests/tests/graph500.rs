@@ -1,11 +1,11 @@
 //! `graph500`, its validation, and the search that it shares with other jobs.
 
 use farness::{Graph500Options, Traversal};
-use farness_engine::bfs::{self, NO_PARENT};
-use farness_engine::generate::Kronecker;
 use farness_engine::graph::EdgeList;
+use farness_engine::graph::generate::Kronecker;
 use farness_engine::graph500::{FAR, Tree, Tuple, Tuples};
-use farness_engine::search;
+use farness_engine::paths::bfs::{self, NO_PARENT};
+use farness_engine::paths::sequential;
 use farness_tests::cases::{self, for_random};
 use farness_tests::{Case, devices, engine, farness, oracle, rank_counts};
 use serde_json::Value;
@@ -44,7 +44,7 @@ fn a_lone_search_of_a_large_graph_matches_the_plain_one() {
         let graph = list.build().unwrap().0;
         for &source in edges[..8].as_flattened() {
             let found = bfs::distances(graph.outgoing(), graph.incoming(), source);
-            assert!(found == search::distances(graph.outgoing(), source), "from {source}");
+            assert!(found == sequential::distances(graph.outgoing(), source), "from {source}");
         }
     }
 }

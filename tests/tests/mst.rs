@@ -166,7 +166,8 @@ fn the_forest_is_drawn_where_there_are_coordinates() {
 
 #[test]
 fn verification_rejects_another_forest() {
-    use farness_engine::{generate::generate, mst::verify};
+    use farness_engine::graph::generate::generate;
+    use farness_engine::mst::verify;
     let (spec, options) = ("gen:grid,w=5,h=5,max-weight=9", MstOptions::default());
     let graph = farness::Graph::read(spec, &Default::default()).unwrap();
     let forest = engine("cpu").mst(&graph, &options).unwrap();

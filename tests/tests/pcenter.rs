@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::time::Duration;
 
 use farness::{Engine, Error, PCenter, PCenterMethod, PCenterOptions};
-use farness_engine::random::Random;
+use farness_engine::util::random::Random;
 use farness_tests::cases::{self, for_random};
 use farness_tests::oracle::{self, Matrix};
 use farness_tests::{Case, Folder, data, devices, engine, farness, rank_counts};

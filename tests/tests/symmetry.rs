@@ -1,8 +1,8 @@
 //! `--symmetry`: what is found, what is refused, and that no answer depends on it.
 
 use farness::{SummaryOptions, Symmetry};
-use farness_engine::format::{ReadOptions, read_bytes};
-use farness_engine::symmetry::Orbits;
+use farness_engine::graph::symmetry::Orbits;
+use farness_engine::io::{ReadOptions, read_bytes};
 use farness_tests::{Case, cases, data, devices, engine, farness, oracle, rank_counts};
 use serde_json::Value;
 

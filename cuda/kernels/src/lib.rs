@@ -1,6 +1,6 @@
 //! The CUDA kernels, one module a family.
 //!
-//! The contract of each is in the catalogue, `engine/src/device/kernels.rs`. A kernel takes
+//! The contract of each is in the catalogue, `engine/src/runtime/device/kernels.rs`. A kernel takes
 //! `threads`, its scalars and its buffers, under the catalogue's names and in its order.
 //!
 //! SAFETY, for every kernel: nothing checks an index on the card. The job that launches a kernel

@@ -4,7 +4,7 @@
 
 #![no_main]
 
-use farness_engine::format::{Format, ReadOptions, Writer, read_bytes};
+use farness_engine::io::{Format, ReadOptions, Writer, read_bytes};
 use farness_engine::graph::Graph;
 
 const NAMES: [&str; 7] = ["", "", "", "g.csv", "g.graph", "g.cedge", "pmed1.txt"];

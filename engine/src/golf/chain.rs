@@ -13,11 +13,11 @@ use std::time::Instant;
 use serde::{Deserialize, Serialize};
 
 use super::Score;
-use super::reach::{Cost, Scorer};
-use super::space::Space;
-use super::wiring::{Journal, Wiring};
+use super::neighbourhood::Space;
+use super::scorer::{Cost, Scorer};
+use super::voltage_graph::{Journal, Wiring};
 use crate::Result;
-use crate::random::Random;
+use crate::util::random::Random;
 
 /// The relative change in temperature for one uphill move.
 const GAIN: f64 = 0.02;

@@ -4,13 +4,13 @@ use rayon::prelude::*;
 
 use super::Score;
 use super::problem::Problem;
-use crate::collectives::share;
+use crate::analysis::summary::{self, SummaryOptions};
 use crate::graph::Graph;
-use crate::job::{Job, Resources, Runner, Sum, Watch};
-use crate::lattice::Lattice;
-use crate::summary::{self, SummaryOptions};
-use crate::sweep::{Algorithm, Sweep, Tally, Want};
-use crate::symmetry::{Orbits, Symmetry};
+use crate::graph::lattice::Lattice;
+use crate::graph::symmetry::{Orbits, Symmetry};
+use crate::paths::multi_source::{Algorithm, Sweep, Tally, Want};
+use crate::runtime::collectives::share;
+use crate::runtime::job::{Job, Resources, Runner, Sum, Watch};
 use crate::{Error, Result};
 
 /// How to make a [`Scorecard`].

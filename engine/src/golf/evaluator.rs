@@ -3,10 +3,11 @@
 use super::Score;
 use super::group::Group;
 use super::problem::Problem;
-use super::reach::{Cost, Reach, Scorer};
-use super::wiring::{Journal, Vertex, Wiring};
-use crate::job::Stop;
-use crate::{Result, memory};
+use super::scorer::{Cost, Reach, Scorer};
+use super::voltage_graph::{Journal, Vertex, Wiring};
+use crate::Result;
+use crate::runtime::job::Stop;
+use crate::util::memory;
 
 /// The worst score that is still of interest. The default is no limit.
 #[derive(Clone, Copy, Debug, Default)]

@@ -8,7 +8,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::symmetry::divisors;
+use crate::graph::symmetry::divisors;
 
 /// A group that moves every vertex.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]

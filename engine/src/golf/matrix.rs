@@ -14,9 +14,9 @@ use std::array::from_fn;
 use bytemuck::{bytes_of, cast, pod_read_unaligned};
 
 use super::group::Group;
-use super::wiring::{Vertex, Wiring};
-use crate::memory::Pages;
-use crate::simd::{Isa, Line};
+use super::voltage_graph::{Vertex, Wiring};
+use crate::util::memory::Pages;
+use crate::util::simd::{Isa, Line};
 use crate::{Error, Result};
 
 /// A level up to this size is not cut into blocks.

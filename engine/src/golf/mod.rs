@@ -11,20 +11,20 @@
 //! - the `crew` advances them on threads and GPUs, and `run` keeps the ranks in step.
 
 mod chain;
+mod chain_runner;
 mod check;
-mod crew;
 mod evaluator;
 mod group;
+mod halving;
 mod matrix;
+mod neighbourhood;
 mod problem;
-mod reach;
 mod run;
+mod scorer;
 mod search;
-mod space;
-mod tournament;
-mod wiring;
+mod voltage_graph;
 
 pub use check::{CheckOptions, Grid, Scorecard, check, verify};
 pub use evaluator::{Evaluator, Limit};
-pub use reach::Score;
+pub use scorer::Score;
 pub use search::{Design, SearchOptions, search};

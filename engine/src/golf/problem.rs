@@ -3,10 +3,10 @@
 use serde::Serialize;
 
 use super::Score;
-use super::wiring::Vertex;
+use super::voltage_graph::Vertex;
+use crate::graph::lattice::Lattice;
+use crate::graph::symmetry::divisors;
 use crate::graph::{EdgeList, Graph, MAX_VERTICES};
-use crate::lattice::Lattice;
-use crate::symmetry::divisors;
 use crate::{Error, Result};
 
 /// The constraints. On a grid, a vertex's number is its cell.

@@ -10,10 +10,10 @@ use serde::{Deserialize, Serialize};
 
 use super::Score;
 use super::chain::Chain;
-use super::crew::Crew;
-use super::tournament::{Budget, Rules, Tournament};
+use super::chain_runner::Crew;
+use super::halving::{Budget, Rules, Tournament};
 use crate::Result;
-use crate::job::{Runner, encode};
+use crate::runtime::job::{Runner, encode};
 
 const SLICE_SECONDS: f64 = 0.25;
 

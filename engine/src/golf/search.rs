@@ -3,20 +3,21 @@
 use std::time::{Duration, Instant};
 
 use super::chain::Record;
+use super::chain_runner::Crew;
 use super::check::{Entry, Hands, check_by};
-use super::crew::Crew;
 use super::group::Group;
+use super::halving::{Budget, Rules, Tournament};
+use super::neighbourhood::Space;
 use super::problem::Problem;
 use super::run::Run;
-use super::space::Space;
-use super::tournament::{Budget, Rules, Tournament};
 use super::{CheckOptions, Score, Scorecard};
+use crate::graph::lattice::Lattice;
+use crate::graph::symmetry::{Orbits, Symmetry};
 use crate::graph::{Components, Graph};
-use crate::job::{Runner, decode, fingerprint};
-use crate::lattice::Lattice;
-use crate::random::Random;
-use crate::symmetry::{Orbits, Symmetry};
-use crate::{Error, Result, memory};
+use crate::runtime::job::{Runner, decode, fingerprint};
+use crate::util::memory;
+use crate::util::random::Random;
+use crate::{Error, Result};
 
 const DEFAULT_TIME: Duration = Duration::from_secs(10);
 

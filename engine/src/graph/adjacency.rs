@@ -2,9 +2,6 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
-use super::Order;
 use super::sorter::Sorter;
 
 /// The arcs of one direction: row `v` lists the other ends of `v`'s arcs.
@@ -119,28 +116,6 @@ impl Adjacency {
     pub(super) fn with_both_ends(self) -> Self {
         turned(&self.offsets, &self.targets, self.weights, true)
     }
-
-    /// The rows under `order`'s numbers, without the vertices that it leaves out. Each row keeps
-    /// its arcs in their old sequence.
-    pub fn renumbered(&self, order: &Order) -> Self {
-        let kept = |v: u32| {
-            self.weighted(v).filter_map(|(u, weight)| Some((order.new_number(u)?, weight)))
-        };
-        let whole = order.old().len() == self.vertices();
-        let offsets = prefix_sums(
-            order.old().iter().map(|&v| if whole { self.degree(v) } else { kept(v).count() }),
-        );
-        let arcs = offsets[order.old().len()];
-        let mut targets = vec![0; arcs];
-        let mut weights = self.weights.as_ref().map(|_| vec![0; arcs]);
-        bands(&offsets, &mut targets, weights.as_deref_mut()).into_par_iter().for_each(
-            |mut band| {
-                let arcs = order.old()[band.rows.clone()].iter().flat_map(|&v| kept(v));
-                arcs.enumerate().for_each(|(slot, (u, weight))| band.set(slot, u, weight));
-            },
-        );
-        Self::new(offsets, targets, weights)
-    }
 }
 
 /// Every arc turned round, and behind those the rows as they are if they are to be `kept`. Owned
@@ -166,18 +141,6 @@ fn turned(
     };
     let targets = sorter.sort(arcs, |v| &targets[tail(v)]);
     Adjacency { offsets: sorter.into_offsets(), targets, weights }
-}
-
-/// 0, then the running totals of `counts`.
-pub(super) fn prefix_sums(counts: impl ExactSizeIterator<Item = usize>) -> Vec<usize> {
-    let mut sums = Vec::with_capacity(counts.len() + 1);
-    let mut total = 0;
-    sums.push(0);
-    sums.extend(counts.map(|count| {
-        total += count;
-        total
-    }));
-    sums
 }
 
 /// Consecutive rows that one thread fills.

@@ -8,10 +8,11 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::adjacency::{bands, prefix_sums};
-use super::sorter::Sorter;
+use super::adjacency::bands;
+use super::sorter::{Sorter, prefix_sums};
 use super::{Adjacency, Graph, Labels, MAX_VERTICES, Scale};
-use crate::{Error, Result, memory};
+use crate::util::memory;
+use crate::{Error, Result};
 
 /// Which of several edges between the same two vertices stays.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -182,7 +183,7 @@ mod tests {
 
     #[test]
     fn rows_are_those_of_a_sorted_map() {
-        let mut random = crate::random::Random::new(1, 0);
+        let mut random = crate::util::random::Random::new(1, 0);
         let ends: Vec<_> =
             (0..300_000).map(|_| [(); 2].map(|()| random.index(2000) as u32)).collect();
         let weights: Vec<_> = ends.iter().map(|_| random.index(99) as i64).collect();

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::Labels;
-use crate::text::quoted;
+use crate::util::text::quoted;
 use crate::{Error, Result};
 
 impl Labels {

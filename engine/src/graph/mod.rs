@@ -4,16 +4,19 @@ mod adjacency;
 mod build;
 mod components;
 mod find;
+pub mod generate;
 mod labels;
-mod order;
+pub(crate) mod lattice;
+mod permutation;
 mod scale;
 mod sorter;
+pub mod symmetry;
 
 pub use adjacency::Adjacency;
 pub use build::{Dropped, EdgeList, Repeats};
 pub use components::Components;
 pub use labels::{Label, Labels};
-pub use order::Order;
+pub use permutation::Order;
 pub use scale::{Decimal, Scale};
 
 /// The most vertices that a graph can have. Kernels keep a flag in a vertex number's top bit.
@@ -145,8 +148,8 @@ impl Graph {
     pub fn induced(&self, kept: &[u32]) -> Self {
         let order = Order::from_old(kept.to_vec(), self.vertices());
         Self {
-            outgoing: self.outgoing.renumbered(&order),
-            incoming: self.incoming.as_ref().map(|arcs| arcs.renumbered(&order)),
+            outgoing: order.apply(&self.outgoing),
+            incoming: self.incoming.as_ref().map(|arcs| order.apply(arcs)),
             labels: self.labels.select(kept),
             scale: self.scale,
             coordinates: self.coordinates.as_ref().map(|all| Coordinates {

@@ -8,8 +8,6 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::adjacency::prefix_sums;
-
 /// About the items in a bucket, and the least that are worth a thread.
 const BUCKET: usize = 1 << 15;
 
@@ -127,4 +125,16 @@ impl Sorter {
         });
         values
     }
+}
+
+/// 0, then the running totals of `counts`.
+pub(super) fn prefix_sums(counts: impl ExactSizeIterator<Item = usize>) -> Vec<usize> {
+    let mut sums = Vec::with_capacity(counts.len() + 1);
+    let mut total = 0;
+    sums.push(0);
+    sums.extend(counts.map(|count| {
+        total += count;
+        total
+    }));
+    sums
 }

@@ -11,9 +11,9 @@ use rayon::prelude::*;
 
 use super::tuples::Tuples;
 use crate::Result;
-use crate::bfs::{Leads, Rows, owned, owner};
-use crate::job::Runner;
-use crate::memory::Pages;
+use crate::paths::bfs::{Leads, Rows, owned, owner};
+use crate::runtime::job::Runner;
+use crate::util::memory::Pages;
 
 /// The edges that all ranks together send at a time.
 const BATCH: usize = 1 << 18;

@@ -8,12 +8,14 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::sssp::Path;
 use crate::Result;
-use crate::collectives::share;
-use crate::device::kernels::SSSP_RELAX;
-use crate::device::{Buffer, Check, Device, Queue};
-use crate::job::{Mishap, Team, Watch};
+use crate::runtime::collectives::share;
+use crate::runtime::device::kernels::SSSP_RELAX;
+use crate::runtime::device::{Buffer, Check, Device, Queue};
+use crate::runtime::job::{Mishap, Team, Watch};
+
+/// A path: its last vertex, its length, and the vertex before the last.
+pub type Path = [u32; 3];
 
 /// The most arcs in a piece, which bounds the time of a launch.
 const PIECE: usize = 1 << 22;

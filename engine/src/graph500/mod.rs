@@ -5,7 +5,7 @@
 //! | draw 16 · 2^scale Kronecker edges | no | `tuples` |
 //! | kernel 1: build the graph from that list | yes | `build` |
 //! | draw 64 roots that have a neighbour | no | |
-//! | kernel 2: a breadth-first tree from each | yes | [`crate::bfs`] |
+//! | kernel 2: a breadth-first tree from each | yes | [`crate::paths::bfs`] |
 //! | kernel 3: a shortest-path tree from each | yes | `sssp` |
 //! | check each tree against the list | no | `validate` |
 //!
@@ -28,11 +28,11 @@ pub use gpu::CHECK;
 pub use tuples::{Tuple, Tuples};
 pub use validate::{FAR, Tree};
 
-use crate::bfs::{self, Gpus, Levels, Method, Search, Threads, Traversal};
-use crate::generate::Kronecker;
-use crate::job::{Runner, Team, Traffic};
-use crate::memory::Pages;
-use crate::random::Random;
+use crate::graph::generate::Kronecker;
+use crate::paths::bfs::{self, Gpus, Levels, Method, Search, Threads, Traversal};
+use crate::runtime::job::{Runner, Team, Traffic};
+use crate::util::memory::Pages;
+use crate::util::random::Random;
 use crate::{Error, Result};
 use build::Part;
 use gpu::{Arcs, Relaxers};

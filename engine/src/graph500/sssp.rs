@@ -12,16 +12,13 @@ use std::sync::atomic::Ordering::Relaxed;
 use rayon::prelude::*;
 
 use super::build::Part;
-use super::gpu::{Reached, Relaxers};
+use super::gpu::{Path, Reached, Relaxers};
 use super::tuples::WEIGHT_BITS;
 use crate::Result;
-use crate::bfs::owner;
-use crate::collectives::Collectives;
-use crate::job::{Runner, Traffic};
-use crate::simd::{Word, prefetch};
-
-/// A path: its last vertex, its length, and the vertex before the last.
-pub type Path = [u32; 3];
+use crate::paths::bfs::owner;
+use crate::runtime::collectives::Collectives;
+use crate::runtime::job::{Runner, Traffic};
+use crate::util::simd::{Word, prefetch};
 
 /// A round with fewer arcs is not worth waking a second thread for.
 const SERIAL_ARCS: usize = 1 << 13;

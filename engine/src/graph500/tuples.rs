@@ -4,11 +4,11 @@ use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 
 use crate::Result;
-use crate::collectives::share;
-use crate::generate::Kronecker;
-use crate::job::Runner;
-use crate::memory::Pages;
-use crate::random::Random;
+use crate::graph::generate::Kronecker;
+use crate::runtime::collectives::share;
+use crate::runtime::job::Runner;
+use crate::util::memory::Pages;
+use crate::util::random::Random;
 
 /// Weights count units of `2^-WEIGHT_BITS`. Those in [0, 1) are single-precision floats, as the
 /// specification asks, and their sums are exact.

@@ -9,9 +9,9 @@ use std::fmt;
 use rayon::prelude::*;
 
 use super::tuples::Tuples;
-use crate::bfs::NO_PARENT;
-use crate::bfs::bits::{self, SharedBits};
-use crate::simd::prefetch;
+use crate::paths::bfs::NO_PARENT;
+use crate::util::bitset::{self, SharedBits};
+use crate::util::simd::prefetch;
 use crate::{Error, Result};
 
 /// The distance of a vertex that is not in the tree.
@@ -76,7 +76,7 @@ impl Tree<'_> {
         for (rule, marks) in [Rule::TreeEdgesExist, Rule::TreeEdgesStep].into_iter().zip(marks) {
             let mut marked = marks.words();
             combine(&mut marked, |a, b| a | b)?;
-            self.require_of_children(rule, |v| bits::contains(&marked, v))?;
+            self.require_of_children(rule, |v| bitset::contains(&marked, v))?;
         }
         Ok(edges[0])
     }

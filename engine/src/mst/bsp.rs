@@ -6,7 +6,7 @@
 use std::time::Instant;
 
 use crate::Result;
-use crate::collectives::Collectives;
+use crate::runtime::collectives::Collectives;
 
 /// The words that each rank sends when g is measured.
 const PROBE_WORDS: usize = 1 << 16;

@@ -6,10 +6,10 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::bsp::{Bsp, Round};
-use super::trees::{NO_KEY, Picks, TASK};
+use super::supervertices::{NO_KEY, Picks, TASK};
 use crate::Result;
-use crate::bfs::bits::{self, SharedBits};
-use crate::collectives::{Collectives, share};
+use crate::runtime::collectives::{Collectives, share};
+use crate::util::bitset::{self, SharedBits};
 
 /// One rank's part in a superstep, or its work between the last barrier and the end of a round.
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -85,7 +85,7 @@ impl<'a> Exchange<'a> {
     /// last round, to learn that it was the last and to gather the forest, counts toward it.
     pub fn finish(mut self) -> Result<(Vec<u64>, Vec<Round>, Bsp)> {
         if self.ranks.size() > 1 {
-            let all = self.gather(&bits::members(&self.chosen.words()).collect::<Vec<_>>())?;
+            let all = self.gather(&bitset::members(&self.chosen.words()).collect::<Vec<_>>())?;
             self.chosen.extend(all);
         }
         self.note(self.work_so_far());

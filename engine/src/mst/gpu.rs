@@ -4,12 +4,12 @@
 //! and reads back 12. Two 32-bit minima, of the weight and then of the arc, stand in for one of the
 //! 64-bit key.
 
-use super::source::Edge;
-use super::trees::{NO_KEY, NO_PARTNER};
+use super::edge::Edge;
+use super::supervertices::{NO_KEY, NO_PARTNER};
 use crate::Result;
-use crate::device::kernels::{MST_LIGHTEST, MST_MERGE};
-use crate::device::{Buffer, Check, Device, Queue};
-use crate::job::Watch;
+use crate::runtime::device::kernels::{MST_LIGHTEST, MST_MERGE};
+use crate::runtime::device::{Buffer, Check, Device, Queue};
+use crate::runtime::job::Watch;
 
 /// The most edges in a piece, which bounds the time of a launch.
 const PIECE: usize = 1 << 20;

@@ -19,25 +19,27 @@
 
 mod bsp;
 mod cpu;
+mod edge;
+mod edge_blocks;
+mod edge_store;
 mod exchange;
 mod gpu;
-mod holder;
-mod source;
-mod trees;
+mod supervertices;
 
 use rayon::prelude::*;
 
 pub use bsp::{Bsp, Round};
 pub use gpu::CHECK;
 
-use crate::bfs::bits;
 use crate::graph::{Decimal, Graph, Scale};
-use crate::job::{Runner, Team, Traffic};
-use crate::{Error, Result, memory};
+use crate::runtime::job::{Runner, Team, Traffic};
+use crate::util::{bitset, memory};
+use crate::{Error, Result};
+use edge::Edge;
+use edge_blocks::Source;
+use edge_store::Holder;
 use exchange::Exchange;
-use holder::Holder;
-use source::{Edge, Source};
-use trees::{NO_PARTNER, TASK, Trees};
+use supervertices::{NO_PARTNER, TASK, Trees};
 
 /// About what one thread takes for an edge.
 const EDGE_SECONDS: f64 = 3e-8;
@@ -132,7 +134,7 @@ fn edges_of(graph: &Graph, chosen: &[u64]) -> Vec<Vec<(u32, u32, i64)>> {
         let mut row = offsets.partition_point(|&start| start <= first) - 1;
         let mut edges =
             Vec::with_capacity(words.iter().map(|word| word.count_ones() as usize).sum());
-        bits::members(words).map(|arc| first + arc as usize).for_each(|arc| {
+        bitset::members(words).map(|arc| first + arc as usize).for_each(|arc| {
             while offsets[row + 1] <= arc {
                 row += 1;
             }

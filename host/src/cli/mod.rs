@@ -1,24 +1,11 @@
 //! The command line. Each command is a module with its `Args` and a `run`.
 
-mod centrality;
-mod convert;
-mod devices;
-mod diameter;
-mod distances;
-mod golf;
-mod graph500;
+mod args;
+mod commands;
+mod invocation;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
-mod heap;
-mod input;
-mod list;
-mod manual;
-mod mst;
-mod pcenter;
-mod running;
-mod scaling;
-mod summary;
+mod malloc;
 mod terminal;
-mod work;
 
 use std::io::{ErrorKind, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -26,11 +13,15 @@ use std::process::ExitCode;
 use std::sync::Arc;
 
 use clap::{Parser, Subcommand};
-use farness_engine::collectives::Collectives;
-use farness_engine::text;
+use farness_engine::runtime::collectives::Collectives;
+use farness_engine::util::text;
 use farness_engine::{Error, Result};
 
-use crate::cluster::{Cluster, Launcher};
+use crate::runtime::cluster::{Cluster, Launcher};
+use commands::{
+    centrality, convert, devices, diameter, distances, golf, graph500, manual, mst, pcenter,
+    scaling, summary,
+};
 
 /// Exact distances, centralities and facility location on large graphs, on GPUs, cores and clusters.
 #[derive(Parser)]
@@ -80,7 +71,7 @@ impl Command {
 /// Runs the command line, and returns 0, 2 for wrong usage, 130 if interrupted, or 1.
 pub fn main() -> ExitCode {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    heap::share_under_a_limit();
+    malloc::share_under_a_limit();
     let speaks = Launcher::detect().is_none_or(|launcher| launcher.rank == 0);
     let parsed = Cli::try_parse();
     if let (Err(refusal), true) = (&parsed, speaks) {

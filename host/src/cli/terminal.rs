@@ -5,14 +5,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use farness_engine::text;
+use farness_engine::util::text;
 use farness_engine::{Error, Result};
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
-use crate::lock;
-use crate::{Cancel, Event, Listener};
+use crate::{Cancel, Event, Listener, lock};
 
 /// The exit status after a signal.
 pub const INTERRUPTED: u8 = 130;

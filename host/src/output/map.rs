@@ -3,8 +3,8 @@
 
 use std::fmt::Write;
 
-use farness_engine::format::escape;
 use farness_engine::graph::{Coordinates, Graph};
+use farness_engine::io::escape;
 use farness_engine::{Error, Result};
 
 /// The longer side of the drawing, in tenths of a pixel, which is the unit of all positions.

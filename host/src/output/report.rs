@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::io::Write;
 
-use farness_engine::text;
+use farness_engine::util::text;
 use farness_engine::{Error, Result};
 use serde_json::{Map, Value};
 

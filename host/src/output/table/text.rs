@@ -2,8 +2,8 @@
 
 use std::io::Write;
 
-use farness_engine::format::escape;
 use farness_engine::graph::Label;
+use farness_engine::io::escape;
 
 use super::Cell;
 

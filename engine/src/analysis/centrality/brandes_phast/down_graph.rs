@@ -1,0 +1,89 @@
+//! A hierarchy laid out for [counting paths](crate::analysis::centrality::brandes_phast).
+
+use super::lane_distances::{K, LANES};
+use crate::analysis::centrality::dependency::Gain;
+use crate::analysis::centrality::lane_f64::{Row, gather};
+use crate::analysis::centrality::reduced_graph::{Core, Part};
+use crate::paths::contraction::{Counts, Hierarchy, Triangle};
+
+/// About the seconds that one thread takes.
+pub fn seconds(vertices: usize, arcs: usize, sources: usize) -> f64 {
+    sources.div_ceil(LANES) as f64 * (20.0 * vertices as f64 + 8.0 * arcs as f64) * 1e-9
+}
+
+/// One position of the descent.
+#[derive(Clone, Copy)]
+pub struct Visit {
+    pub arcs: u32,
+    /// Those of the tree that was folded into the vertex.
+    pub mass: u32,
+    pub height: u64,
+}
+
+/// A descending arc.
+#[derive(Clone, Copy)]
+pub struct Step {
+    /// The position of its higher end.
+    pub above: u32,
+    pub length: u64,
+    pub multiple: f64,
+}
+
+/// A hierarchy that counts, with its descent laid out in the order in which it runs.
+#[derive(Clone)]
+pub struct Descent {
+    pub hierarchy: Hierarchy,
+    pub visits: Vec<Visit>,
+    pub steps: Vec<Step>,
+    /// See [`Core::shift`].
+    pub shift: u32,
+}
+
+impl Descent {
+    pub fn new(core: &Core, hierarchy: Hierarchy) -> Self {
+        let down = hierarchy.down();
+        let visit = |(position, &v): (u32, &u32)| Visit {
+            arcs: down.degree(position) as u32,
+            mass: core.masses[v as usize],
+            height: core.heights[v as usize],
+        };
+        let visits = (0..).zip(hierarchy.positions.old()).map(visit).collect();
+        let arcs = (0..down.vertices() as u32).flat_map(|position| down.weighted(position));
+        let step = |((above, length), &multiple)| Step { above, length: length as u64, multiple };
+        let steps = arcs.zip(&hierarchy.counts.multiples).map(step).collect();
+        Self { visits, steps, hierarchy, shift: core.shift }
+    }
+
+    /// About the bytes of one worker, if every vertex needs rows of its own.
+    pub fn bytes(&self) -> u64 {
+        let vertices = (4 * size_of::<Row<K>>() + 140) * self.visits.len();
+        (vertices + 24 * self.hierarchy.counts.multiples.len()) as u64
+    }
+
+    /// About the seconds that one thread takes.
+    pub fn seconds(&self, sources: usize) -> f64 {
+        seconds(self.visits.len(), self.steps.len(), sources)
+    }
+
+    /// Empties the `flows` of arcs and the `junctions` of positions into `part`.
+    pub fn sink(&self, flows: &mut [[f64; 2]], junctions: &mut [[f64; 2]], part: &mut Part) {
+        let Counts { multiples, triangles, edges } = &self.hierarchy.counts;
+        let gain = |sums| Gain { sums, ..Gain::default() };
+        for (&v, sums) in self.hierarchy.positions.old().iter().zip(junctions) {
+            part.vertices[v as usize] += gain(std::mem::take(sums));
+        }
+        for &Triangle { whole, halves, middle } in triangles.iter().rev() {
+            // An arc that no batch has used may stand for infinitely many paths.
+            if flows[whole] != [0.0; 2] {
+                let paths = multiples[halves[0]] * multiples[halves[1]];
+                let flow = flows[whole].map(|flow| flow / multiples[whole] * paths);
+                part.vertices[middle as usize] += gain(flow);
+                halves.iter().for_each(|&half| gather(&mut flows[half], flow));
+            }
+        }
+        for (edge, arc) in part.edges.iter_mut().zip(edges) {
+            *edge += gain(arc.map_or([0.0; 2], |arc| flows[arc].map(|flow| flow / multiples[arc])));
+        }
+        flows.fill([0.0; 2]);
+    }
+}

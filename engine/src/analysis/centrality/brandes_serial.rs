@@ -1,0 +1,195 @@
+//! Brandes's method, one source at a time. It takes any graph, and counts of any size.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::dependency::Gain;
+use super::reduced_graph::{Batches, Core, Part};
+use super::wide_float::{Big, Count, SAFE};
+use crate::Result;
+use crate::paths::multi_source::Reach;
+use crate::paths::reordered::Layout;
+use crate::paths::sequential::UNREACHED;
+use crate::runtime::job::Stop;
+
+pub fn bytes(layout: &Layout) -> u64 {
+    (88 * layout.vertices() + 8 * layout.outgoing().arcs()) as u64
+}
+
+pub struct Plain<'a> {
+    core: &'a Core,
+    distances: Vec<u64>,
+    /// The fewest arcs of length zero on a shortest path.
+    zeros: Vec<u32>,
+    /// The vertices reached, nearest first.
+    order: Vec<u32>,
+    /// The arcs of shortest paths, and where those of each vertex in `order` start.
+    tight: Vec<usize>,
+    starts: Vec<usize>,
+    heap: BinaryHeap<Reverse<u128>>,
+    /// For each vertex its count, and what it passes back of betweenness and stress.
+    small: Vec<[f64; 3]>,
+    big: Vec<[Big; 3]>,
+}
+
+impl<'a> Plain<'a> {
+    pub fn new(core: &'a Core) -> Self {
+        let (n, arcs) = (core.layout.vertices(), core.layout.outgoing().arcs());
+        let (order, starts, heap, small, big) = Default::default();
+        Self {
+            core,
+            distances: vec![UNREACHED; n],
+            zeros: vec![0; n],
+            order,
+            tight: vec![0; arcs + 1],
+            starts,
+            heap,
+            small,
+            big,
+        }
+    }
+
+    /// Finds the distances from `source`, and the arcs of shortest paths.
+    fn search(&mut self, source: u32) {
+        self.order.drain(..).for_each(|v| self.distances[v as usize] = UNREACHED);
+        (self.distances[source as usize], self.zeros[source as usize]) = (0, 0);
+        self.starts.clear();
+        self.starts.push(0);
+        match self.core.layout.outgoing().weights() {
+            None => self.search_by_hops(source),
+            Some(lengths) => self.search_by_lengths(source, lengths),
+        }
+    }
+
+    fn search_by_hops(&mut self, source: u32) {
+        let Self { core, distances, order, tight, starts, .. } = self;
+        let (arcs, mut len) = (core.layout.outgoing(), 0);
+        order.push(source);
+        while let Some(&u) = order.get(starts.len() - 1) {
+            let next = distances[u as usize] + 1;
+            for (arc, &v) in arcs.span(u).zip(arcs.neighbours(u)) {
+                let distance = &mut distances[v as usize];
+                if *distance == UNREACHED {
+                    *distance = next;
+                    order.push(v);
+                }
+                tight[len] = arc;
+                len += usize::from(*distance == next);
+            }
+            starts.push(len);
+        }
+    }
+
+    fn search_by_lengths(&mut self, source: u32, lengths: &[i64]) {
+        let Self { core, distances, zeros, order, tight, starts, heap, .. } = self;
+        let (arcs, mut len) = (core.layout.outgoing(), 0);
+        let key = |distance: u64, zeros: u32, v: u32| {
+            u128::from(distance) << 64 | u128::from(zeros) << 32 | u128::from(v)
+        };
+        heap.push(Reverse(source.into()));
+        while let Some(Reverse(entry)) = heap.pop() {
+            let (distance, own_zeros, u) =
+                ((entry >> 64) as u64, (entry >> 32) as u32, entry as u32);
+            if (distance, own_zeros) != (distances[u as usize], zeros[u as usize]) {
+                continue;
+            }
+            order.push(u);
+            // Few arcs are as good as the best so far, and only those can turn out tight.
+            let first = len;
+            for (arc, (&v, &length)) in
+                arcs.span(u).zip(arcs.neighbours(u).iter().zip(&lengths[arcs.span(u)]))
+            {
+                tight[len] = arc;
+                len += usize::from(distance + length as u64 <= distances[v as usize]);
+            }
+            for &arc in &tight[first..len] {
+                let (v, length) = (arcs.targets()[arc] as usize, lengths[arc] as u64);
+                let through = (distance + length, own_zeros + u32::from(length == 0));
+                if through < (distances[v], zeros[v]) {
+                    (distances[v], zeros[v]) = through;
+                    heap.push(Reverse(key(through.0, through.1, v as u32)));
+                }
+            }
+            starts.push(len);
+        }
+
+        let (mut first, mut len) = (0, 0);
+        for (&u, end) in order.iter().zip(&mut starts[1..]) {
+            let (distance, own_zeros) = (distances[u as usize], zeros[u as usize]);
+            for place in std::mem::replace(&mut first, *end)..*end {
+                let arc = tight[place];
+                let (v, length) = (arcs.targets()[arc] as usize, lengths[arc] as u64);
+                tight[len] = arc;
+                len += usize::from(
+                    (distance + length == distances[v])
+                        & (own_zeros + u32::from(length == 0) == zeros[v]),
+                );
+            }
+            *end = len;
+        }
+    }
+
+    /// Adds the last search to `part`, unless a count passes `limit`.
+    fn score<C: Count>(&self, state: &mut Vec<[C; 3]>, limit: f64, part: &mut Part) -> bool {
+        let (core, targets, zero) =
+            (self.core, self.core.layout.outgoing().targets(), C::from(0.0));
+        let steps = || {
+            self.order
+                .iter()
+                .zip(self.starts.windows(2))
+                .map(|(&u, span)| (u as usize, &self.tight[span[0]..span[1]]))
+        };
+        let source = self.order[0];
+        state.resize(self.distances.len(), [zero; 3]);
+        self.order.iter().for_each(|&v| state[v as usize][0] = zero);
+        state[source as usize][0] = C::from(1.0);
+        for (u, arcs) in steps() {
+            let paths = state[u][0];
+            if paths.into() > limit {
+                return false;
+            }
+            arcs.iter()
+                .map(|&arc| targets[arc] as usize)
+                .for_each(|v| state[v][0] = state[v][0] + paths);
+        }
+
+        let (own, mut reach) = (C::from(core.masses[source as usize].into()), Reach::default());
+        for (u, arcs) in steps().rev() {
+            let (paths, mut back) = (state[u][0], [zero; 2]);
+            let gain = |back: [C; 2]| Gain::of(back.map(|back| (own * paths * back).into()));
+            for &arc in arcs {
+                let [_, betweenness, stress] = state[targets[arc] as usize];
+                back = [back[0] + betweenness, back[1] + stress];
+                if core.needs.edges {
+                    part.edges[core.edge_of[arc] as usize] += gain([betweenness, stress]);
+                }
+            }
+            let mass = C::from(core.masses[u].into());
+            state[u] = [paths, back[0] + mass / paths, back[1] + mass];
+            if u == source as usize {
+                part.sources.push((source, reach, back[1].into()));
+            } else {
+                part.vertices[u] += gain(back);
+                reach = reach.and(core.reached(u as u32, self.distances[u] >> core.shift));
+            }
+        }
+        true
+    }
+}
+
+impl Batches for Plain<'_> {
+    const LANES: usize = 1;
+
+    fn run(&mut self, sources: &[u32], part: &mut Part, stop: &Stop) -> Result<bool> {
+        let (mut small, mut big) = (std::mem::take(&mut self.small), std::mem::take(&mut self.big));
+        for &source in sources {
+            stop.check()?;
+            self.search(source);
+            if !self.score(&mut small, SAFE, part) {
+                self.score(&mut big, f64::INFINITY, part);
+            }
+        }
+        (self.small, self.big) = (small, big);
+        Ok(true)
+    }
+}

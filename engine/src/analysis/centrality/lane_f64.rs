@@ -1,0 +1,106 @@
+//! Rows of `f64` lanes, one lane for each source of a batch. A mask has a bit for each lane.
+
+use super::reduced_graph::Core;
+use crate::util::simd::{Isa, Line};
+
+/// Eight lanes in each of `K` lines.
+pub type Row<const K: usize> = [Line; K];
+
+/// What a vertex passes back, of betweenness and of stress.
+pub type Back<const K: usize> = [Row<K>; 2];
+
+/// The row whose line `k` is an expression. A closure might not be inlined.
+macro_rules! lines {
+    ($k:ident => $line:expr) => {{
+        let mut row = [Line::ZERO; K];
+        for ($k, line) in row.iter_mut().enumerate() {
+            *line = $line;
+        }
+        row
+    }};
+}
+
+/// The bits in one `lane` of `row`.
+#[inline(always)]
+pub fn lane<const K: usize>(row: &Row<K>, lane: usize) -> u64 {
+    row[lane / 8].0[lane % 8]
+}
+
+#[inline(always)]
+pub fn set<const K: usize>(row: &mut Row<K>, lane: usize, value: f64) {
+    row[lane / 8].0[lane % 8] = value.to_bits();
+}
+
+/// The mass of each lane's source.
+pub fn source_masses<const K: usize>(core: &Core, sources: &[u32]) -> Row<K> {
+    let mut row = [Line::ZERO; K];
+    for (lane, &source) in sources.iter().enumerate() {
+        set(&mut row, lane, core.masses[source as usize].into());
+    }
+    row
+}
+
+/// The lanes of `mask`, and zero in the others.
+#[inline(always)]
+pub fn keep<const K: usize>(isa: impl Isa, mask: u32, a: &Row<K>) -> Row<K> {
+    lines!(k => isa.keep64(mask >> (8 * k), a[k]))
+}
+
+#[inline(always)]
+pub fn add<const K: usize>(isa: impl Isa, a: &Row<K>, b: &Row<K>) -> Row<K> {
+    lines!(k => isa.add(a[k], b[k]))
+}
+
+#[inline(always)]
+pub fn mul<const K: usize>(isa: impl Isa, a: &Row<K>, b: &Row<K>) -> Row<K> {
+    lines!(k => isa.mul(a[k], b[k]))
+}
+
+#[inline(always)]
+pub fn times<const K: usize>(isa: impl Isa, a: &Row<K>, factor: f64) -> Row<K> {
+    mul(isa, a, &[Line::of_f64(factor); K])
+}
+
+/// `a + b` in the lanes of `mask`, and `a` in the others.
+#[inline(always)]
+pub fn add_where<const K: usize>(isa: impl Isa, mask: u32, a: &Row<K>, b: &Row<K>) -> Row<K> {
+    add(isa, a, &keep(isa, mask, b))
+}
+
+/// The dot product of the first rows, and that of the second.
+#[inline(always)]
+pub fn dots<const K: usize>(isa: impl Isa, a: [&Row<K>; 2], b: &Back<K>) -> [f64; 2] {
+    let (mut first, mut second) = (isa.mul(a[0][0], b[0][0]), isa.mul(a[1][0], b[1][0]));
+    for k in 1..K {
+        first = isa.add(first, isa.mul(a[0][k], b[0][k]));
+        second = isa.add(second, isa.mul(a[1][k], b[1][k]));
+    }
+    isa.sums(first, second)
+}
+
+/// Adds `multiple` times `from` to `to` in the lanes of `mask`, and returns the flow of that over
+/// `counts` of paths.
+#[inline(always)]
+pub fn pass<const K: usize>(
+    isa: impl Isa,
+    mask: u32,
+    (to, counts): (&mut Back<K>, &Row<K>),
+    from: &Back<K>,
+    multiple: f64,
+) -> [f64; 2] {
+    let mut flows = [Line::ZERO; 2];
+    for k in 0..K {
+        let weights = isa.keep64(mask >> (8 * k), Line::of_f64(multiple));
+        for kind in 0..2 {
+            let sent = isa.mul(from[kind][k], weights);
+            to[kind][k] = isa.add(to[kind][k], sent);
+            flows[kind] = isa.add(flows[kind], isa.mul(sent, counts[k]));
+        }
+    }
+    isa.sums(flows[0], flows[1])
+}
+
+#[inline(always)]
+pub fn gather(to: &mut [f64; 2], flow: [f64; 2]) {
+    *to = [to[0] + flow[0], to[1] + flow[1]];
+}

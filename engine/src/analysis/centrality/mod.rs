@@ -1,0 +1,259 @@
+//! `centrality`: closeness, graph centrality, stress and betweenness, exact or sampled.
+//!
+//! Scores that need only distances ride on a [`Sweep`]. Stress and betweenness need shortest paths
+//! counted, by Brandes's method: from each source count the paths σ to every vertex, then walk back
+//! from the farthest. Over each arc v → w of a shortest path, `b(v) += 1/σ(w) + b(w)` and
+//! `s(v) += 1 + s(w)`; v then gains `σ(v) b(v)` of betweenness and `σ(v) s(v)` of stress. That pass
+//! gives the distances too. A source takes O(n + m) by hops and O(m log n) by lengths, and a worker
+//! holds a few hundred bytes a vertex. [`Centrality`] defines the scores.
+//!
+//! `fold` first takes off the trees that hang from the graph. `count` then runs one of four routes on
+//! what is left: `lanes` for hops, `roads` in a hierarchy, `gpu` on devices, and `plain` for the rest.
+
+mod brandes_batched;
+mod brandes_phast;
+mod brandes_serial;
+mod counting;
+mod degree_one;
+mod dependency;
+mod gpu;
+mod lane_f64;
+mod metrics;
+mod reduced_graph;
+mod verify;
+mod wide_float;
+
+pub use gpu::CHECK;
+pub use metrics::Metrics;
+pub use verify::verify;
+
+use crate::graph::symmetry::{Orbits, Symmetry};
+use crate::graph::{Decimal, Graph};
+use crate::paths::multi_source::{Algorithm, Reach, Sweep, Want};
+use crate::runtime::job::Runner;
+use crate::util::random::Random;
+use crate::{Error, Result};
+use dependency::{Counted, Gain, Needs};
+
+/// Which scores to compute, and how.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CentralityOptions {
+    /// The scores. By default all but harmonic; with a `sample`, stress and betweenness.
+    pub metrics: Option<Metrics>,
+    /// Also give stress and betweenness for each edge.
+    pub edges: bool,
+    /// Estimate from this many sources, at least 2.
+    pub sample: Option<usize>,
+    /// The seed of the sample; 1 by default.
+    pub seed: u64,
+    /// Divide betweenness by the number of pairs that could contribute.
+    pub normalize: bool,
+    /// The symmetry that spares sources.
+    pub symmetry: Symmetry,
+    /// The method. Where paths are counted, `Bfs` and `Dijkstra` mean one source at a time,
+    /// `BitMatrix` and `Mslc` sources in lanes, and `Phast` the hierarchy.
+    pub algorithm: Algorithm,
+}
+
+impl Default for CentralityOptions {
+    fn default() -> Self {
+        let (symmetry, algorithm) = Default::default();
+        Self {
+            metrics: None,
+            edges: false,
+            sample: None,
+            seed: 1,
+            normalize: false,
+            symmetry,
+            algorithm,
+        }
+    }
+}
+
+/// Stress or betweenness, of all vertices or all edges.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Scores {
+    /// The scores. Stress is infinite where it passes `f64`.
+    pub values: Vec<f64>,
+    /// Their standard errors if they are estimates, else empty.
+    pub errors: Vec<f64>,
+}
+
+/// Scores in vertex order, and in the order of the graph's edges. They look outward from a vertex.
+/// What was not asked for is empty.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Centrality {
+    /// The number r of other vertices that each reaches.
+    pub reached: Vec<u32>,
+    /// The sum of its distances to them.
+    pub farness: Vec<Decimal>,
+    /// (r / farness) · (r / (n − 1)), or 0.
+    pub closeness: Vec<f64>,
+    /// The greatest of those distances.
+    pub eccentricity: Vec<Decimal>,
+    /// 1 / eccentricity, or 0.
+    pub graph: Vec<f64>,
+    /// The sum of 1 / distance, over the positive distances.
+    pub harmonic: Vec<f64>,
+    /// The shortest paths that pass through each vertex. Undirected pairs count once.
+    pub stress: Scores,
+    /// The same, with each pair's paths sharing a weight of 1.
+    pub betweenness: Scores,
+    /// The shortest paths that use each edge.
+    pub edge_stress: Scores,
+    /// The same, with each pair's paths sharing a weight of 1.
+    pub edge_betweenness: Scores,
+    /// Whether the scores are exact, not estimates.
+    pub exact: bool,
+    /// The sources that the scores cover.
+    pub sources: usize,
+    /// The method that ran.
+    pub algorithm: Algorithm,
+}
+
+impl CentralityOptions {
+    /// The metrics that these options come to, unless they contradict each other.
+    #[doc(hidden)]
+    pub fn resolved(&self) -> Result<Metrics> {
+        let usual = if self.sample.is_some() { Metrics::PATHS } else { Metrics::default() };
+        let metrics = self.metrics.unwrap_or(usual);
+        let cause = match self.sample {
+            Some(0 | 1) => "a standard error needs two sources; raise --sample",
+            Some(_) if metrics.needs_distances() => {
+                "--sample estimates only betweenness and stress; drop the other --metrics"
+            }
+            _ if self.edges && !metrics.needs_paths() => {
+                "--edges gives betweenness and stress; add one to --metrics"
+            }
+            _ if !metrics.needs_distances() && !metrics.needs_paths() => {
+                "no score is asked for; name one in --metrics"
+            }
+            _ => return Ok(metrics),
+        };
+        Err(Error::Usage(cause.into()))
+    }
+}
+
+/// Scores `graph`.
+pub fn centrality(
+    graph: &Graph,
+    options: &CentralityOptions,
+    runner: &dyn Runner,
+) -> Result<Centrality> {
+    graph.require_lengths()?;
+    let (n, metrics) = (graph.vertices(), options.resolved()?);
+    let sample = options
+        .sample
+        .filter(|&count| count < n)
+        .map(|count| Random::new(options.seed, 0).sample(n, count));
+    let orbits =
+        Orbits::new(graph, if sample.is_some() { Symmetry::None } else { options.symmetry })?;
+    let sources = sample.as_ref().map_or(n, Vec::len);
+    let mut result = Centrality { exact: sample.is_none(), sources, ..Centrality::default() };
+
+    let ((searched, unit), mut reach) = (options.algorithm.simplified(graph), Vec::new());
+    if metrics.needs_paths() {
+        let needs = Needs {
+            stress: metrics.stress,
+            edges: options.edges,
+            squares: sample.is_some(),
+            reach: metrics.needs_distances(),
+        };
+        let (counted, algorithm) = counting::count(
+            &searched,
+            sample.as_deref(),
+            &orbits,
+            needs,
+            options.algorithm,
+            runner,
+        )?;
+        result.take_paths(graph, &counted, metrics, options);
+        if [&result.stress, &result.edge_stress]
+            .iter()
+            .any(|scores| scores.values.contains(&f64::INFINITY))
+            && runner.collectives().rank() == 0
+        {
+            runner
+                .warn("some stress passes 1e308, and is given as inf; betweenness is not affected");
+        }
+        (reach, result.algorithm) = (counted.reach, algorithm);
+    }
+    // Reciprocals do not carry over from a folded tree's root, so they take a sweep of their own.
+    if metrics.harmonic || !metrics.needs_paths() {
+        let want = Want::Reach { harmonic: metrics.harmonic };
+        let sweep = Sweep::new(&searched, &orbits.sources(), want, options.algorithm, runner)?;
+        reach = sweep.run(runner)?.reach;
+        orbits.complete(&mut reach, Reach::and);
+        if !metrics.needs_paths() {
+            result.algorithm = sweep.algorithm();
+        }
+    }
+    reach.iter_mut().for_each(|reach| *reach = reach.stretched(unit));
+    result.take_distances(graph, &reach, metrics);
+    Ok(result)
+}
+
+impl Centrality {
+    fn take_distances(&mut self, graph: &Graph, reach: &[Reach], metrics: Metrics) {
+        let (scale, others) = (graph.scale(), graph.vertices() as f64 - 1.0);
+        let over = |value: f64, length: &Decimal| {
+            if length.units() > 0 { value / length.to_f64() } else { 0.0 }
+        };
+        if metrics.needs_distances() {
+            self.reached = reach.iter().map(|it| it.pairs as u32).collect();
+        }
+        if metrics.closeness {
+            self.farness = reach.iter().map(|it| scale.of(it.sum as i128)).collect();
+            let closeness = |(&r, farness)| over(f64::from(r) * (f64::from(r) / others), farness);
+            self.closeness = self.reached.iter().zip(&self.farness).map(closeness).collect();
+        }
+        if metrics.graph {
+            self.eccentricity = reach.iter().map(|it| scale.of(it.greatest)).collect();
+            self.graph = self.eccentricity.iter().map(|length| over(1.0, length)).collect();
+        }
+        if metrics.harmonic {
+            self.harmonic = reach.iter().map(|it| it.harmonic / scale.unit()).collect();
+        }
+    }
+
+    fn take_paths(
+        &mut self,
+        graph: &Graph,
+        counted: &Counted,
+        metrics: Metrics,
+        options: &CentralityOptions,
+    ) {
+        let (n, k) = (graph.vertices() as f64, self.sources as f64);
+        let once = if graph.is_directed() { 1.0 } else { 0.5 };
+        // A sample is drawn without replacement, so its error vanishes as it nears all vertices.
+        let error = |sum: f64, squares: f64| {
+            let variance = (squares - sum * (sum / k)) / (k - 1.0);
+            if squares.is_finite() {
+                n * (variance.max(0.0) * (1.0 - k / n) / k).sqrt()
+            } else {
+                f64::INFINITY
+            }
+        };
+        let exact = self.exact;
+        let scores = |gains: &[Gain], kind: usize, factor: f64| Scores {
+            values: gains.iter().map(|gain| gain.sums[kind] * (n / k) * factor).collect(),
+            errors: gains
+                .iter()
+                .filter(|_| !exact)
+                .map(|gain| error(gain.sums[kind], gain.squares[kind]) * factor)
+                .collect(),
+        };
+        let share = |pairs: f64| if options.normalize { 1.0 / pairs.max(1.0) } else { once };
+        if metrics.betweenness {
+            self.betweenness = scores(&counted.vertices, 0, share((n - 1.0) * (n - 2.0)));
+            self.edge_betweenness = scores(&counted.edges, 0, share(n * (n - 1.0)));
+        }
+        if metrics.stress {
+            (self.stress, self.edge_stress) =
+                (scores(&counted.vertices, 1, once), scores(&counted.edges, 1, once));
+        }
+    }
+}

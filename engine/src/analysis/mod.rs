@@ -1,0 +1,6 @@
+//! Jobs that describe a graph by its distances.
+
+pub mod centrality;
+pub mod diameter;
+pub mod distances;
+pub mod summary;

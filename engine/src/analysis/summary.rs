@@ -1,0 +1,102 @@
+//! `summary`: the diameter, sum and mean of the distances between all pairs.
+//!
+//! One [`Sweep`] from a source in each orbit of the symmetry, of which only sums are kept. Time is
+//! that of n/g searches by the method chosen, and memory O(n + m).
+
+use crate::graph::symmetry::{Orbits, Symmetry};
+use crate::graph::{Components, Decimal, Graph};
+use crate::paths::multi_source::{Algorithm, Reach, Sweep, Want};
+use crate::paths::sequential::{self, UNREACHED};
+use crate::runtime::job::Runner;
+use crate::{Error, Result};
+
+/// How to compute a [`Summary`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct SummaryOptions {
+    /// The method.
+    pub algorithm: Algorithm,
+    /// The symmetry that spares sources.
+    pub symmetry: Symmetry,
+}
+
+/// The distances between all ordered pairs of distinct vertices. Unreachable pairs enter no figure
+/// but their own count.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The greatest finite distance; 0 if there is none.
+    pub diameter: Decimal,
+    /// The sum of the finite distances.
+    pub distance_sum: Decimal,
+    /// The pairs that a path joins.
+    pub reachable_pairs: u64,
+    /// The pairs that none does.
+    pub unreachable_pairs: u64,
+    /// The mean finite distance, if there is one.
+    pub mean_distance: Option<f64>,
+    /// The number of components; in a directed graph, of strongly connected ones.
+    pub components: usize,
+    /// The order of the symmetry that was used; 1 for none.
+    pub symmetry: usize,
+    /// In an unweighted graph, the pairs at each number of hops from 0 to the diameter.
+    pub histogram: Option<Vec<u64>>,
+    /// The method that ran.
+    pub algorithm: Algorithm,
+}
+
+/// Summarises `graph`.
+pub fn summary(graph: &Graph, options: &SummaryOptions, runner: &dyn Runner) -> Result<Summary> {
+    let orbits = Orbits::new(graph, options.symmetry)?;
+    let (searched, unit) = options.algorithm.simplified(graph);
+    let sweep = Sweep::new(&searched, &orbits.sources(), Want::Totals, options.algorithm, runner)?;
+    let mut tally = sweep.run(runner)?;
+    let (n, copies, all) =
+        (graph.vertices() as u64, orbits.order() as u64, tally.all().stretched(unit));
+    let reachable_pairs = all.pairs * copies;
+    let unreachable_pairs = n * n.saturating_sub(1) - reachable_pairs;
+    let distance_sum = graph.scale().of((all.sum * u128::from(copies)) as i128);
+    tally.histogram.resize(tally.histogram.len().max(1), 0);
+    Ok(Summary {
+        diameter: graph.scale().of(all.greatest),
+        distance_sum,
+        reachable_pairs,
+        unreachable_pairs,
+        mean_distance: (all.pairs > 0).then(|| distance_sum.to_f64() / reachable_pairs as f64),
+        components: if unreachable_pairs == 0 { 1 } else { Components::new(graph).count() },
+        symmetry: orbits.order(),
+        histogram: (!graph.is_weighted())
+            .then(|| tally.histogram.iter().map(|pairs| pairs * copies).collect()),
+        algorithm: sweep.algorithm(),
+    })
+}
+
+/// Checks `summary` by plain serial searches, and returns the number of sources that they covered.
+/// Where that is not all, they are compared with the same method and workers on those sources.
+pub fn verify(graph: &Graph, summary: &Summary, seed: u64, runner: &dyn Runner) -> Result<usize> {
+    let sources = sequential::affordable_sources(graph, seed);
+    let mut plain = Reach::default();
+    for &source in &sources {
+        runner.stop().check()?;
+        let row = (0..).zip(sequential::distances(graph.outgoing(), source));
+        let finite = row.filter(|&(v, distance)| v != source && distance != UNREACHED);
+        plain = finite.fold(plain, |sum, (_, distance)| sum.and(Reach::at(distance, 1)));
+    }
+    let reported = Reach {
+        pairs: summary.reachable_pairs,
+        sum: summary.distance_sum.units() as u128,
+        greatest: summary.diameter.units() as u64,
+        harmonic: 0.0,
+    };
+    let fast = if sources.len() == graph.vertices() {
+        reported
+    } else {
+        let (searched, unit) = summary.algorithm.simplified(graph);
+        let sweep = Sweep::new(&searched, &sources, Want::Totals, summary.algorithm, runner)?;
+        sweep.run(runner)?.all().stretched(unit)
+    };
+    if fast != plain || plain.greatest > reported.greatest {
+        return Err(Error::wrong(format_args!("{plain:?}, not {fast:?}")));
+    }
+    Ok(sources.len())
+}

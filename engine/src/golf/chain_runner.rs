@@ -1,0 +1,175 @@
+//! The threads and GPUs of one rank, which advance that rank's chains in turns.
+//!
+//! A GPU scores a candidate with the bit matrix of a sweep, which takes an upload and a readback. So
+//! beside CPU threads it takes part only where a score is long enough to pay for those.
+
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Instant;
+
+use rayon::prelude::*;
+
+use super::Score;
+use super::chain::{Chain, Turn};
+use super::group::Group;
+use super::halving::Rules;
+use super::matrix::Shape;
+use super::neighbourhood::Space;
+use super::scorer::{Cost, Reach, Scored, Scorer};
+use super::voltage_graph::Wiring;
+use crate::graph::EdgeList;
+use crate::paths::multi_source::{Algorithm, BIT_MATRIX_CHECK, Sweep, Want};
+use crate::runtime::device::Device;
+use crate::runtime::job::{Job, Runner, Traffic, Watch};
+use crate::util::memory;
+use crate::{Error, Result};
+
+/// A candidate that takes a thread this long is large.
+const LARGE_SECONDS: f64 = 5e-3;
+
+/// The workers of one rank.
+pub(super) struct Crew<'a> {
+    runner: &'a dyn Runner,
+    rules: &'a Rules,
+    threads: usize,
+    devices: Vec<Arc<dyn Device>>,
+    /// The end of the search, which a long score must not outlast.
+    pub deadline: Option<Instant>,
+}
+
+impl<'a> Crew<'a> {
+    /// A crew for chains with these `groups`.
+    pub fn new(runner: &'a dyn Runner, rules: &'a Rules, groups: &[Group]) -> Result<Self> {
+        let (problem, resources) = (rules.problem, runner.resources());
+        let has_large = groups.iter().any(|&g| rules.seconds(g) >= LARGE_SECONDS);
+        let devices = runner.devices(&BIT_MATRIX_CHECK, if has_large { f64::MAX } else { 0.0 })?;
+        let sizes = groups.iter().map(|&g| Shape::new(problem.order, problem.degree, g).bytes());
+        let bytes = sizes.max().unwrap_or(1);
+        if devices.is_empty() {
+            memory::require_within(resources.memory, bytes, "one thread's work")?;
+        }
+        let threads = (resources.threads as u64).min(resources.memory / bytes) as usize;
+        Ok(Self { runner, rules, threads, devices, deadline: None })
+    }
+
+    /// How many chains it can advance at once.
+    pub fn size(&self) -> usize {
+        self.threads + self.devices.len()
+    }
+
+    /// Gives each of `chains` a turn, all within about `seconds`. See [`Turn::progress`].
+    pub fn advance(
+        &mut self,
+        mut chains: Vec<&mut Chain>,
+        seconds: f64,
+        progress: [f64; 2],
+    ) -> Result<()> {
+        chains.retain(|chain| !chain.is_finished());
+        // Dearest first: GPUs take from the front, and threads from the back.
+        chains.sort_by_key(|chain| chain.best.wiring.group.size());
+        let suits_gpu = |chain: &&mut Chain| {
+            self.threads == 0 || self.rules.seconds(chain.best.wiring.group) >= LARGE_SECONDS
+        };
+        let gpus = self.devices.len().min(chains.iter().filter(|it| suits_gpu(it)).count());
+        let seconds = seconds / chains.len().div_ceil((self.threads + gpus).max(1)).max(1) as f64;
+        let mut waiting = chains.into_iter();
+        let firsts: Vec<_> = waiting.by_ref().take(gpus).collect();
+        let waiting = Mutex::new(waiting);
+        let next = || waiting.lock().unwrap_or_else(PoisonError::into_inner).next_back();
+
+        let crew = &*self;
+        let turn = || Turn { start: Instant::now(), seconds, progress };
+        let (on_cpu, on_gpus) = std::thread::scope(|scope| {
+            let start = |(first, device)| {
+                scope.spawn(move || {
+                    let more = std::iter::from_fn(next).take(if crew.threads == 0 {
+                        usize::MAX
+                    } else {
+                        0
+                    });
+                    let mut all = std::iter::once(first).chain(more);
+                    all.try_for_each(|chain| crew.on_gpu(device, chain, turn()))
+                })
+            };
+            let devices = crew.devices.iter().map(|device| &**device);
+            let running: Vec<_> = firsts.into_iter().zip(devices).map(start).collect();
+            let work = |_| std::iter::from_fn(next).try_for_each(|it| crew.on_cpu(it, turn()));
+            let on_cpu = (0..crew.threads).into_par_iter().with_max_len(1).try_for_each(work);
+            let join = |thread: std::thread::ScopedJoinHandle<'_, _>| {
+                thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            };
+            (on_cpu, running.into_iter().map(join).collect::<Vec<_>>())
+        });
+        for (index, outcome) in on_gpus.into_iter().enumerate().rev() {
+            if let Err(error) = forgive_stop(outcome) {
+                let device = self.devices.remove(index);
+                if self.size() == 0 {
+                    return Err(error);
+                }
+                self.runner.do_without(&*device, error)?;
+            }
+        }
+        forgive_stop(on_cpu)
+    }
+
+    fn on_cpu(&self, chain: &mut Chain, turn: Turn) -> Result<()> {
+        let mut scorer = Reach::new(&chain.best.wiring, self.runner.stop())?;
+        // A short score is not worth a look at the clock.
+        scorer.deadline =
+            self.deadline.filter(|_| self.rules.seconds(chain.best.wiring.group) > 1e-4);
+        let (outcome, evaluations) = self.run(chain, &mut scorer, turn);
+        self.runner.credit(None, evaluations, Traffic::default());
+        outcome
+    }
+
+    fn on_gpu(&self, device: &dyn Device, chain: &mut Chain, turn: Turn) -> Result<()> {
+        let mut scorer =
+            OnGpu { device, runner: self.runner, watch: Watch::new(self.runner.stop()) };
+        let (outcome, evaluations) = self.run(chain, &mut scorer, turn);
+        self.runner.credit(Some(device), evaluations, scorer.watch.traffic);
+        outcome
+    }
+
+    fn run(&self, chain: &mut Chain, scorer: &mut dyn Scorer, turn: Turn) -> (Result<()>, u64) {
+        let space = Space::new(self.rules.problem, chain.best.wiring.group);
+        let before = chain.evaluations;
+        (chain.advance(&space, scorer, turn), chain.evaluations - before)
+    }
+}
+
+/// A cancelled search still has a result.
+fn forgive_stop(outcome: Result<()>) -> Result<()> {
+    if matches!(outcome, Err(Error::Interrupted)) { Ok(()) } else { outcome }
+}
+
+struct OnGpu<'a> {
+    device: &'a dyn Device,
+    runner: &'a dyn Runner,
+    watch: Watch,
+}
+
+impl Scorer for OnGpu<'_> {
+    fn score(&mut self, wiring: &Wiring, cost: Cost, most: u64) -> Result<Option<Scored>> {
+        self.watch.stop.check()?;
+        let (graph, _) = EdgeList::numbered(wiring.order(), wiring.edges().collect()).build()?;
+        let sources: Vec<_> = (0..(wiring.order() / wiring.group.size()) as u32).collect();
+        let sweep = Sweep::new(&graph, &sources, Want::Totals, Algorithm::BitMatrix, self.runner)?;
+        let mut workers =
+            sweep.device_workers(self.device, self.runner.device_memory(self.device))?;
+        let tally = (workers[0].run)(0..sources.len(), &mut self.watch)?;
+
+        let (all, mut missing, mut spent) = (tally.all(), tally.all().pairs, 0u64);
+        for (hops, found) in (0..).zip(&tally.histogram) {
+            missing -= found;
+            spent = spent.saturating_add(cost.of(hops, missing));
+        }
+        let is_connected = all.pairs == (sources.len() * (wiring.order() - 1)) as u64;
+        Ok((is_connected && spent <= most).then(|| {
+            let score = Score {
+                diameter: all.greatest as u32,
+                distance_sum: all.sum * wiring.group.size() as u128,
+                farthest_pairs: tally.histogram[all.greatest as usize] * wiring.group.size() as u64,
+            };
+            (score, spent)
+        }))
+    }
+}

@@ -1,0 +1,213 @@
+//! The graphs that a problem allows under one symmetry: how to draw one, and how to move on from it.
+//!
+//! A move takes two edges u-v and x-y to u-x and v-y, with all their images. Either may be a free
+//! slot, which is how spare degree travels and gets used. Under a symmetry, a move may instead lead
+//! one edge to another copy of its end, or cut it in two edges that each go halfway round.
+
+use super::group::Group;
+use super::problem::Problem;
+use super::voltage_graph::{Journal, Vertex, Wiring};
+use crate::util::random::Random;
+
+/// A problem, with its vertices sorted into the orbits of a symmetry.
+pub(super) struct Space {
+    problem: Problem,
+    group: Group,
+    /// On a grid, the point of each vertex of a wiring, by its number.
+    points: Vec<[usize; 2]>,
+    /// On a grid, the vertex in each cell.
+    vertices: Vec<Vertex>,
+}
+
+impl Space {
+    pub fn new(problem: Problem, group: Group) -> Self {
+        let copies = group.copies;
+        let (mut points, mut vertices) = (Vec::new(), Vec::new());
+        if let Some((lattice, _)) = problem.grid {
+            let cycle = |cell| {
+                std::iter::successors(Some(cell), |&it| Some(lattice.turn(it, copies))).take(copies)
+            };
+            (points, vertices) =
+                (vec![[0; 2]; problem.order], vec![Vertex::first(0); problem.order]);
+            let firsts = (0..problem.order as u32).filter(|&cell| cycle(cell).all(|it| it >= cell));
+            for (base, first) in (0..).zip(firsts) {
+                for (copy, cell) in (0..).zip(cycle(first)) {
+                    points[copy * (problem.order / copies) + base] = lattice.point(cell);
+                    vertices[cell as usize] = Vertex { base: base as u32, copy: copy as u32 };
+                }
+            }
+        }
+        Self { problem, group, points, vertices }
+    }
+
+    /// The edges of `wiring`, under the problem's numbers.
+    pub fn edges(&self, wiring: &Wiring) -> Vec<[u32; 2]> {
+        let cell = |v: u32| self.problem.grid.map_or(v, |(it, _)| it.cell(self.points[v as usize]));
+        wiring.edges().map(|ends| ends.map(cell)).collect()
+    }
+
+    /// The wiring of as many of `edges` as fit, with their images.
+    pub fn wiring(&self, edges: impl IntoIterator<Item = [u32; 2]>) -> Wiring {
+        let mut wiring = Wiring::new(self.problem.order, self.problem.degree, self.group);
+        let mut journal = Journal::new(&wiring);
+        for ends in edges {
+            let [u, v] = ends.map(|v| self.vertex(&wiring, v));
+            wiring.connect(u, v, journal.clear());
+        }
+        wiring
+    }
+
+    /// Whether all `edges` are in `wiring`.
+    pub fn holds(&self, wiring: &Wiring, edges: &[[u32; 2]]) -> bool {
+        edges.iter().all(|&[u, v]| wiring.leads(self.vertex(wiring, u), self.vertex(wiring, v)))
+    }
+
+    /// The vertex that the problem numbers `v`.
+    fn vertex(&self, wiring: &Wiring, v: u32) -> Vertex {
+        self.vertices.get(v as usize).copied().unwrap_or(wiring.vertex(v))
+    }
+
+    /// A random connected graph. A rotation or a twist may allow none.
+    pub fn draw(&self, random: &mut Random) -> Option<Wiring> {
+        const ATTEMPTS: usize = 40;
+        let n = self.problem.order as u32;
+        // A path through all vertices: a ring, or back and forth across the grid.
+        let step = |at: u32| {
+            let Some((lattice, _)) = self.problem.grid else { return at % n };
+            let [x, y] = lattice.point(at);
+            lattice.cell([x, if x % 2 == 0 { y } else { lattice.height - 1 - y }])
+        };
+        let steps = if self.problem.grid.is_some() { n - 1 } else { n };
+        (0..ATTEMPTS).find_map(|attempt| {
+            // On a grid the path wastes length, so it is no first choice. Under a rotation or a
+            // twist it crosses its own images, and may not fit.
+            let has_path = attempt == if self.problem.grid.is_some() { 3 } else { 0 };
+            let steps = if has_path && self.group.twists == 1 { steps } else { 0 };
+            let mut wiring = self.wiring((0..steps).map(|at| [at, at + 1].map(step)));
+            self.fill(&mut wiring, random);
+            wiring.is_connected().then_some(wiring)
+        })
+    }
+
+    /// Adds random edges while they fit. Those that were there stay.
+    pub fn fill(&self, wiring: &mut Wiring, random: &mut Random) {
+        /// This many rounds in a row that add nothing are the end.
+        const PATIENCE: usize = 64;
+        let (kept, mut journal, mut idle) = (wiring.clone(), Journal::new(wiring), 0);
+        let bases = (0..wiring.bases).map(Vertex::first);
+        let spare = |u| std::iter::repeat_n(u, kept.degree - kept.neighbours(u).count());
+        let mut open: Vec<_> = bases.flat_map(spare).collect();
+        while !open.is_empty() && idle < PATIENCE {
+            idle += 1;
+            for index in 0..open.len() {
+                let u = open[index];
+                let x = match self.problem.grid {
+                    // Long edges are the better ones, as long as they are easy to find.
+                    Some(_) => (0..if idle <= 1 { 4 } else { 1 })
+                        .map(|_| self.partner(wiring, u, random))
+                        .max_by_key(|&x| self.length(wiring, u, x))
+                        .unwrap_or(u),
+                    None => wiring.shifted(open[random.index(open.len())], self.any_copy(random)),
+                };
+                if wiring.connect(u, x, journal.clear()) {
+                    idle = 0;
+                } else if idle > PATIENCE / 4 && wiring.leads(u, u) {
+                    // No partner has room, so take the place of a neighbour of some vertex.
+                    let x = self.partner(wiring, u, random);
+                    let y = wiring.follow(x, random.index(wiring.degree));
+                    if !kept.leads(x, y)
+                        && wiring.disconnect(x, y, &mut journal)
+                        && wiring.connect(u, x, &mut journal)
+                        && journal.filled >= 0
+                    {
+                        open[index] = Vertex { copy: 0, ..y };
+                    } else {
+                        wiring.undo(&mut journal);
+                    }
+                }
+            }
+            open.retain(|&u| wiring.leads(u, u));
+        }
+    }
+
+    fn any_copy(&self, random: &mut Random) -> u32 {
+        random.index(self.group.copies) as u32
+    }
+
+    /// A random vertex that an edge from `u` may lead to, or `u`.
+    #[inline]
+    fn partner(&self, wiring: &Wiring, u: Vertex, random: &mut Random) -> Vertex {
+        let Some((lattice, length)) = self.problem.grid else {
+            return Vertex { base: random.index(wiring.bases) as u32, copy: self.any_copy(random) };
+        };
+        let [x, y] = self.points[wiring.number(u) as usize];
+        let mut near = |at: usize, side: usize| {
+            let least = at.saturating_sub(length);
+            least + random.index(side.min(at + length + 1) - least)
+        };
+        loop {
+            let point = [near(x, lattice.width), near(y, lattice.height)];
+            if x.abs_diff(point[0]) + y.abs_diff(point[1]) <= length {
+                return self.vertices[lattice.cell(point) as usize];
+            }
+        }
+    }
+
+    /// On a grid, the Manhattan distance from `u` to `v`.
+    #[inline]
+    fn length(&self, wiring: &Wiring, u: Vertex, v: Vertex) -> usize {
+        let [[ux, uy], [vx, vy]] = [u, v].map(|it| self.points[wiring.number(it) as usize]);
+        ux.abs_diff(vx) + uy.abs_diff(vy)
+    }
+
+    /// Whether an edge from `u` to `v` is short enough.
+    #[inline]
+    fn allows(&self, wiring: &Wiring, u: Vertex, v: Vertex) -> bool {
+        self.problem.grid.is_none_or(|(_, most)| self.length(wiring, u, v) <= most)
+    }
+
+    /// Tries a random move, and says whether it was legal. If so, `journal` can take it back.
+    #[inline]
+    pub fn try_move(
+        &self,
+        wiring: &mut Wiring,
+        random: &mut Random,
+        journal: &mut Journal,
+    ) -> bool {
+        let u = Vertex::first(random.index(wiring.bases));
+        let v = wiring.follow(u, random.index(wiring.degree));
+        let halfway =
+            if self.group.copies.is_multiple_of(2) { self.group.copies as u32 / 2 } else { 0 };
+        let (x, y) = match random.index(32) {
+            0 if halfway > 0 => (wiring.shifted(u, halfway), None),
+            1..16 if self.group.copies > 4 => (wiring.shifted(v, self.any_copy(random)), None),
+            _ => {
+                let x = self.partner(wiring, u, random);
+                (x, Some(wiring.follow(x, random.index(wiring.degree))).filter(|&y| y != x))
+            }
+        };
+        let second = y.filter(|_| v != u);
+        let is_short =
+            self.allows(wiring, u, x) && second.is_none_or(|y| self.allows(wiring, v, y));
+        if x == u || !is_short || wiring.leads(u, x) {
+            return false;
+        }
+        wiring.disconnect(u, v, journal.clear());
+        y.map(|y| wiring.disconnect(x, y, journal));
+        if wiring.connect(u, x, journal) {
+            second.map(|y| wiring.connect(v, y, journal));
+            for end in [Some(v), y].into_iter().flatten() {
+                let opposite = wiring.shifted(end, halfway);
+                let may_be_free = journal.filled < 0 || second.is_none();
+                if may_be_free && self.allows(wiring, end, opposite) {
+                    wiring.connect(end, opposite, journal);
+                }
+            }
+            if journal.filled >= 0 {
+                return true;
+            }
+        }
+        wiring.undo(journal);
+        false
+    }
+}

@@ -1,0 +1,136 @@
+//! Scores a wiring, or gives up on it.
+//!
+//! The sum of all distances is the sum, over the levels, of the pairs that are still missing. A level
+//! finds at most d − 1 times as many pairs as the one before. That bounds the sum from below at
+//! every level, and a candidate is abandoned once the bound passes what the caller can accept.
+
+use std::time::Instant;
+
+use serde::{Deserialize, Serialize};
+
+use super::matrix::{Matrix, Shape};
+use super::voltage_graph::Wiring;
+use crate::runtime::job::Stop;
+use crate::util::simd::{Isa, Level, dispatch};
+use crate::{Error, Result};
+
+/// How good a connected graph is. The lesser score is the better one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Score {
+    /// The greatest distance.
+    pub diameter: u32,
+    /// The sum of the distances over all ordered pairs.
+    pub distance_sum: u128,
+    /// The ordered pairs that lie a diameter apart.
+    pub farthest_pairs: u64,
+}
+
+impl Score {
+    /// That of a graph which has not been scored.
+    pub(super) const UNKNOWN: Self =
+        Self { diameter: u32::MAX, distance_sum: 0, farthest_pairs: 0 };
+
+    /// Whether it is as good as `bound`, so that nothing is better.
+    pub(super) fn meets(self, bound: Self) -> bool {
+        (self.diameter, self.distance_sum) == (bound.diameter, bound.distance_sum)
+    }
+}
+
+/// What is minimised: the sum of the distances from one vertex of each orbit, where each hop beyond
+/// `aim` counts `penalty` more.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(super) struct Cost {
+    pub aim: u32,
+    pub penalty: u64,
+}
+
+impl Cost {
+    /// The cost of `pairs` that are more than `hops` apart, for their next hop.
+    #[inline(always)]
+    pub fn of(self, hops: u32, pairs: u64) -> u64 {
+        if hops < self.aim { pairs } else { pairs.saturating_mul(1 + self.penalty) }
+    }
+}
+
+/// A score, with its [`Cost`].
+pub(super) type Scored = (Score, u64);
+
+/// Whatever scores candidates.
+pub(super) trait Scorer {
+    /// The score of `wiring`, unless it is disconnected or costs more than `most`.
+    fn score(&mut self, wiring: &Wiring, cost: Cost, most: u64) -> Result<Option<Scored>>;
+}
+
+/// The scorer of one thread.
+pub(super) struct Reach {
+    matrix: Matrix,
+    simd: Level,
+    stop: Stop,
+    /// When to give up on a score, as if cancelled.
+    pub deadline: Option<Instant>,
+}
+
+impl Reach {
+    /// A scorer for wirings that are shaped like `wiring`.
+    pub fn new(wiring: &Wiring, stop: &Stop) -> Result<Self> {
+        let matrix = Matrix::new(Shape::new(wiring.order(), wiring.degree, wiring.group))?;
+        Ok(Self { matrix, simd: Level::chosen()?, stop: stop.clone(), deadline: None })
+    }
+
+    #[inline(always)]
+    fn run<const WORDS: usize>(
+        &mut self,
+        isa: impl Isa,
+        wiring: &Wiring,
+        cost: Cost,
+        most: u64,
+    ) -> Result<Option<Scored>> {
+        let (shape, mut score, mut spent) = (self.matrix.shape, Score::default(), 0u64);
+        self.matrix.rewire::<WORDS>(isa, wiring);
+        for first in (0..shape.targets).step_by(shape.block()) {
+            self.matrix.aim(first);
+            let targets = (shape.targets - first).min(shape.block()) as u64;
+            let pairs = targets * wiring.order() as u64;
+            let (mut hops, mut missing) = (0, pairs - targets);
+            while missing > 0 {
+                if self.stop.is_requested() || self.deadline.is_some_and(|at| Instant::now() > at) {
+                    return Err(Error::Interrupted);
+                }
+                spent = spent.saturating_add(cost.of(hops, missing));
+                score.distance_sum += u128::from(missing);
+                let reached = self.matrix.reach::<WORDS>(isa, hops as usize + 1);
+                let found = missing - (pairs - reached);
+                (hops, missing) = (hops + 1, pairs - reached);
+
+                let (mut least, mut left, mut shell) = (spent, missing, found);
+                for ahead in 0..4 {
+                    least = least.saturating_add(cost.of(hops + ahead, left));
+                    shell = shell.saturating_mul(wiring.degree as u64 - 1);
+                    left = left.saturating_sub(shell);
+                }
+                if found == 0 || least > most {
+                    return Ok(None);
+                }
+                if hops > score.diameter {
+                    (score.diameter, score.farthest_pairs) = (hops, 0);
+                }
+                score.farthest_pairs += if hops == score.diameter { found } else { 0 };
+            }
+        }
+        score.distance_sum *= wiring.group.size() as u128;
+        score.farthest_pairs *= wiring.group.size() as u64;
+        Ok(Some((score, spent)))
+    }
+}
+
+impl Scorer for Reach {
+    fn score(&mut self, wiring: &Wiring, cost: Cost, most: u64) -> Result<Option<Scored>> {
+        match self.matrix.shape.chunk {
+            16 => dispatch!(self.simd, isa => self.run::<2>(isa, wiring, cost, most)),
+            32 => dispatch!(self.simd, isa => self.run::<4>(isa, wiring, cost, most)),
+            64 => dispatch!(self.simd, isa => self.run::<8>(isa, wiring, cost, most)),
+            _ => dispatch!(self.simd, isa => self.run::<16>(isa, wiring, cost, most)),
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! What every parser delivers, and the one way from there to a graph.
+
+use super::decimal::Number;
+use super::limits::{push, reserve};
+use super::weights::Weights;
+use super::{ReadOptions, Reading};
+use crate::graph::{Coordinates, EdgeList, Graph, Labels, Repeats};
+use crate::{Error, Result};
+
+/// Edges as a file lists them.
+#[derive(Default)]
+pub(super) struct Edges {
+    pub ends: Vec<[u32; 2]>,
+    pub weights: Weights,
+}
+
+impl Edges {
+    #[inline]
+    pub fn push(&mut self, ends: [u32; 2], weight: Option<Number>) -> Result<()> {
+        if let Some(weight) = weight {
+            self.weights.set(self.ends.len(), weight)?;
+        }
+        push(&mut self.ends, ends)
+    }
+
+    pub fn append(&mut self, part: &Self) -> Result<()> {
+        self.weights.append(self.ends.len(), &part.weights)?;
+        reserve(&mut self.ends, part.ends.len()).map(|()| self.ends.extend(&part.ends))
+    }
+}
+
+/// What a file says about direction.
+pub(super) enum Direction {
+    /// Nothing.
+    Unsaid,
+    /// That all edges are arcs, or that none is.
+    Said { directed: bool },
+    /// That each entry stands for both directions.
+    Symmetric,
+    /// For each edge, whether it is an arc.
+    Each(Vec<bool>),
+}
+
+/// A parsed file.
+pub(super) struct Listing {
+    pub labels: Labels,
+    /// The ids, where the labels are names beside them.
+    pub ids: Option<Labels>,
+    pub edges: Edges,
+    pub direction: Direction,
+    pub repeats: Repeats,
+    pub coordinates: Option<Coordinates>,
+}
+
+impl Listing {
+    pub fn new(labels: Labels, edges: Edges, direction: Direction) -> Self {
+        Self { labels, ids: None, edges, direction, repeats: Repeats::Lightest, coordinates: None }
+    }
+
+    /// Scales the weights, settles the direction and builds the graph.
+    pub fn build(self, options: &ReadOptions, reading: &mut Reading) -> Result<Graph> {
+        let Self { labels, edges: Edges { ends, weights }, direction, repeats, .. } = self;
+        if labels.is_empty() {
+            return Err(Error::Input("it holds no vertices and no edges".into()));
+        }
+        let (weights, scale) = weights.finish(labels.len(), &ends, options, reading)?.unzip();
+        let said = match &direction {
+            Direction::Unsaid => None,
+            Direction::Said { directed } => Some(*directed),
+            Direction::Symmetric => Some(false),
+            Direction::Each(arcs) => Some(arcs.contains(&true)),
+        };
+        let directed = reading.settle_direction(said, options);
+        let scale = scale.unwrap_or_default();
+        let mut list = EdgeList { labels, ends, weights, scale, directed, repeats };
+        match direction {
+            Direction::Symmetric if directed => mirror(&mut list, |_| true)?,
+            Direction::Each(arcs) if directed && said == Some(true) && arcs.contains(&false) => {
+                reading.notes.push("each undirected edge among the arcs became two arcs".into());
+                mirror(&mut list, |edge| !arcs[edge])?;
+            }
+            _ => {}
+        }
+        let (mut graph, dropped) = list.build()?;
+        reading.dropped = dropped;
+        if let Some(coordinates) = self.coordinates {
+            graph.set_coordinates(coordinates);
+        }
+        Ok(graph)
+    }
+}
+
+/// Adds the reverse of each chosen edge.
+pub(super) fn mirror(list: &mut EdgeList, chosen: impl Fn(usize) -> bool) -> Result<()> {
+    for edge in (0..list.ends.len()).filter(|&edge| chosen(edge)) {
+        let [u, v] = list.ends[edge];
+        if u != v {
+            push(&mut list.ends, [v, u])?;
+            if let Some(weights) = &mut list.weights {
+                let weight = weights[edge];
+                push(weights, weight)?;
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,154 @@
+//! Graph files: reading what people have, exactly, and writing it again.
+//!
+//! A file passes through four stages:
+//!
+//! 1. `input` unwraps compression and archives and decodes the text, as a stream;
+//! 2. `detect` tells the format from the head of the text, and failing that from the name;
+//! 3. a module of `parse` lists the vertices and edges, on all threads where lines stand alone;
+//! 4. `listing` scales the weights, settles the direction and builds the graph.
+//!
+//! Every choice on the way is recorded in a [`Reading`]. Where a choice would be a guess that
+//! changes the answer, the file is refused with the line and the option that settles it.
+
+mod assemble;
+mod binary;
+mod coordinates;
+mod decimal;
+mod detect;
+pub mod escape;
+mod input;
+mod interner;
+mod limits;
+mod names;
+mod options;
+mod parse;
+mod report;
+mod weights;
+mod write;
+
+use std::path::Path;
+
+pub use options::{Columns, Format, ReadOptions};
+pub use report::Reading;
+pub use weights::path_bound;
+pub use write::{Attribute, Attributes, Values, Writer};
+
+use crate::graph::{Components, Graph, Labels, generate};
+use crate::util::memory;
+use crate::{Error, Result};
+use input::{Stream, Text};
+
+/// A graph, and how it was read.
+#[derive(Clone, Debug)]
+pub struct Loaded {
+    /// The graph.
+    pub graph: Graph,
+    /// What was understood.
+    pub reading: Reading,
+}
+
+/// Reads the file at `path`, standard input for `-`, or generates a `gen:` graph.
+pub fn read(path: &Path, options: &ReadOptions) -> Result<Loaded> {
+    options.check()?;
+    if path == Path::new("-") && options.coordinates.as_deref() == Some(path) {
+        return Err(Error::Usage("standard input cannot hold both graph and coordinates".into()));
+    }
+    let found = match path.to_str().filter(|name| name.starts_with(generate::PREFIX)) {
+        Some(spec) => generated(spec, options)?,
+        None => input::open(path, &mut |stream| from_stream(stream, options))?,
+    };
+    found.finish(options)
+}
+
+/// Reads `bytes` as if they were a file called `name`.
+pub fn read_bytes(mut bytes: &[u8], name: &str, options: &ReadOptions) -> Result<Loaded> {
+    options.check()?;
+    input::unwrap(&mut bytes, name, &mut |stream| from_stream(stream, options))?.finish(options)
+}
+
+/// The lines of a text file, in any encoding and wrapping that a graph may have.
+pub fn read_lines(path: &Path) -> Result<Vec<String>> {
+    input::open(path, &mut |stream| {
+        let (mut text, mut lines) = (Text::new(stream.bytes, stream.magic)?, Vec::new());
+        while let Some(line) = text.next_line()? {
+            lines.push(line.text.to_owned());
+        }
+        Ok(lines)
+    })
+}
+
+/// A graph before the options that apply to all formats alike.
+struct Found {
+    graph: Graph,
+    reading: Reading,
+    /// The ids, where the labels are names beside them.
+    ids: Option<Labels>,
+}
+
+fn generated(spec: &str, options: &ReadOptions) -> Result<Found> {
+    let for_files = [
+        ("--format", options.format.is_some()),
+        ("--directed", options.directed == Some(true)),
+        ("--columns", options.columns.is_some()),
+        ("--weight", options.weight.is_some()),
+    ];
+    if let Some((flag, _)) = for_files.iter().find(|(_, given)| *given) {
+        return Err(Error::Usage(format!(
+            "{flag} is for files, not for a generated graph; drop it"
+        )));
+    }
+    let graph = generate::generate(spec, options.seed)?;
+    Ok(Found { graph, reading: Reading::default(), ids: None })
+}
+
+fn from_stream(stream: Stream<'_>, options: &ReadOptions) -> Result<Found> {
+    let mut reading = Reading { details: stream.containers, ..Reading::default() };
+    let is_binary = stream.magic.starts_with(binary::MAGIC);
+    if options.format.map_or(is_binary, |format| format == Format::Farness) {
+        options.check_for(Format::Farness)?;
+        reading.format = Some(Format::Farness);
+        let graph = binary::read(stream.bytes, options, &mut reading)?;
+        return Ok(Found { graph, reading, ids: None });
+    }
+    detect::refuse_binary(stream.magic)?;
+    let mut text = Text::new(stream.bytes, stream.magic)?;
+    let format = detect::format(&text, stream.name, options)?;
+    options.check_for(format)?;
+    reading.format = Some(format);
+    if format == Format::EdgeList && options.format.is_none() && options.columns.is_none() {
+        reading.notes.extend(detect::doubt(&text));
+    }
+    let mut listing = parse::parse(format, &mut text, options, &mut reading)?;
+    reading.details.extend(text.encoding());
+    drop(text);
+    let ids = listing.ids.take();
+    Ok(Found { graph: listing.build(options, &mut reading)?, reading, ids })
+}
+
+impl Found {
+    fn finish(self, options: &ReadOptions) -> Result<Loaded> {
+        let Self { mut graph, mut reading, ids } = self;
+        if options.unweighted {
+            graph = graph.into_unweighted();
+        }
+        if let Some(path) = &options.coordinates {
+            let places = coordinates::read(path, graph.labels(), ids.as_ref(), &mut reading)?;
+            graph.set_coordinates(places);
+        }
+        if options.largest_component {
+            let (n, rows) = (graph.vertices(), graph.outgoing().bytes());
+            let copies = 1 + u64::from(graph.is_directed());
+            memory::require(40 * n as u64 + copies * rows, "finding the largest component")?;
+            let kept = Components::new(&graph).largest();
+            if kept.len() < n {
+                let kind = if graph.is_directed() { "strongly connected " } else { "" };
+                let size = kept.len();
+                reading
+                    .notes
+                    .push(format!("kept the largest {kind}component: {size} of {n} vertices"));
+                graph = graph.induced(&kept);
+            }
+        }
+        Ok(Loaded { graph, reading })
+    }
+}

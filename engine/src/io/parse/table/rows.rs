@@ -1,0 +1,205 @@
+//! The rows of one block of a table. Rows of plain numbers take a short cut.
+
+use std::borrow::Cow;
+
+use super::decimal_separator::Marks;
+use super::fields::{BadQuote, Cells, SEMICOLON, Separator, TAB, entries, is_dictionary};
+use super::layout::{Layout, Weight};
+use super::preamble::{is_blank, is_comment, starts_with_error};
+use super::sample::is_arc;
+use crate::Result;
+use crate::io::ReadOptions;
+use crate::io::decimal::{Number, plain_start};
+use crate::io::escape::{trim, unguarded};
+use crate::io::input::{Block, Line};
+use crate::io::interner::Mentions;
+use crate::io::weights::Weights;
+use crate::util::text::quoted;
+
+/// The edges of a block.
+#[derive(Default)]
+pub(super) struct Part {
+    pub mentions: Mentions,
+    pub weights: Weights,
+    pub arcs: Vec<bool>,
+    pub marks: Marks,
+    /// The comments and repeated headers among the rows.
+    pub skipped: usize,
+    /// The last row, if a quoted cell carries it into the next block.
+    pub unfinished: Option<Block>,
+}
+
+pub(super) struct Rows<'a> {
+    pub layout: &'a Layout,
+    pub options: &'a ReadOptions,
+}
+
+impl Rows<'_> {
+    pub fn parse(&self, block: &Block) -> Result<Part> {
+        let mut part = Part::default();
+        part.mentions.ends.reserve((block.text.len() / 12).min(1 << 16));
+        let (mut rest, mut number, mut cells) = (&block.text[..], block.line, Vec::new());
+        while !rest.is_empty() {
+            let before = part.mentions.ends.len();
+            rest = &rest[self.plain_rows(rest.as_bytes(), &mut part)?..];
+            number += part.mentions.ends.len() - before;
+
+            let line = Line { text: rest.split('\n').next().unwrap_or_default(), number };
+            let mut len = rest.len().min(line.text.len() + 1);
+            if self.is_remark(line.text) {
+                part.skipped += 1;
+            } else if !is_blank(line.text) {
+                len = match self.layout.separator.cut(rest, &mut cells) {
+                    Ok(len) => len,
+                    Err(BadQuote::Unclosed) if self.layout.separator != Separator::Blanks => {
+                        part.unfinished = Some(Block { text: rest.into(), line: number });
+                        break;
+                    }
+                    Err(fault) => return Err(line.error(fault)),
+                };
+                if self.layout.separator == TAB && !line.text.contains('\t') && cells.len() == 1 {
+                    cells = Separator::Blanks.cells(line.text);
+                }
+                let text = rest[..len].trim_end_matches('\n');
+                self.row(&cells, Line { text, number }, &mut part)?;
+            }
+            number += rest[line.text.len()..len].bytes().filter(|&byte| byte == b'\n').count();
+            rest = &rest[len..];
+        }
+        Ok(part)
+    }
+
+    /// Takes rows such as `12 345` or `12,345,6.7` while they last, and returns their length.
+    fn plain_rows(&self, bytes: &[u8], part: &mut Part) -> Result<usize> {
+        let Layout { separator, ends, weight, direction, width, preamble, .. } = self.layout;
+        let weighted = *weight == Weight::Column(2);
+        let is_bipartite = preamble.konect.is_some_and(|konect| konect.bipartite);
+        if *ends != [0, 1]
+            || matches!(weight, Weight::Column(column) if *column != 2)
+            || direction.is_some()
+            || is_bipartite
+        {
+            return Ok(0);
+        }
+        let gaps = match *separator {
+            Separator::Blanks => [b' ', b'\t'],
+            Separator::Byte(byte) => [byte; 2],
+        };
+        let is_gap = |at: usize| bytes.get(at).is_some_and(|&it| it == gaps[0] || it == gaps[1]);
+        // The end of a row that goes on with numbers that are not read, `{}`, or a last gap.
+        let unread = |mut at: usize| {
+            for _ in 2 + usize::from(weighted)..*width {
+                let Some(cell) = is_gap(at).then(|| &bytes[at + 1..]) else { break };
+                let len = match weight {
+                    Weight::Dictionary => cell.starts_with(b"{}").then_some(2),
+                    _ => Number::parse_start(cell).map(|(_, len)| len),
+                };
+                let Some(len) = len else { break };
+                at += 1 + len;
+            }
+            at += usize::from(is_gap(at));
+            (bytes.get(at) == Some(&b'\n')).then_some(at)
+        };
+        let row = |mut at: usize, marks: &Marks| {
+            let (source, len) = plain_start(&bytes[at..])?;
+            at += len;
+            let (target, len) = is_gap(at).then(|| plain_start(&bytes[at + 1..]))??;
+            at += 1 + len;
+            let mut length = None;
+            if weighted {
+                let text = is_gap(at).then(|| &bytes[at + 1..])?;
+                let (number, len) = match plain_start(text) {
+                    Some((whole, len)) if text.get(len) == Some(&b'\n') || is_gap(at + 1 + len) => {
+                        (Number::whole(whole), len)
+                    }
+                    _ if !marks.knows_points() => return None,
+                    _ => Number::parse_start(text).filter(|(number, _)| number.mantissa >= 0)?,
+                };
+                (length, at) = (Some(number), at + 1 + len);
+            }
+            if bytes.get(at) != Some(&b'\n') {
+                at = unread(at)?;
+            }
+            Some(([source, target], length, at + 1))
+        };
+        let mut done = 0;
+        while let Some((ends, length, next)) = row(done, &part.marks) {
+            if let Some(length) = length {
+                part.weights.set(part.mentions.ends.len(), length)?;
+            }
+            part.mentions.ends.push(ends);
+            done = next;
+        }
+        Ok(done)
+    }
+
+    fn is_remark(&self, line: &str) -> bool {
+        let is_edge = || {
+            self.layout.hashtags
+                && !line.trim_start()[1..].starts_with(' ')
+                && self.layout.separator.cells(line).len()
+                    > self.layout.ends[0].max(self.layout.ends[1])
+        };
+        (is_comment(line) && !is_edge()) || self.layout.header.as_deref() == Some(line)
+    }
+
+    fn row(&self, cells: &Cells<'_>, line: Line<'_>, part: &mut Part) -> Result<()> {
+        let Self { layout, options } = *self;
+        let cell = |column: usize| cells.get(column).map_or("", |cell| &**cell);
+        let complain = |fault: &str| Err(line.error(format!("{} {fault}", quoted(line.text))));
+        let is_surplus = match layout.weight {
+            Weight::Dictionary => cells.len() > 2 && !is_dictionary(cell(2)),
+            _ => cells.len() > layout.width && !is_comment(cell(layout.width)),
+        };
+        if is_surplus {
+            return complain(&format!(
+                "has {} values, too many for this table; quote labels that hold {}, or use --columns",
+                cells.len(),
+                layout.separator.name()
+            ));
+        }
+        let mut labels = layout.ends.map(cell);
+        if labels.contains(&"") {
+            return complain("lacks one of an edge's two ends; complete or remove the line");
+        }
+        if labels.into_iter().any(starts_with_error) && !line.text.contains("\"#") {
+            return complain("has a spreadsheet's error for a vertex; correct the cell");
+        }
+        if is_dictionary(labels[1]) && !line.text.contains("\"{") {
+            return complain("belongs to an adjacency list; write the graph as an edge list");
+        }
+        // As whole numbers, 1.000 would be vertex 1.
+        if layout.separator == SEMICOLON && labels.iter().any(|it| it.ends_with(".000")) {
+            return complain("may hold thousands or decimals; write vertices without separators");
+        }
+        if layout.separator != Separator::Blanks {
+            labels = labels.map(unguarded);
+        }
+
+        let edge = part.mentions.ends.len();
+        match layout.weight {
+            Weight::Column(column) => {
+                let text = trim(cell(column));
+                let length = options.admit(part.marks.read(text, line.number), text);
+                part.weights.set(edge, length.map_err(|cause| line.error(cause))?)?;
+            }
+            Weight::Dictionary if cells.len() > 2 => {
+                part.weights.choose(edge, entries(trim(cell(2))), options, |it| line.error(it))?;
+            }
+            _ => {}
+        }
+        if let Some(column) = layout.direction {
+            let Some(arc) = is_arc(cell(column)) else {
+                return complain("is neither Directed nor Undirected; correct its type");
+            };
+            part.arcs.push(arc);
+        }
+        let sides: [Cow<'_, str>; 2] = match layout.preamble.konect {
+            Some(konect) if konect.bipartite => {
+                [format!("L{}", labels[0]).into(), format!("R{}", labels[1]).into()]
+            }
+            _ => labels.map(Cow::from),
+        };
+        part.mentions.push([&sides[0], &sides[1]])
+    }
+}

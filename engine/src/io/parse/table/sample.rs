@@ -1,0 +1,192 @@
+//! The first rows of a table, and what their columns hold.
+
+use std::borrow::Cow;
+
+use super::fields::{BYTES, BadQuote, Cells, Separator};
+use super::names::{is_number, may_be_length, plain, suggests_length};
+use super::preamble::is_comment;
+use crate::io::escape::trim;
+use crate::io::input::at_line;
+use crate::io::{ReadOptions, Reading};
+use crate::util::text::quoted;
+use crate::{Error, Result};
+
+pub(super) struct Row<'a> {
+    pub line: usize,
+    pub text: &'a str,
+    pub cells: Cells<'a>,
+}
+
+/// The header, if any, and the first rows below it.
+pub(super) struct Sample<'a> {
+    pub names: Option<&'a [Cow<'a, str>]>,
+    pub rows: &'a [Row<'a>],
+}
+
+impl Row<'_> {
+    pub fn last_line(&self) -> usize {
+        self.line + self.text.matches('\n').count()
+    }
+}
+
+/// The lines of `head` and their numbers, joined where a quoted cell seems to span them.
+pub(super) fn records(mut head: &str) -> impl Iterator<Item = (usize, &str)> {
+    let mut next = 1;
+    std::iter::from_fn(move || {
+        let first = head.split_inclusive('\n').next()?;
+        let is_open = |separator: &Separator| {
+            separator.cut(first, &mut Vec::new()) == Err(BadQuote::Unclosed)
+        };
+        let spanning = (first.contains('"') && !is_comment(first)).then(|| {
+            let whole = |separator: Separator| separator.cut(head, &mut Vec::new()).ok();
+            BYTES.into_iter().filter(is_open).find_map(whole)
+        });
+        let (record, line);
+        (record, head) = head.split_at(spanning.flatten().unwrap_or(first.len()));
+        (line, next) = (next, next + record.matches('\n').count());
+        Some((line, record.strip_suffix('\n').unwrap_or(record)))
+    })
+}
+
+impl Sample<'_> {
+    pub fn name(&self, column: usize) -> Option<&str> {
+        self.names?.get(column).map(|name| trim(name)).filter(|name| !name.is_empty())
+    }
+
+    pub fn values(&self, column: usize) -> impl Iterator<Item = &str> {
+        let cells = self.rows.iter().filter_map(move |row| row.cells.get(column));
+        cells.map(|cell| trim(cell)).filter(|cell| !cell.is_empty())
+    }
+
+    /// Whether the column holds anything but a data frame's unnamed index.
+    pub fn is_filled(&self, column: usize) -> bool {
+        match self.names {
+            Some(_) => self.name(column).is_some(),
+            None => self.values(column).next().is_some(),
+        }
+    }
+
+    pub fn is_numeric(&self, column: usize) -> bool {
+        self.values(column).next().is_some() && self.values(column).all(is_number)
+    }
+
+    pub fn is_mostly_numeric(&self, column: usize) -> bool {
+        2 * self.values(column).filter(|cell| is_number(cell)).count() > self.rows.len()
+    }
+
+    pub fn direction(&self) -> Option<usize> {
+        let column = self.names?.iter().position(|name| plain(name) == "type")?;
+        self.values(column).next().and_then(is_arc).map(|_| column)
+    }
+
+    /// The column with this name, or this number from 1.
+    pub fn find(&self, wanted: &str) -> Result<usize> {
+        let names = self.names.unwrap_or_default();
+        let width = self.rows.iter().map(|row| row.cells.len()).fold(names.len(), usize::max);
+        let by_number = wanted.parse::<usize>().ok().filter(|number| (1..=width).contains(number));
+        by_number.map(|number| number - 1).or_else(|| position(names, wanted)).ok_or_else(|| {
+            let offer = match self.names {
+                Some(names) => format!("one of {}", quoted(&names.join(", "))),
+                None => format!("a number from 1 to {width}, or a name in the header"),
+            };
+            Error::Input(format!("there is no column {}; choose {offer}", quoted(wanted)))
+        })
+    }
+
+    /// The column with a weight's name, else the only one beside the ends.
+    pub fn default_weight(
+        &self,
+        filled: &[usize],
+        ends: [usize; 2],
+        options: &ReadOptions,
+        reading: &mut Reading,
+    ) -> Option<usize> {
+        let others = || filled.iter().copied().filter(|column| !ends.contains(column));
+        if self.names.is_none() || options.unweighted || options.weight.is_some() {
+            return others().next();
+        }
+        let rank = |column| Some((options.rank(self.name(column)?)?, column));
+        if let Some((_, column)) = others().filter_map(rank).min() {
+            return Some(column);
+        }
+        // One slip in a column of numbers is an error to report, not a reason to ignore them all.
+        let numeric: Vec<_> = others()
+            .filter_map(|column| Some((column, self.name(column)?)))
+            .filter(|&(column, name)| {
+                let is_amount = |cell: &str| {
+                    is_number(cell)
+                        || cell
+                            .find(|c: char| c.is_ascii_digit())
+                            .is_some_and(|at| at == 0 || suggests_length(name))
+                };
+                self.values(column).any(is_amount)
+            })
+            .collect();
+        match numeric[..] {
+            [] => {}
+            [(column, name)]
+                if (suggests_length(name) || (filled.len() == 3 && may_be_length(name)))
+                    && self.values(column).any(is_number) =>
+            {
+                return Some(column);
+            }
+            _ => {
+                let names: Vec<_> = numeric.iter().take(8).map(|(_, name)| quoted(name)).collect();
+                let names = names.join(", ");
+                reading
+                    .notes
+                    .push(format!("no weights were read; --weight can name one of {names}"));
+            }
+        }
+        None
+    }
+
+    /// Refuses edges in a notation whose signs would become vertices or parts of them.
+    pub fn refuse_notations(&self) -> Result<()> {
+        let Some(first) = self.rows.first().filter(|_| self.names.is_none()) else { return Ok(()) };
+        let has_arrow = |row: &Row<'_>| {
+            let is_arrow = |cell| ["->", "<-", "<->", "-->", "--", "-", "=>", "→"].contains(&cell);
+            row.cells.len() > 2 && is_arrow(&*row.cells[1]) && !row.text.contains('"')
+        };
+        let is_bracketed = |row: &Row<'_>| {
+            row.text.trim_start().starts_with(['(', '['])
+                && row.cells.first().is_some_and(|cell| !cell.contains([')', ']']))
+                && row.cells.last().is_some_and(|cell| cell.ends_with([')', ']']))
+        };
+        let fault = if self.rows.iter().all(has_arrow) {
+            "has an arrow between its ends; use --columns 1,3, and --directed for arcs"
+        } else if self.rows.iter().all(is_bracketed) {
+            "is an edge in brackets; remove them"
+        } else {
+            return Ok(());
+        };
+        Err(at_line(first.line, format!("{} {fault}", quoted(first.text))))
+    }
+
+    pub fn ambiguity(&self, columns: usize) -> Error {
+        let cure = "say which make an edge with --columns SOURCE,TARGET[,WEIGHT]";
+        match (self.names, self.rows.first()) {
+            (None, Some(row)) => {
+                let text = quoted(row.text);
+                at_line(row.line, format!("{text} has {columns} columns and no header; {cure}"))
+            }
+            (names, _) => {
+                let names = quoted(&names.unwrap_or_default().join(","));
+                Error::Input(format!("the columns {names} name no source and target; {cure}"))
+            }
+        }
+    }
+}
+
+/// What a cell of Gephi's `Type` column says.
+pub(super) fn is_arc(cell: &str) -> Option<bool> {
+    let is = |word: &str| cell.eq_ignore_ascii_case(word);
+    (is("directed") || is("undirected") || is("mutual")).then(|| is("directed"))
+}
+
+pub(super) fn position(names: &[Cow<'_, str>], wanted: &str) -> Option<usize> {
+    let exact = names.iter().position(|name| name == wanted);
+    exact.or_else(|| {
+        names.iter().position(|name| trim(name).to_lowercase() == wanted.to_lowercase())
+    })
+}

@@ -1,0 +1,54 @@
+//! When a search must end: at a time, on request, or after an amount of work.
+
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU64, AtomicUsize};
+use std::time::{Duration, Instant};
+
+use crate::runtime::job::Stop;
+
+/// The user's patience.
+pub struct Limit {
+    deadline: Option<Instant>,
+    stop: Stop,
+}
+
+impl Limit {
+    pub fn new(time: Option<Duration>, stop: &Stop) -> Self {
+        let deadline = time.and_then(|time| Instant::now().checked_add(time));
+        Self { deadline, stop: stop.clone() }
+    }
+
+    pub fn is_reached(&self) -> bool {
+        self.stop.is_requested() || self.deadline.is_some_and(|end| Instant::now() >= end)
+    }
+
+    /// An allowance of `steps`.
+    pub fn allow(&self, steps: u64) -> Effort<'_> {
+        Effort { limit: self, allowed: steps.into(), spent: 0.into() }
+    }
+}
+
+/// An allowance of work, in steps of about a nanosecond. Steps are counted and not timed, so a
+/// search takes the same course on every machine.
+pub struct Effort<'a> {
+    limit: &'a Limit,
+    allowed: AtomicU64,
+    spent: AtomicUsize,
+}
+
+impl Effort<'_> {
+    /// Counts `steps`, and returns `None` once the work must end.
+    pub fn spend(&self, steps: usize) -> Option<()> {
+        let spent = self.spent.fetch_add(steps, Relaxed) as u64;
+        (spent < self.allowed.load(Relaxed) && !self.limit.is_reached()).then_some(())
+    }
+
+    pub fn left(&self) -> u64 {
+        self.allowed.load(Relaxed).saturating_sub(self.spent.load(Relaxed) as u64)
+    }
+
+    /// Ends the work of all threads that share the allowance.
+    pub fn cancel(&self) {
+        self.allowed.store(0, Relaxed);
+    }
+}

@@ -1,0 +1,290 @@
+//! The exact method: a placement and a lower bound that close in on each other.
+//!
+//! A *probe* asks whether the new centers can serve a sample of the clients within some radius,
+//! which is a set cover. A refusal holds for all clients, and raises the bound. A cover is tried on
+//! the whole graph: it lowers the radius, or the clients that it misses join the sample.
+//!
+//! Probes far from the optimum are easy, and those near it are hard. So each gets an allowance,
+//! which doubles when neither side can move with it.
+
+use std::collections::HashSet;
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::row_generation::Sample;
+use crate::location::incumbent::Standing;
+use crate::location::limit::{Effort, Limit};
+use crate::location::problem::Problem;
+use crate::location::set_cover::{Aim, Question, Verdict};
+use crate::location::voronoi::one_center::Round;
+use crate::location::voronoi::partition::Partition;
+use crate::paths::bounded::Flood;
+use crate::paths::sequential::UNREACHED;
+use crate::runtime::job::{Runner, Traffic, encode};
+use crate::util::random::Random;
+use crate::util::simd::Level;
+use crate::util::text::Bytes;
+use crate::{Error, Result};
+
+/// A step below this part of the radius is not worth a probe of its own.
+const NARROW: u64 = 1000;
+
+/// How often a probe strengthens its relaxation before it searches at length.
+const TIGHTENINGS: usize = 3;
+
+/// With so few clients, a hard probe takes them all.
+const FEW_CLIENTS: usize = 2000;
+
+/// A client that a fractional cover serves less than this is worth sampling.
+const NEGLECTED: f32 = 0.9;
+
+/// All that a checkpoint keeps.
+#[derive(Serialize, Deserialize)]
+pub struct State {
+    pub standing: Standing,
+    pub clients: Vec<u32>,
+    pub probes: u64,
+}
+
+/// A search in progress.
+pub struct Exact<'a> {
+    problem: &'a Problem<'a>,
+    limit: &'a Limit,
+    runner: &'a dyn Runner,
+    fingerprint: u64,
+    simd: Level,
+    random: Random,
+    standing: Standing,
+    sample: Sample<'a>,
+    /// The regions of the last placement that was tried, where the next probe starts.
+    partition: Partition,
+    probes: u64,
+    /// The steps that a probe may take.
+    allowance: u64,
+}
+
+impl<'a> Exact<'a> {
+    /// Improves `state` until it is optimal, or the limit is reached.
+    pub fn run(
+        problem: &'a Problem<'a>,
+        state: State,
+        [seed, fingerprint]: [u64; 2],
+        limit: &'a Limit,
+        runner: &'a dyn Runner,
+    ) -> Result<Standing> {
+        let State { standing, clients, probes } = state;
+        let mut partition = Partition::empty(problem.graph);
+        partition.move_to(problem.graph, &standing.centers);
+        let mut exact = Self {
+            problem,
+            limit,
+            runner,
+            fingerprint,
+            simd: Level::chosen()?,
+            random: Random::new(seed, probes),
+            sample: Sample::new(problem, standing.radius.saturating_sub(1)),
+            standing,
+            partition,
+            probes,
+            allowance: 20_000_000 + 100 * problem.search_steps() as u64,
+        };
+        match exact.enlist(&clients).and_then(|()| exact.close_in()) {
+            Ok(()) | Err(Error::Interrupted) => {}
+            Err(error @ Error::Memory { .. }) => runner.warn(&format!("stopped early: {error}")),
+            Err(error) => return Err(error),
+        }
+        exact.save();
+        runner.credit(None, exact.probes - probes, Traffic::default());
+        Ok(exact.standing)
+    }
+
+    fn gap(&self) -> u64 {
+        self.standing.radius - self.standing.lower_bound
+    }
+
+    /// Probes until the gap is closed. The limit ends it with [`Error::Interrupted`].
+    fn close_in(&mut self) -> Result<()> {
+        let mut stride = Some(self.gap() / 2);
+        while self.gap() > 0 {
+            let (before, mut rise) = (self.standing.radius, Some(self.gap() / 3));
+            // The sides take turns, so that a search that is cut short has moved both.
+            while stride.or(rise).is_some() {
+                let bound = self.standing.lower_bound;
+                stride = stride.map_or(Ok(None), |stride| self.lower_radius(stride))?;
+                if self.standing.lower_bound == bound {
+                    rise = rise.map_or(Ok(None), |rise| self.raise_bound(rise))?;
+                }
+            }
+            stride = Some(if self.standing.radius < before { self.gap() / 6 } else { 0 });
+            self.allowance = self.allowance.saturating_mul(2);
+        }
+        Ok(())
+    }
+
+    /// Probes `stride` below the radius, and returns the next stride unless this side is stuck.
+    /// The shortest asks for any gain at all, so its refusal is the proof.
+    fn lower_radius(&mut self, stride: u64) -> Result<Option<u64>> {
+        if self.gap() == 0 {
+            return Ok(None);
+        }
+        let least = self.standing.radius / NARROW;
+        let stride = Some(stride.min(self.gap() / 2)).filter(|&stride| stride > least).unwrap_or(1);
+        let target = self.standing.radius - stride;
+        let is_settled = self.probe(target, Aim::Radius)?;
+        let next = if self.standing.radius <= target { 2 * stride.max(least) } else { stride / 3 };
+        Ok((is_settled || stride > 1).then_some(next))
+    }
+
+    /// Probes `rise` above the bound, and returns the next rise unless this side is stuck.
+    fn raise_bound(&mut self, rise: u64) -> Result<Option<u64>> {
+        let rise = rise.min(self.gap() / 2);
+        if rise <= (self.gap() / 12).max(self.standing.radius / NARROW) {
+            return Ok(None);
+        }
+        let is_settled = self.probe(self.standing.lower_bound + rise, Aim::Bound)?;
+        Ok(Some(if is_settled { rise } else { rise / 3 }))
+    }
+
+    /// Tells whether it has settled `radius`, one way or the other.
+    fn probe(&mut self, radius: u64, aim: Aim) -> Result<bool> {
+        self.probes += 1;
+        let (effort, mut tightenings) = (self.limit.allow(self.allowance), 0..TIGHTENINGS);
+        let is_open = |now: &Standing| (now.lower_bound..now.radius).contains(&radius);
+        while is_open(&self.standing) && effort.spend(self.problem.search_steps()).is_some() {
+            self.report()?;
+            let current = &self.partition.centers[self.problem.fixed.len()..];
+            let cover = self.sample.cover(radius, current);
+            effort.spend(50 * cover.size());
+            let (k, seed) = (self.problem.free(), self.random.bits());
+            let mut question = Question::new(cover, k, seed, self.limit, self.simd);
+            let verdict = question.glance(&effort);
+            if verdict.is_none()
+                && tightenings.next().is_some()
+                && self.tighten(&question.shares(), radius)?
+            {
+                continue;
+            }
+            match verdict.or_else(|| question.pursue(aim, &effort)) {
+                Some(Verdict::Covered(sites)) => self.attempt(&sites, radius, &effort)?,
+                Some(Verdict::Refused) => {
+                    self.standing.lower_bound = self.sample.next_radius(radius)
+                }
+                None => break,
+            }
+        }
+        if is_open(&self.standing) { self.report().map(|()| false) } else { Ok(true) }
+    }
+
+    /// Tries a cover of the sample on the whole graph. Regions that exceed `radius` move to their
+    /// 1-centers, and the farthest clients of those that do so before or after join the sample.
+    fn attempt(&mut self, sites: &[u32], radius: u64, effort: &Effort<'_>) -> Result<()> {
+        let problem = self.problem;
+        let mut centers = self.seated(sites);
+        let (mut solved, mut seen, mut missed) =
+            (vec![None; problem.p], HashSet::new(), Vec::new());
+        while seen.insert(centers.clone()) {
+            self.partition.move_to(problem.graph, &centers);
+            let reached = self.partition.radius(problem);
+            self.standing.offer(&centers, reached);
+            let farthest = self.partition.farthest(problem).into_iter().flatten();
+            let beyond = farthest.filter(|&(far, v)| far > radius && self.sample.lacks(v, radius));
+            missed.extend(beyond.map(|(_, client)| client));
+            if reached == UNREACHED {
+                let is_lost = |v: &&u32| self.partition.claims[**v as usize].distance == UNREACHED;
+                missed.extend(problem.clients.iter().find(is_lost));
+                break;
+            }
+            if self.limit.is_reached() || reached > radius && seen.len() > 1 {
+                break;
+            }
+            // A success is polished to the end, as every unit gained may spare a probe.
+            let enough = if reached > radius { radius } else { self.standing.lower_bound };
+            let round = Round::new(problem, &self.partition, enough, &mut solved, self.limit);
+            effort.spend(round.steps() as usize);
+            for (region, center) in round.solve_here()? {
+                centers[region as usize] = center;
+            }
+        }
+        self.sample.narrow(self.standing.radius.saturating_sub(1));
+        self.enlist(&missed)
+    }
+
+    /// A placement with `sites`, in which as many centers as can keep their regions.
+    fn seated(&self, sites: &[u32]) -> Vec<u32> {
+        let current = &self.partition.centers;
+        let wanted = self.problem.placement(sites.iter().chain(current).copied());
+        let [old, new] = [current, &wanted].map(|all| all.iter().collect::<HashSet<_>>());
+        let mut arrivals = wanted.iter().filter(|center| !old.contains(center));
+        let seat = |center| if new.contains(center) { Some(center) } else { arrivals.next() };
+        current.iter().filter_map(seat).copied().collect()
+    }
+
+    /// Samples clients that the fractional cover `shares` neglects, which makes its bound
+    /// stronger. Tells whether there were any.
+    fn tighten(&mut self, shares: &[(u32, f32)], radius: u64) -> Result<bool> {
+        let Problem { graph, clients, p, .. } = self.problem;
+        let mut wanted: Vec<u32> =
+            clients.iter().copied().filter(|&v| self.sample.lacks(v, radius)).collect();
+        if clients.len() > FEW_CLIENTS {
+            let mut service = vec![0.0; graph.vertices()];
+            for shares in shares.chunks(64) {
+                let ball =
+                    |flood: &mut Flood, &(site, _): &_| flood.ball(graph.outgoing(), site, radius);
+                let balls: Vec<_> =
+                    shares.par_iter().map_init(|| Flood::new(graph.vertices()), ball).collect();
+                for (ball, (_, share)) in balls.iter().zip(shares) {
+                    ball.iter().for_each(|&(v, _)| service[v as usize] += share);
+                }
+                self.report()?;
+            }
+            // The worst of each region, so that they lie apart.
+            let claim = |v: u32| self.partition.claims[v as usize];
+            wanted.retain(|&v| service[v as usize] < NEGLECTED);
+            wanted
+                .sort_by_cached_key(|&v| ((32.0 * service[v as usize]) as u32, !claim(v).distance));
+            let mut has_one = vec![false; p + 1];
+            let region = |v: u32| (claim(v).region as usize).min(*p);
+            wanted.retain(|&v| !std::mem::replace(&mut has_one[region(v)], true));
+        }
+        self.enlist(&wanted).map(|()| !wanted.is_empty())
+    }
+
+    /// Adds `clients` to the sample, as time and memory allow.
+    fn enlist(&mut self, clients: &[u32]) -> Result<()> {
+        for batch in clients.chunks(16 * rayon::current_num_threads()) {
+            let (needed, available) = (self.sample.bytes(), self.runner.resources().memory);
+            if needed > available {
+                let what = format!("a sample of {} clients", self.sample.clients().len());
+                return Err(Error::Memory { what, needed, available, cure: "raise --memory" });
+            }
+            self.report()?;
+            self.sample.add(batch);
+        }
+        Ok(())
+    }
+
+    /// Shows where the search stands, keeps the checkpoint, and ends the search at the limit.
+    fn report(&self) -> Result<()> {
+        let Standing { radius, lower_bound, .. } = self.standing;
+        let scale = self.problem.graph.scale();
+        self.runner.status(&format!(
+            "radius {}, lower bound {}, gap {:.2}%, {} clients in {}",
+            scale.of(radius),
+            scale.of(lower_bound),
+            100.0 * self.gap() as f64 / radius.max(1) as f64,
+            self.sample.clients().len(),
+            Bytes(self.sample.bytes())
+        ));
+        if self.runner.checkpoint_is_due() {
+            self.save();
+        }
+        if self.limit.is_reached() { Err(Error::Interrupted) } else { Ok(()) }
+    }
+
+    fn save(&self) {
+        let (standing, clients) = (self.standing.clone(), self.sample.clients().collect());
+        let state = State { standing, clients, probes: self.probes };
+        self.runner.remember(self.fingerprint, self.probes, encode(&state));
+    }
+}

@@ -1,0 +1,124 @@
+//! A p-center problem whose options have been checked.
+
+use std::collections::{BinaryHeap, HashSet};
+
+use super::pcenter::options::{PCenterMethod, PCenterOptions};
+use crate::graph::Graph;
+use crate::paths::bounded::Flood;
+use crate::paths::sequential::{Dijkstra, UNREACHED};
+use crate::{Error, Result};
+
+/// The exact method only polishes with 1-centers. On roads a few tries find one, but on a ring or
+/// a random graph it would take one for each site.
+const POLISHING_TRIES: usize = 12;
+
+/// Who must be served, and from where.
+pub struct Problem<'a> {
+    pub graph: &'a Graph,
+    /// The number of centers, fixed ones included.
+    pub p: usize,
+    /// The centers that exist, ascending. They come first in every placement.
+    pub fixed: Vec<u32>,
+    /// The vertices that may get a new center, ascending. No fixed one is among them.
+    pub sites: Vec<u32>,
+    pub is_site: Vec<bool>,
+    pub clients: Vec<u32>,
+    pub is_client: Vec<bool>,
+    /// The most sites to try as the 1-center of a region.
+    pub tries: usize,
+}
+
+impl<'a> Problem<'a> {
+    pub fn new(graph: &'a Graph, options: &PCenterOptions) -> Result<Self> {
+        let (n, p) = (graph.vertices(), options.p);
+        let marks = |list: Option<&Vec<u32>>, name: &str| {
+            let mut marks = vec![list.is_none(); n];
+            for &v in list.into_iter().flatten() {
+                *marks.get_mut(v as usize).ok_or_else(|| {
+                    Error::Usage(format!("{name} has vertex {v}; use numbers below {n}"))
+                })? = true;
+            }
+            Ok::<_, Error>(marks)
+        };
+        let is_fixed = marks(Some(&options.fixed), "fixed")?;
+        let is_client = marks(options.clients.as_ref(), "clients")?;
+        let mut is_site = marks(options.candidates.as_ref(), "candidates")?;
+        options.fixed.iter().for_each(|&v| is_site[v as usize] = false);
+        let [fixed, sites, clients] = [&is_fixed, &is_site, &is_client]
+            .map(|marks| (0..n as u32).filter(|&v| marks[v as usize]).collect::<Vec<_>>());
+
+        let (existing, places) = (fixed.len(), fixed.len() + sites.len());
+        let refusal = if p == 0 {
+            "p is 0, which serves nobody; give -p 1 or more".into()
+        } else if existing > p {
+            format!(
+                "{existing} sites are fixed, but p is {p} and counts them too; give -p {existing} or more, or fix fewer"
+            )
+        } else if p > places && options.candidates.is_some() {
+            format!(
+                "p is {p}, but the candidates and fixed sites number only {places}; lower -p, or add to --candidates"
+            )
+        } else if p > places {
+            format!("p is {p}, but the graph's vertices, the candidates, number only {n}; lower -p")
+        } else if clients.is_empty() {
+            "there is no client to serve; name one in --clients, or leave that out".into()
+        } else if options.starts == 0 {
+            "0 starts find nothing; give --starts 1 or more".into()
+        } else {
+            let tries = if options.method == PCenterMethod::Exact { POLISHING_TRIES } else { n };
+            return Ok(Self { graph, p, fixed, sites, is_site, clients, is_client, tries });
+        };
+        Err(Error::Usage(refusal))
+    }
+
+    /// The number of centers to place.
+    pub fn free(&self) -> usize {
+        self.p - self.fixed.len()
+    }
+
+    /// About the nanoseconds that one search of the whole graph takes.
+    pub fn search_steps(&self) -> usize {
+        60 * self.graph.vertices() + 2 * self.graph.outgoing().arcs()
+    }
+
+    /// A placement: the fixed centers, the first distinct sites among `wanted`, and any others.
+    pub fn placement(&self, wanted: impl IntoIterator<Item = u32>) -> Vec<u32> {
+        let mut seen = HashSet::new();
+        let all = wanted.into_iter().chain(self.sites.iter().copied());
+        let new = all.filter(|&v| self.is_site[v as usize] && seen.insert(v));
+        self.fixed.iter().copied().chain(new).take(self.p).collect()
+    }
+
+    /// Each vertex's distance from the nearest of `sources`.
+    pub fn distances_from(&self, sources: &[u32]) -> Vec<u64> {
+        let mut search = Dijkstra::new(self.graph.vertices());
+        search.run(self.graph.outgoing(), sources);
+        search.distances().to_vec()
+    }
+
+    /// Up to p + 1 clients, each the farthest from those before (Gonzalez), and a lower bound.
+    ///
+    /// No client is nearer to a center than to its nearest site. And two of these clients share a
+    /// center, so on an undirected graph the radius is at least half of their distance.
+    pub fn scattered_clients(&self) -> (Vec<u32>, u64) {
+        let mut flood = Flood::new(self.graph.vertices());
+        let mut queue: BinaryHeap<_> = self.clients.iter().map(|&v| (UNREACHED, v)).collect();
+        let (mut chosen, mut apart) = (Vec::new(), 0);
+        while let Some((known, v)) = queue.pop().filter(|_| chosen.len() <= self.p) {
+            if flood.distance(v) < known {
+                queue.push((flood.distance(v), v));
+            } else {
+                chosen.push(v);
+                apart = known;
+                flood.spread(self.graph.outgoing(), v, known, |_, _| {});
+            }
+        }
+        let shared = chosen.len() > self.p && apart != UNREACHED && !self.graph.is_directed();
+        let mut bound = if shared { apart.div_ceil(2) } else { 0 };
+        if self.fixed.len() + self.sites.len() < self.graph.vertices() {
+            let nearest = self.distances_from(&[&self.fixed[..], &self.sites].concat());
+            bound = self.clients.iter().map(|&v| nearest[v as usize]).fold(bound, u64::max);
+        }
+        (chosen, bound)
+    }
+}

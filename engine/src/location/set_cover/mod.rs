@@ -1,0 +1,175 @@
+//! Set cover: do `k` columns cover all rows? A row is a client, and a column is a site.
+//!
+//! `local` finds covers fast, and proves nothing. `branch` decides, by the bounds that `relax`
+//! proposes and `certificate` checks. This file holds the matrix and the rules that shrink it.
+
+mod branch;
+mod certificate;
+mod decision;
+mod local;
+mod relax;
+mod split;
+
+pub use decision::{Aim, Question};
+
+use super::limit::Effort;
+use crate::util::jagged::{Inclusions, Lists};
+
+/// What a search has shown.
+#[derive(serde::Serialize, serde::Deserialize)]
+pub enum Verdict {
+    /// These sites cover all rows.
+    Covered(Vec<u32>),
+    /// So few columns do not.
+    Refused,
+}
+
+/// A matrix of zeros and ones, with a guess at the solution of its linear relaxation.
+#[derive(Clone)]
+pub struct Cover {
+    /// The columns that cover each row, ascending.
+    rows: Lists,
+    /// The rows that each column covers, ascending.
+    columns: Lists,
+    /// The vertex that each column stands for.
+    sites: Vec<u32>,
+    /// The fraction of each column that the relaxation takes.
+    shares: Vec<f32>,
+    /// The Lagrangian multiplier of each row.
+    prices: Vec<f32>,
+}
+
+impl Cover {
+    /// Column `j` stands for `sites[j]`, and covers `columns[j]` of the `height` rows.
+    pub fn new(columns: Lists, sites: Vec<u32>, height: usize) -> Self {
+        let (shares, prices) = (vec![0.0; sites.len()], vec![0.0; height]);
+        Self { rows: columns.transposed(height), columns, sites, shares, prices }
+    }
+
+    /// The number of ones.
+    pub fn size(&self) -> usize {
+        self.rows.items()
+    }
+
+    /// The sites of the columns that no other contains, and of one among equals.
+    pub fn maximal_sites(&mut self) -> Vec<u32> {
+        self.maximal_columns().into_iter().map(|j| self.sites[j as usize]).collect()
+    }
+
+    /// The same problem without the rows that others imply.
+    fn without_implied_rows(mut self) -> Self {
+        let rows = self.minimal_rows();
+        self.part(&rows, &self.all_columns())
+    }
+
+    fn all_rows(&self) -> Vec<u32> {
+        (0..self.rows.len() as u32).collect()
+    }
+
+    fn all_columns(&self) -> Vec<u32> {
+        (0..self.columns.len() as u32).collect()
+    }
+
+    /// The columns worth keeping. The others hand their shares over.
+    fn maximal_columns(&mut self) -> Vec<u32> {
+        let inclusions = Inclusions::new(&self.columns, &self.rows);
+        let mut kept: Vec<bool> = self.columns.iter().map(|rows| !rows.is_empty()).collect();
+        for j in (0..kept.len()).rev() {
+            if let Some(better) = inclusions.supersets(j).find(|&other| kept[other]) {
+                kept[j] = false;
+                self.shares[better] += self.shares[j];
+            }
+        }
+        marked(&kept)
+    }
+
+    /// The rows worth keeping. The others hand their prices over.
+    fn minimal_rows(&mut self) -> Vec<u32> {
+        let inclusions = Inclusions::new(&self.rows, &self.columns);
+        let mut kept = vec![true; self.rows.len()];
+        for i in 0..kept.len() {
+            if kept[i] {
+                for implied in inclusions.supersets(i) {
+                    kept[implied] = false;
+                    self.prices[i] += std::mem::take(&mut self.prices[implied]);
+                }
+            }
+        }
+        marked(&kept)
+    }
+
+    /// The matrix on these `rows` and `columns`, which ascend.
+    fn part(&self, rows: &[u32], columns: &[u32]) -> Self {
+        let mut numbers = vec![None; self.rows.len()];
+        rows.iter().zip(0..).for_each(|(&row, new)| numbers[row as usize] = Some(new));
+        let column =
+            |&j: &u32| self.columns[j as usize].iter().filter_map(|&i| numbers[i as usize]);
+        let lists: Lists = columns.iter().map(column).collect();
+        Self {
+            rows: lists.transposed(rows.len()),
+            columns: lists,
+            sites: columns.iter().map(|&j| self.sites[j as usize]).collect(),
+            shares: columns.iter().map(|&j| self.shares[j as usize]).collect(),
+            prices: rows.iter().map(|&i| self.prices[i as usize]).collect(),
+        }
+    }
+
+    /// Drops implied rows and dominated columns, and moves a row's only column to `taken`, for as
+    /// long as any of that applies. `None` if the effort runs out.
+    fn reduced(mut self, taken: &mut Vec<u32>, effort: &Effort<'_>) -> Option<Self> {
+        while !self.is_hopeless() {
+            effort.spend(15 * self.size())?;
+            let (mut rows, columns) = (self.minimal_rows(), self.maximal_columns());
+            // The other rows of such a column contain this one, so they have just gone.
+            rows.retain(|&row| match self.rows[row as usize] {
+                [only] => {
+                    taken.push(self.sites[only as usize]);
+                    false
+                }
+                _ => true,
+            });
+            if (rows.len(), columns.len()) == (self.rows.len(), self.columns.len()) {
+                break;
+            }
+            self = self.part(&rows, &columns);
+        }
+        Some(self)
+    }
+
+    /// Whether a row has no column.
+    fn is_hopeless(&self) -> bool {
+        self.rows.iter().any(<[u32]>::is_empty)
+    }
+
+    /// The rows and columns of each independent block, fewest rows first.
+    fn blocks(&self) -> Vec<[Vec<u32>; 2]> {
+        let (mut row_seen, mut column_seen) =
+            (vec![false; self.rows.len()], vec![false; self.columns.len()]);
+        let is_new = |seen: &mut [bool], i: u32| !std::mem::replace(&mut seen[i as usize], true);
+        let mut blocks = Vec::new();
+        for root in 0..self.rows.len() as u32 {
+            if !is_new(&mut row_seen, root) {
+                continue;
+            }
+            let (mut rows, mut columns, mut head) = (vec![root], Vec::new(), 0);
+            while let Some(&row) = rows.get(head) {
+                for &j in self.rows[row as usize].iter().filter(|&&j| is_new(&mut column_seen, j)) {
+                    columns.push(j);
+                    let covered = self.columns[j as usize].iter();
+                    rows.extend(covered.filter(|&&i| is_new(&mut row_seen, i)));
+                }
+                head += 1;
+            }
+            rows.sort_unstable();
+            columns.sort_unstable();
+            blocks.push([rows, columns]);
+        }
+        blocks.sort_by_key(|[rows, _]| rows.len());
+        blocks
+    }
+}
+
+/// The places where `marks` is true.
+fn marked(marks: &[bool]) -> Vec<u32> {
+    marks.iter().zip(0..).filter_map(|(&mark, place)| mark.then_some(place)).collect()
+}

@@ -1,0 +1,179 @@
+//! The Voronoi method (Furuta et al.): give each vertex to its nearest center, move each center to
+//! the 1-center of its region, and repeat until none moves. No round makes the radius worse.
+
+pub mod gpu;
+pub mod one_center;
+pub mod partition;
+mod subgraph;
+
+use std::collections::HashSet;
+
+use serde::{Deserialize, Serialize};
+
+use super::feasibility::Anchors;
+use super::incumbent::Standing;
+use super::limit::Limit;
+use super::pcenter::options::PCenterOptions;
+use super::problem::Problem;
+use crate::Result;
+use crate::runtime::device::Device;
+use crate::runtime::job::{Runner, Watch, decode, encode};
+use crate::util::random::Random;
+use gpu::{Board, Wiring};
+use one_center::Round;
+use partition::Partition;
+
+/// About the searches of the whole graph that one start takes.
+const SEARCHES_A_START: f64 = 60.0;
+
+/// The starts that are finished, and the best of them.
+#[derive(Serialize, Deserialize)]
+struct Progress {
+    starts: usize,
+    best: Standing,
+}
+
+/// Runs starts on all workers of all ranks.
+pub struct Voronoi<'a> {
+    pub problem: &'a Problem<'a>,
+    pub options: &'a PCenterOptions,
+    pub limit: &'a Limit,
+    pub runner: &'a dyn Runner,
+}
+
+/// The whole graph on a device.
+struct Resident<'a> {
+    device: &'a dyn Device,
+    wiring: Wiring,
+    board: Board<'a>,
+}
+
+impl Voronoi<'_> {
+    /// Improves `best` by the seeded starts. `fingerprint` is that of its checkpoint.
+    pub fn many_starts(
+        &self,
+        anchors: &Anchors,
+        best: &mut Standing,
+        fingerprint: u64,
+    ) -> Result<()> {
+        let Self { problem, options, runner, .. } = *self;
+        let mut first = 0;
+        if let Some(saved) = runner.recall(fingerprint)? {
+            Progress { starts: first, best: *best } = decode(&saved)?;
+        }
+        let draw = |start: usize| {
+            let mut random = Random::new(options.seed, start as u64);
+            let mut drawn = random.sample(problem.sites.len(), problem.free());
+            drawn.iter_mut().for_each(|site| *site = problem.sites[*site as usize]);
+            random.shuffle(&mut drawn);
+            problem.placement(anchors.draw(&drawn, &mut random).into_iter().chain(drawn))
+        };
+        let save = |starts: usize, best: &Standing| {
+            let progress = Progress { starts, best: best.clone() };
+            runner.remember(fingerprint, starts as u64, encode(&progress));
+        };
+        let mut done = first;
+        self.run((first..options.starts).map(draw), best, |best| {
+            done += 1;
+            let radius = problem.graph.scale().of(best.radius);
+            runner.status(&format!("radius {radius} after {done} of {} starts", options.starts));
+            if runner.checkpoint_is_due() {
+                save(done, best);
+            }
+        })?;
+        save(done, best);
+        Ok(())
+    }
+
+    /// Improves `best` from each of `starts`, and calls `finished` after each that runs to its end.
+    pub fn run(
+        &self,
+        starts: impl ExactSizeIterator<Item = Vec<u32>>,
+        best: &mut Standing,
+        mut finished: impl FnMut(&Standing),
+    ) -> Result<()> {
+        let steps = starts.len() as f64 * SEARCHES_A_START * self.problem.search_steps() as f64;
+        // Whoever sets a threshold wants the GPUs, however small the job.
+        let seconds = self.options.gpu_threshold.map_or(1e-9 * steps, |_| f64::MAX);
+        let devices = self.runner.devices(&gpu::CHECK, seconds)?;
+        let mut resident = None;
+        if let Some(device) = devices.first() {
+            resident = self.survive(&**device, self.upload(&**device))?;
+        }
+        let whole_seconds = if devices.is_empty() { 0.0 } else { seconds };
+        for centers in starts {
+            if !self.descend(centers, &mut resident, whole_seconds, best)? {
+                break;
+            }
+            finished(best);
+        }
+        Ok(())
+    }
+
+    /// Runs one start, and tells whether it ended before the limit.
+    fn descend(
+        &self,
+        mut centers: Vec<u32>,
+        resident: &mut Option<Resident<'_>>,
+        whole_seconds: f64,
+        best: &mut Standing,
+    ) -> Result<bool> {
+        let Self { problem, options, runner, limit } = *self;
+        let mut partition = Partition::empty(problem.graph);
+        let (mut solved, mut seen) = (vec![None; problem.p], HashSet::new());
+        // A placement that comes back ends the start, be it after one round or in a cycle.
+        while seen.insert(centers.clone()) {
+            if options.full_repartition {
+                partition = Partition::empty(problem.graph);
+            }
+            self.repartition(&mut partition, &centers, resident)?;
+            best.offer(&centers, partition.radius(problem));
+            if runner.collectives().agree(limit.is_reached())? {
+                return Ok(false);
+            }
+            let mut round = Round::new(problem, &partition, 0, &mut solved, limit);
+            (round.gpu_threshold, round.whole_seconds) = (options.gpu_threshold, whole_seconds);
+            for (region, center) in runner.sum(&round)? {
+                centers[region as usize] = center;
+            }
+        }
+        // The last round may have been cut short.
+        runner.collectives().agree(!limit.is_reached())
+    }
+
+    /// A GPU makes a start's first partition. Repairs are small, so they go to the CPU if they may.
+    fn repartition(
+        &self,
+        partition: &mut Partition,
+        centers: &[u32],
+        resident: &mut Option<Resident<'_>>,
+    ) -> Result<()> {
+        let for_gpu = partition.centers.is_empty() || self.runner.resources().threads == 0;
+        let damage = partition.reseat(centers);
+        if let Some(Resident { device, wiring, board }) = resident.as_ref().filter(|_| for_gpu) {
+            let mut watch = Watch::default();
+            if self
+                .survive(*device, board.relax(wiring, &mut partition.claims, &mut watch))?
+                .is_some()
+            {
+                self.runner.credit(Some(*device), 0, watch.traffic);
+                return Ok(());
+            }
+            *resident = None;
+        }
+        partition.repair(self.problem.graph, &damage);
+        Ok(())
+    }
+
+    fn upload<'d>(&self, device: &'d dyn Device) -> Result<Resident<'d>> {
+        let arcs = self.problem.graph.incoming();
+        gpu::room(device, self.runner.device_memory(device) / 2, arcs.vertices(), arcs.arcs())?;
+        let (wiring, board) = (Wiring::new(device, arcs)?, Board::new(device, arcs.vertices())?);
+        Ok(Resident { device, wiring, board })
+    }
+
+    /// Turns a device's failure into a warning, after which the CPU makes the partitions.
+    fn survive<T>(&self, device: &dyn Device, outcome: Result<T>) -> Result<Option<T>> {
+        outcome.map(Some).or_else(|error| self.runner.do_without(device, error).map(|()| None))
+    }
+}

@@ -1,0 +1,155 @@
+//! Network Voronoi regions, kept up to date as centers move.
+//!
+//! Each vertex takes the least [`Claim`] that reaches it. That order is total, so the partition is
+//! the same whatever the sequence of relaxations: from scratch or by repair, on a CPU or a GPU.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use bytemuck::{Pod, Zeroable};
+
+use crate::graph::Graph;
+use crate::location::problem::Problem;
+use crate::paths::sequential::UNREACHED;
+use crate::util::jagged::Lists;
+
+/// A center's hold on a vertex. Kernels see it as four words.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
+#[repr(C)]
+pub struct Claim {
+    pub distance: u64,
+    /// 0 at the center itself and all ones elsewhere, so that no edge of length 0 can take a
+    /// center from its own region.
+    pub remote: u32,
+    /// The center's place in the placement.
+    pub region: u32,
+}
+
+impl Claim {
+    pub const NONE: Self = Self { distance: UNREACHED, remote: u32::MAX, region: u32::MAX };
+
+    /// The claim of a center on itself.
+    pub fn seat(region: u32) -> Self {
+        Self { distance: 0, remote: 0, region }
+    }
+
+    fn extended(self, length: i64) -> Self {
+        Self { distance: self.distance + length as u64, remote: u32::MAX, ..self }
+    }
+}
+
+/// The regions of a placement.
+pub struct Partition {
+    pub centers: Vec<u32>,
+    pub claims: Vec<Claim>,
+}
+
+/// The vertices whose claims are void, and the regions that must grow anew.
+pub struct Damage {
+    cleared: Vec<u32>,
+    reseated: Vec<u32>,
+}
+
+impl Partition {
+    /// A partition with no center yet.
+    pub fn empty(graph: &Graph) -> Self {
+        Self { centers: Vec::new(), claims: vec![Claim::NONE; graph.vertices()] }
+    }
+
+    /// Moves to `centers`, which are distinct and as many as before, if there were any.
+    pub fn move_to(&mut self, graph: &Graph, centers: &[u32]) {
+        let damage = self.reseat(centers);
+        self.repair(graph, &damage);
+    }
+
+    /// Clears the regions whose center moves, and seats the new centers. What is left are upper
+    /// bounds, from which any relaxation leads to the partition.
+    pub fn reseat(&mut self, centers: &[u32]) -> Damage {
+        let mut void = vec![false; centers.len()];
+        for (region, &center) in centers.iter().enumerate() {
+            if self.centers.get(region) != Some(&center) {
+                void[region] = true;
+                // Claims that came through here at no cost would never be outbid.
+                if let Claim { distance: 0, region, .. } = self.claims[center as usize] {
+                    void[region as usize] = true;
+                }
+            }
+        }
+        let mut cleared = Vec::new();
+        for (claim, v) in self.claims.iter_mut().zip(0..) {
+            if void.get(claim.region as usize) == Some(&true) {
+                *claim = Claim::NONE;
+                cleared.push(v);
+            }
+        }
+        let mut reseated = Vec::new();
+        for (&center, region) in centers.iter().zip(0..).filter(|&(_, r)| void[r as usize]) {
+            self.claims[center as usize] = Claim::seat(region);
+            reseated.push(center);
+        }
+        if reseated.len() == centers.len() {
+            // No region is left to grow in from the border.
+            cleared.clear();
+        }
+        self.centers = centers.to_vec();
+        Damage { cleared, reseated }
+    }
+
+    /// Relaxes from the new centers, and inward from the borders of what was cleared.
+    pub fn repair(&mut self, graph: &Graph, damage: &Damage) {
+        let claims = &mut self.claims[..];
+        let entry = |claim: Claim, v: u32| {
+            Reverse(
+                u128::from(claim.distance) << 64 | u128::from(claim.region) << 32 | u128::from(v),
+            )
+        };
+        let border = damage.cleared.iter().flat_map(|&v| graph.incoming().neighbours(v));
+        let mut sources: Vec<u32> = border
+            .chain(&damage.reseated)
+            .copied()
+            .filter(|&u| claims[u as usize] != Claim::NONE)
+            .collect();
+        sources.sort_unstable();
+        sources.dedup();
+        let mut heap: BinaryHeap<_> =
+            sources.iter().map(|&u| entry(claims[u as usize], u)).collect();
+        while let Some(next) = heap.pop() {
+            let u = next.0 as u32;
+            let claim = claims[u as usize];
+            if next == entry(claim, u) {
+                for (v, length) in graph.outgoing().weighted(u) {
+                    let offer = claim.extended(length);
+                    if offer < claims[v as usize] {
+                        claims[v as usize] = offer;
+                        heap.push(entry(offer, v));
+                    }
+                }
+            }
+        }
+    }
+
+    /// The vertices of each region, ascending.
+    pub fn members(&self) -> Lists {
+        let pairs = self.claims.iter().map(|claim| claim.region).zip(0..);
+        Lists::grouped(self.centers.len(), pairs.filter(|&(region, _)| region != u32::MAX))
+    }
+
+    /// The distance and number of each region's first farthest client, if it has clients.
+    pub fn farthest(&self, problem: &Problem<'_>) -> Vec<Option<(u64, u32)>> {
+        let mut farthest = vec![None; self.centers.len()];
+        for &v in &problem.clients {
+            let Claim { distance, region, .. } = self.claims[v as usize];
+            if let Some(known) = farthest.get_mut(region as usize)
+                && known.is_none_or(|(most, _)| distance > most)
+            {
+                *known = Some((distance, v));
+            }
+        }
+        farthest
+    }
+
+    /// The greatest distance of a client.
+    pub fn radius(&self, problem: &Problem<'_>) -> u64 {
+        problem.clients.iter().map(|&v| self.claims[v as usize].distance).max().unwrap_or(0)
+    }
+}

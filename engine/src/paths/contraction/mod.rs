@@ -1,0 +1,211 @@
+//! A contraction hierarchy (Geisberger, Sanders, Schultes and Delling).
+//!
+//! The vertices get ranks, and shortcuts are added so that every shortest path has a twin that
+//! climbs in rank and then descends. A search then needs no queue: a few hundred steps up from the
+//! source, and one pass over all vertices from the top down. Roads and grids gain about one shortcut
+//! an edge. Social graphs fill up, so contraction has a budget. It holds about 80 bytes an arc.
+//!
+//! A hierarchy can also *count*: a shortcut then stands for a known number of paths, and every
+//! shortest path has exactly one twin.
+
+mod contract;
+mod counts;
+mod remaining;
+mod slots;
+mod witness;
+
+pub use counts::{Counts, Triangle};
+pub use slots::Slots;
+
+use crate::Result;
+use crate::graph::{Adjacency, Order};
+use crate::paths::reordered::Layout;
+use crate::runtime::job::Stop;
+use crate::util::simd::Level;
+use contract::Contraction;
+use remaining::Links;
+
+/// The steps of contraction that take one thread about a second.
+const STEPS_A_SECOND: f64 = 6e7;
+
+/// What a hierarchy is for, and what it may cost.
+#[derive(Clone, Copy, Debug)]
+pub struct Aim {
+    counts: bool,
+    longest: u64,
+    steps: f64,
+}
+
+impl Aim {
+    /// For distances of up to `longest`, built in about `seconds` or not at all.
+    pub fn distances(longest: u64, seconds: f64) -> Self {
+        Self { counts: false, longest, steps: seconds * STEPS_A_SECOND }
+    }
+
+    /// The same, and to count paths. All lengths must be positive.
+    pub fn paths(longest: u64, seconds: f64) -> Self {
+        Self { counts: true, ..Self::distances(longest, seconds) }
+    }
+}
+
+/// A graph's vertices from the top down, and its arcs and shortcuts.
+#[derive(Clone, Debug)]
+pub struct Hierarchy {
+    /// Each vertex's position. It follows soon after the last of its higher neighbours, so a pass
+    /// finds those in the cache.
+    pub positions: Order,
+    /// The level at each position. No arc joins two vertices of one level.
+    pub levels: Vec<u32>,
+    /// The arcs that climb out of each position, then in a directed graph those that descend into
+    /// it. Their other ends are higher, and so have earlier positions.
+    slopes: Vec<Adjacency>,
+    /// Empty, unless the hierarchy counts.
+    pub counts: Counts,
+}
+
+impl Hierarchy {
+    /// About the seconds that one thread takes on a graph that suits it. A dense one does not.
+    pub fn seconds(layout: &Layout) -> f64 {
+        let arcs = layout.outgoing().arcs();
+        if arcs > 10 * layout.vertices() { f64::INFINITY } else { 1.2e-6 * arcs as f64 }
+    }
+
+    /// Contracts `layout`, unless that costs more than `aim` allows.
+    pub fn new(layout: &Layout, aim: Aim, stop: &Stop) -> Result<Option<Self>> {
+        let mut contraction = Contraction::new(layout, aim);
+        if !contraction.run(Level::chosen()?, stop)? {
+            return Ok(None);
+        }
+        let Contraction { links, paths, levels, .. } = contraction;
+        let positions = Order::from_old(top_down(&links), layout.vertices());
+        let levels = positions.old().iter().map(|&v| levels[v as usize]).collect();
+        let slopes = links.into_rows(&positions);
+        let mut hierarchy = Self { positions, levels, slopes, counts: Counts::default() };
+        if aim.counts {
+            hierarchy.counts = Counts::new(&hierarchy, layout, &paths);
+        }
+        Ok(Some(hierarchy))
+    }
+
+    /// The arcs that climb out of each position.
+    pub fn up(&self) -> &Adjacency {
+        &self.slopes[0]
+    }
+
+    /// The arcs that descend into each position.
+    pub fn down(&self) -> &Adjacency {
+        &self.slopes[self.slopes.len() - 1]
+    }
+
+    /// The positions that can be reached by climbing from `sources`, lowest vertex first.
+    /// `places` holds `u32::MAX` for each position, and is left with each one's place in the list.
+    pub fn climb(&self, sources: &[u32], places: &mut [u32]) -> Vec<u32> {
+        let mut reached: Vec<u32> =
+            sources.iter().map(|&v| self.positions.new_numbers()[v as usize]).collect();
+        reached.iter().for_each(|&position| places[position as usize] = 0);
+        let mut next = 0;
+        while let Some(&position) = reached.get(next) {
+            let above = self.up().neighbours(position).iter();
+            reached
+                .extend(above.filter(|&&end| std::mem::replace(&mut places[end as usize], 0) != 0));
+            next += 1;
+        }
+        reached.sort_unstable_by_key(|&position| std::cmp::Reverse(position));
+        (0..).zip(&reached).for_each(|(place, &position)| places[position as usize] = place);
+        reached
+    }
+}
+
+/// The vertices, each after all those that its `links` lead to, depth first.
+fn top_down(links: &Links) -> Vec<u32> {
+    let n = links.vertices();
+    let mut offsets = vec![0];
+    let mut ends = Vec::new();
+    for v in 0..n {
+        ends.extend(links.neighbours(v as u32));
+        offsets.push(ends.len());
+    }
+    let above = Adjacency::new(offsets, ends, None);
+    let below = above.reversed();
+    let mut waiting: Vec<usize> = (0..n as u32).map(|v| above.degree(v)).collect();
+    let mut stack: Vec<u32> = (0..n as u32).rev().filter(|&v| above.degree(v) == 0).collect();
+    let mut order = Vec::with_capacity(n);
+    while let Some(v) = stack.pop() {
+        order.push(v);
+        for &u in below.neighbours(v) {
+            waiting[u as usize] -= 1;
+            stack.extend((waiting[u as usize] == 0).then_some(u));
+        }
+    }
+    order
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::graph::EdgeList;
+    use crate::paths::sequential;
+    use crate::util::random::Random;
+
+    /// Dense enough for a vertex to need several searches, with few distinct `lengths`.
+    fn layout(seed: u64, lengths: [i64; 3]) -> Layout {
+        let mut random = Random::new(seed, 0);
+        let n = 2 + random.index(120);
+        let ends = (0..random.index(14 * n)).map(|_| [(); 2].map(|()| random.index(n) as u32));
+        let mut list = EdgeList::numbered(n, ends.collect());
+        list.weights = Some(list.ends.iter().map(|_| lengths[random.index(3)]).collect());
+        list.directed = seed % 2 == 1;
+        Layout::in_balls(&list.build().unwrap().0, 16)
+    }
+
+    fn contract(layout: &Layout, aim: Aim, threads: usize) -> Hierarchy {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| Hierarchy::new(layout, aim, &Stop::default())).unwrap().unwrap()
+    }
+
+    /// The distances from `source` by a climb and a descent, in the layout's order.
+    fn distances(hierarchy: &Hierarchy, source: u32) -> Vec<u64> {
+        let positions = hierarchy.positions.new_numbers();
+        let mut row = sequential::distances(hierarchy.up(), positions[source as usize]);
+        for position in 0..row.len() {
+            for (above, length) in hierarchy.down().weighted(position as u32) {
+                row[position] =
+                    row[position].min(row[above as usize].saturating_add(length as u64));
+            }
+        }
+        positions.iter().map(|&position| row[position as usize]).collect()
+    }
+
+    #[test]
+    fn contraction_keeps_all_distances_whatever_the_threads() {
+        let kinds =
+            [[1, 1, 1], [0, 1, 2], [1, 7, 30], [5, 1 << 30, 1 << 31], [1 << 50, 1 << 51, 3]];
+        for (seed, lengths) in (0..60).zip(kinds.into_iter().cycle()) {
+            let layout = layout(seed, lengths);
+            for aim in [Aim::distances, Aim::paths].map(|aim| aim(layout.longest(), 60.0)) {
+                let [one, three] = [1, 3].map(|threads| contract(&layout, aim, threads));
+                assert_eq!(
+                    (one.positions.old(), &one.slopes),
+                    (three.positions.old(), &three.slopes)
+                );
+                for source in 0..layout.vertices() as u32 {
+                    let plain = sequential::distances(layout.outgoing(), source);
+                    assert_eq!(distances(&one, source), plain, "seed {seed}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_lattice_gains_few_shortcuts_and_an_expander_is_given_up() {
+        let layout =
+            |spec| Layout::in_balls(&crate::graph::generate::generate(spec, 1).unwrap(), 32);
+        let grid = layout("gen:grid,w=150,h=150,max-weight=1000");
+        let arcs = contract(&grid, Aim::distances(grid.longest(), 60.0), 2).up().arcs();
+        assert!(arcs < 5 * grid.vertices(), "{arcs}");
+        let expander = layout("gen:regular,n=20000,d=6");
+        assert!(
+            Hierarchy::new(&expander, Aim::distances(99, 0.1), &Stop::default()).unwrap().is_none()
+        );
+    }
+}

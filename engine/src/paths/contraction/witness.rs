@@ -1,0 +1,250 @@
+//! Which shortcuts it takes to remove a vertex.
+//!
+//! Two of its neighbours need none if there is a *witness*, another path between them that is as
+//! short. One search looks for all witnesses at once, with a SIMD lane for each link into the
+//! vertex. The lanes start so that the ways through the vertex all end at the same value, the
+//! *bar* of a link out of it. A lane that gets under a bar has a witness.
+
+use super::remaining::{Detour, Link, Links, Shortcut};
+use crate::util::simd::{Isa, Lane, Line};
+
+/// The slot of the vertex that is to go. Slot 0 stands for none.
+const MIDDLE: usize = 1;
+
+/// The graph in which vertices are judged.
+#[derive(Clone, Copy)]
+pub(super) struct Scene<'a> {
+    pub links: &'a Links,
+    /// The vertices that may go in this round.
+    pub leaving: &'a [bool],
+    /// Whether a path of equal length is a witness.
+    pub ties: bool,
+    /// No shortest path is longer.
+    pub longest: u64,
+}
+
+/// What the removal of some vertices takes.
+#[derive(Default)]
+pub(super) struct Findings {
+    pub shortcuts: Vec<Shortcut>,
+    pub detours: Vec<Detour>,
+    /// The links looked at.
+    pub steps: u64,
+}
+
+/// One thread's searches.
+#[derive(Default)]
+pub(super) struct Witnesses {
+    /// The slot of each vertex that the search has met.
+    slots: Vec<u32>,
+    /// For each slot, its vertex, its lanes and whether it waits in `queue`.
+    vertices: Vec<u32>,
+    rows: Vec<Line>,
+    waiting: Vec<bool>,
+    queue: Vec<u32>,
+    /// For each search and each link out, the lanes that found no witness.
+    open: Vec<u32>,
+    /// Whether each link out, and each link in, is a detour.
+    is_detour: [Vec<bool>; 2],
+}
+
+impl Witnesses {
+    /// Adds to `findings` what it takes to remove `v`.
+    #[inline(always)]
+    pub fn judge(&mut self, isa: impl Isa, scene: Scene<'_>, v: u32, findings: &mut Findings) {
+        let (exits, entries) = (scene.links.out_of(v), scene.links.leading_to(v));
+        let farthest = |links: &[Link]| links.iter().map(Link::length).max().unwrap_or(0);
+        for (flags, links) in self.is_detour.iter_mut().zip([exits, entries]) {
+            flags.clear();
+            flags.resize(links.len(), false);
+        }
+        self.open.clear();
+        let span = farthest(entries) + farthest(exits);
+        // Between two neighbours a shortcut adds no link, so a search would not pay.
+        let lanes = if exits.len().max(entries.len()) <= 2 || span >= u64::INFINITE {
+            self.open.resize(entries.len().div_ceil(32) * exits.len(), u32::MAX);
+            32
+        } else if span < u32::INFINITE.into() {
+            self.search_all::<u32>(isa, scene, v, farthest(exits), &mut findings.steps)
+        } else {
+            self.search_all::<u64>(isa, scene, v, farthest(exits), &mut findings.steps)
+        };
+
+        let is_directed = scene.links.is_directed();
+        let [out, into] = &mut self.is_detour;
+        if !is_directed {
+            out.iter_mut().zip(&mut *into).for_each(|(a, b)| (*a, *b) = (*a | *b, *a | *b));
+        }
+        let shift = usize::ilog2(lanes);
+        let is_open = |i: usize, j: usize| {
+            self.open[(i >> shift) * exits.len() + j] >> (i & (lanes - 1)) & 1 != 0
+        };
+        for (i, entry) in entries.iter().enumerate() {
+            if into[i] {
+                findings.detours.push(Detour {
+                    side: is_directed.into(),
+                    vertex: v,
+                    end: entry.end,
+                });
+                continue;
+            }
+            for j in if is_directed { 0 } else { i + 1 }..exits.len() {
+                let (exit, length) = (exits[j], entry.length() + exits[j].length());
+                if is_open(i, j) & (is_directed || is_open(j, i))
+                    && !out[j]
+                    && entry.end != exit.end
+                    && length <= scene.longest
+                {
+                    findings.shortcuts.push(Shortcut { path: [entry.end, v, exit.end], length });
+                }
+            }
+        }
+        let detours = exits.iter().zip(&*out).filter(|&(_, &is_detour)| is_detour && is_directed);
+        findings.detours.extend(detours.map(|(exit, _)| Detour {
+            side: 0,
+            vertex: v,
+            end: exit.end,
+        }));
+        findings.steps += (1 + entries.len() * exits.len()) as u64;
+    }
+
+    /// Fills `open` and `is_detour`, and returns the lanes of one search.
+    #[inline(always)]
+    fn search_all<T: Lane>(
+        &mut self,
+        isa: impl Isa,
+        scene: Scene<'_>,
+        v: u32,
+        farthest: u64,
+        steps: &mut u64,
+    ) -> usize {
+        let Scene { links, ties, .. } = scene;
+        let (exits, entries) = (links.out_of(v), links.leading_to(v));
+        let budget = budget(links, entries);
+        let room = MIDDLE + 2 + entries.len() + exits.len() + budget;
+        if self.vertices.len() < room {
+            self.slots.resize(links.vertices(), 0);
+            self.vertices.resize(2 * room, 0);
+            self.rows.resize(2 * room, Line::ZERO);
+            self.waiting.resize(2 * room, false);
+            self.queue.resize(2 * room, 0);
+        }
+        // All lanes reach `v` at this value, which puts the highest bar at infinity.
+        let arrival = T::INFINITE.into() - farthest - u64::from(ties);
+        let bar = |exit: &Link| T::clamped(arrival + exit.length() + u64::from(ties)).splat();
+        for (first, sources) in (0..).step_by(T::PER_LINE).zip(entries.chunks(T::PER_LINE)) {
+            let mut search = Search {
+                slots: &mut self.slots,
+                vertices: &mut self.vertices[..room],
+                rows: &mut self.rows[..room],
+                waiting: &mut self.waiting[..room],
+                queue: &mut self.queue[..room],
+                met: MIDDLE,
+            };
+            search.meet(v, T::clamped(arrival).splat());
+            exits.iter().for_each(|exit| _ = search.meet(exit.end, bar(exit)));
+            for (lane, entry) in sources.iter().enumerate() {
+                let slot = search.meet(entry.end, T::INFINITE.splat());
+                bytemuck::cast_slice_mut(&mut search.rows[slot].0)[lane] =
+                    T::clamped(arrival - entry.length());
+                (search.queue[lane], search.waiting[slot]) = (slot as u32, true);
+            }
+            *steps += search.spread::<T>(isa, scene, sources.len(), budget) as u64;
+
+            // One link back from the far end lengthens the reach of a short search.
+            let Search { slots, vertices, rows, waiting, met, .. } = search;
+            (rows[0], slots[v as usize]) = (T::INFINITE.splat(), 0);
+            for (j, exit) in exits.iter().enumerate() {
+                let (mut row, last) = (rows[MIDDLE + 1 + j], links.leading_to(exit.end));
+                for link in last.iter().take(budget) {
+                    let length = T::clamped(link.length() + toll(scene, v, link.end));
+                    let from = rows[slots[link.end as usize] as usize];
+                    row = T::relax(isa, row, from, length);
+                }
+                *steps += last.len().min(budget) as u64;
+                let open = T::equal(isa, row, bar(exit));
+                self.open.push(open);
+                // A lane without a source holds only ways that start at `v`.
+                self.is_detour[0][j] |=
+                    sources.len() < T::PER_LINE && open >> sources.len() & 1 == 0;
+            }
+            let direct = T::equal(isa, rows[MIDDLE], T::clamped(arrival).splat());
+            (0..sources.len()).for_each(|i| self.is_detour[1][first + i] = direct >> i & 1 == 0);
+            vertices[MIDDLE..met].iter().for_each(|&u| slots[u as usize] = 0);
+            waiting[..met].fill(false);
+        }
+        T::PER_LINE
+    }
+}
+
+/// The links that a search from `entries` may relax. Giving up only costs needless shortcuts, but
+/// where all vertices have many links those breed more of themselves.
+#[inline(always)]
+fn budget(links: &Links, entries: &[Link]) -> usize {
+    // A hub next door must not set the budget.
+    let most = 4 * entries.len() + 8;
+    let first_hop: usize = entries.iter().map(|it| links.out_of(it.end).len().min(most)).sum();
+    first_hop * (entries.len() * 3 / 4).clamp(2, 8)
+}
+
+/// One search, in the arrays of [`Witnesses`].
+struct Search<'a> {
+    slots: &'a mut [u32],
+    vertices: &'a mut [u32],
+    rows: &'a mut [Line],
+    waiting: &'a mut [bool],
+    queue: &'a mut [u32],
+    /// The next free slot.
+    met: usize,
+}
+
+impl Search<'_> {
+    /// The slot of `u`. If it has none it gets one, with `row`.
+    #[inline(always)]
+    fn meet(&mut self, u: u32, row: Line) -> usize {
+        let known = self.slots[u as usize] as usize;
+        let slot = std::hint::select_unpredictable(known == 0, self.met, known);
+        (self.vertices[self.met], self.rows[self.met]) = (u, row);
+        self.slots[u as usize] = slot as u32;
+        self.met += usize::from(known == 0);
+        slot
+    }
+
+    /// Relaxes links, first in and first out, from the `queued` slots. Returns how many.
+    #[inline(always)]
+    fn spread<T: Lane>(
+        &mut self,
+        isa: impl Isa,
+        scene: Scene<'_>,
+        mut queued: usize,
+        budget: usize,
+    ) -> usize {
+        let (v, mut served, mut looked) = (self.vertices[MIDDLE], 0, 0);
+        // No witness passes `v`, so it never gets a turn.
+        self.waiting[MIDDLE] = true;
+        while served < queued && looked < budget {
+            let slot = self.queue[served] as usize;
+            let (u, row) = (self.vertices[slot], self.rows[slot]);
+            let (links, toll) = (scene.links.out_of(u), toll(scene, v, u));
+            let links = &links[..links.len().min(budget - looked)];
+            (served, looked, self.waiting[slot]) = (served + 1, looked + links.len(), false);
+            for link in links {
+                let slot = self.meet(link.end, T::INFINITE.splat());
+                let (old, length) = (self.rows[slot], T::clamped(link.length() + toll));
+                let new = T::relax(isa, old, row, length);
+                let is_lower = T::equal(isa, old, new) != (1 << T::PER_LINE) - 1;
+                (self.rows[slot], self.queue[queued]) = (new, slot as u32);
+                queued += usize::from(is_lower & !self.waiting[slot]);
+                self.waiting[slot] |= is_lower;
+            }
+        }
+        looked
+    }
+}
+
+/// What a witness for `v` pays to pass `u`. Two vertices that leave together must not each count
+/// on a tie through the other, so the later one needs a path that is strictly shorter.
+#[inline(always)]
+fn toll(scene: Scene<'_>, v: u32, u: u32) -> u64 {
+    u64::from(scene.ties && (u < v) & scene.leaving[u as usize])
+}

@@ -1,0 +1,16 @@
+//! Shortest-path algorithms, which the jobs are built from.
+//!
+//! | module | sources | algorithm |
+//! |---|---|---|
+//! | [`sequential`] | one, on one thread | BFS, Dijkstra |
+//! | [`bounded`] | one, up to a radius | Dijkstra |
+//! | [`bfs`] | one, on all workers | direction-optimizing BFS |
+//! | [`multi_source`] | many | bit-parallel BFS (MS-BFS), multi-source label correcting, PHAST |
+//! | [`contraction`] | | the contraction hierarchy (CH) that PHAST runs on |
+
+pub mod bfs;
+pub mod bounded;
+pub(crate) mod contraction;
+pub mod multi_source;
+pub(crate) mod reordered;
+pub mod sequential;

@@ -1,0 +1,315 @@
+//! The bit matrix on one thread: a row is one cache line, so a block has 512 sources.
+//!
+//! Time goes into reading rows at random, so each level takes the way that reads fewest:
+//!
+//! - *push*, while few rows change: they alone are sent along their arcs;
+//! - *pull*: every row reads its neighbours, with loads started well ahead;
+//! - *top up*, near the end: full rows are skipped, and the others stop reading once they are full.
+//!
+//! Memory: 137 bytes a vertex.
+
+use std::ops::Range;
+
+use super::level::{AHEAD, CACHED_ROWS, Visit, commit, list_marked, list_range, pull, recount};
+use super::{capacity, place};
+use crate::Result;
+use crate::graph::Adjacency;
+use crate::paths::multi_source::{Goal, Reach, Tally};
+use crate::paths::reordered::Layout;
+use crate::runtime::job::{Watch, Worker};
+use crate::util::memory::Pages;
+use crate::util::simd::{Isa, Level, Line, dispatch, prefetch};
+
+pub fn worker<'a>(
+    layout: &'a Layout,
+    sources: &'a [u32],
+    goal: &'a Goal,
+    simd: Level,
+) -> Result<Worker<'a, Tally>> {
+    let (mut matrix, mut sums) = (Matrix::new(layout.vertices())?, Vec::new());
+    Ok(Worker::new(Line::BITS, move |unit, watch| {
+        let mut tally = goal.blank(unit.len());
+        for (first, block) in (0..).step_by(Line::BITS).zip(sources[unit].chunks(Line::BITS)) {
+            match *goal {
+                Goal::Totals | Goal::Histogram => {
+                    let gains =
+                        dispatch!(simd, isa => matrix.search(isa, layout, block, watch, &mut ()))?;
+                    (1..).zip(gains).for_each(|(hops, pairs)| tally.count(hops, pairs));
+                }
+                Goal::Reach { harmonic: false, .. } => {
+                    sums.resize(layout.vertices(), [0; 2]);
+                    let mut visit = Sums(&mut sums);
+                    dispatch!(simd, isa => matrix.search(isa, layout, block, watch, &mut visit))?;
+                    visit.drain(layout.order.islands(block), &mut tally.reach);
+                }
+                Goal::Reach { .. } => {
+                    let mut visit = Harmonic(&mut tally.reach);
+                    dispatch!(simd, isa => matrix.search(isa, layout, block, watch, &mut visit))?;
+                }
+                Goal::Rows { .. } => {
+                    (first..).zip(block).for_each(|(row, &v)| goal.place(&mut tally, row, v, 0));
+                    let mut visit = Place { goal, tally: &mut tally, first };
+                    dispatch!(simd, isa => matrix.search(isa, layout, block, watch, &mut visit))?;
+                }
+            }
+        }
+        Ok(tally)
+    }))
+}
+
+/// For each vertex, its hops from one block's sources above their number, and the greatest hops.
+struct Sums<'a>(&'a mut [[u64; 2]]);
+
+impl Sums<'_> {
+    const COUNT_BITS: u32 = 16;
+
+    fn drain(self, rows: Range<usize>, reach: &mut [Reach]) {
+        for (sums, reach) in self.0[rows.clone()].iter_mut().zip(&mut reach[rows]) {
+            let [both, greatest] = std::mem::take(sums);
+            let (sum, pairs) = ((both >> Self::COUNT_BITS).into(), both % (1 << Self::COUNT_BITS));
+            *reach = reach.and(Reach { pairs, sum, greatest, harmonic: 0.0 });
+        }
+    }
+}
+
+impl Visit for Sums<'_> {
+    #[inline(always)]
+    fn gain(&mut self, hops: usize, v: u32, _: Line, ones: Line) {
+        let ([both, greatest], count) = (&mut self.0[v as usize], ones.sum());
+        *both += count * ((hops as u64) << Self::COUNT_BITS | 1);
+        *greatest = std::hint::select_unpredictable(count > 0, hops as u64, *greatest);
+    }
+}
+
+struct Harmonic<'a>(&'a mut [Reach]);
+
+impl Visit for Harmonic<'_> {
+    #[inline(always)]
+    fn gain(&mut self, hops: usize, v: u32, _: Line, ones: Line) {
+        let reach = &mut self.0[v as usize];
+        *reach = reach.and(Reach::at(hops as u64, ones.sum()).with_harmonic());
+    }
+}
+
+struct Place<'a> {
+    goal: &'a Goal,
+    tally: &'a mut Tally,
+    first: usize,
+}
+
+impl Visit for Place<'_> {
+    #[inline(always)]
+    fn gain(&mut self, hops: usize, v: u32, fresh: Line, _: Line) {
+        place(self.goal, self.tally, self.first, v, &fresh.0, hops);
+    }
+}
+
+/// The state of one block.
+pub struct Matrix {
+    seen: Pages<Line>,
+    next: Pages<Line>,
+    /// The rows that the last level changed. Like `spare`, it has one slot more than there are
+    /// rows, so that it can grow without a branch.
+    list: Vec<u32>,
+    spare: Vec<u32>,
+    /// The same rows as flags, until they are listed. A store whose address depends on a row would
+    /// hold up the loads behind it, so lists are made in loops of their own.
+    marks: Vec<bool>,
+}
+
+enum Way {
+    /// From this many changed rows.
+    Push(usize),
+    Pull,
+    /// A row is expected to fill after this many arcs.
+    TopUp(usize),
+}
+
+impl Matrix {
+    pub const BYTES_A_VERTEX: u64 = 137;
+
+    fn new(n: usize) -> Result<Self> {
+        let (seen, next) = (Pages::zeroed(n)?, Pages::zeroed(n)?);
+        Ok(Self { seen, next, list: vec![0; n + 1], spare: vec![0; n + 1], marks: vec![false; n] })
+    }
+
+    /// Searches from the distinct `sources`, and returns the bits that each level gained.
+    #[inline(always)]
+    fn search<V: Visit>(
+        &mut self,
+        isa: impl Isa,
+        layout: &Layout,
+        sources: &[u32],
+        watch: &mut Watch,
+        visit: &mut V,
+    ) -> Result<Vec<u64>> {
+        let rows = layout.order.islands(sources);
+        self.seen[rows.clone()].fill(Line::ZERO);
+        for (bit, &source) in sources.iter().enumerate() {
+            self.seen[source as usize].0[bit / 64] = 1 << (bit % 64);
+            self.list[bit] = source;
+        }
+        let full = Line::first_bits(sources.len());
+        let fills = rows == layout.order.island(sources[0]) && !layout.is_directed();
+        let capacity = capacity(layout, sources);
+        let mut missing = capacity - sources.len() as u64;
+        let (mut changes, mut gains) = (Some(sources.len()), Vec::new());
+
+        while missing > 0 && gains.last() != Some(&0) {
+            watch.stop.check()?;
+            let (hops, changed) = (gains.len() + 1, changes.map(|count| &self.list[..count]));
+            let way = cheapest(layout, &rows, changed, fills.then_some(missing), sources.len());
+            let (gain, lines, changed) = match way {
+                Way::Push(count) => self.push(isa, layout.outgoing(), &rows, count, hops, visit),
+                Way::TopUp(arcs) => {
+                    let (count, lines) = self.top_up(isa, layout.incoming(), &rows, full, arcs);
+                    let Self { seen, next, list, spare, marks } = self;
+                    let gain = commit(isa, &spare[..count], [seen, next], marks, hops, visit);
+                    (
+                        gain,
+                        lines + 2 * count,
+                        Some(list_marked(spare[..count].iter().copied(), marks, list)),
+                    )
+                }
+                Way::Pull => {
+                    let Self { seen, next, list, marks, .. } = self;
+                    let gain = match V::HEARS || !fills || hops == 1 {
+                        true => pull(isa, layout.incoming(), &rows, [seen, next], hops, visit),
+                        false => {
+                            recount(isa, layout.incoming(), &rows, seen, next) + missing - capacity
+                        }
+                    };
+                    std::mem::swap(seen, next);
+                    // Finding the rows that changed pays only if the search is dying down with far to go.
+                    let mut changed = None;
+                    if gains.last() > Some(&gain) && 2 * gain < missing || gain < rows.len() as u64
+                    {
+                        for v in rows.clone() {
+                            marks[v] = isa.any(isa.without(seen[v], next[v]));
+                        }
+                        changed = Some(list_range(&rows, marks, list));
+                    }
+                    (gain, span(layout.incoming(), &rows).len() + rows.len(), changed)
+                }
+            };
+            changes = changed;
+            watch.traffic.bytes += (size_of::<Line>() * lines) as u64;
+            gains.push(gain);
+            missing -= gain;
+        }
+        Ok(gains)
+    }
+
+    /// Sends the first `count` listed rows along their arcs, and lists the rows that change. Returns
+    /// the bits gained, the lines moved and the rows listed.
+    #[inline(always)]
+    fn push(
+        &mut self,
+        isa: impl Isa,
+        arcs: &Adjacency,
+        rows: &Range<usize>,
+        count: usize,
+        hops: usize,
+        visit: &mut impl Visit,
+    ) -> (u64, usize, Option<usize>) {
+        std::mem::swap(&mut self.list, &mut self.spare);
+        let (seen, marks, senders) =
+            (&mut self.seen[..], &mut self.marks[..], &self.spare[..count]);
+        // The senders as they are now, since rows change in place.
+        let copies = &mut self.next[..count];
+        for (copy, &u) in copies.iter_mut().zip(senders) {
+            *copy = seen[u as usize];
+        }
+        let (mut gain, mut sent) = (Line::ZERO, 0);
+        let ahead = if count > CACHED_ROWS / 4 { AHEAD / 8 } else { count };
+        for (i, (&u, &row)) in senders.iter().zip(&*copies).enumerate() {
+            if let Some(&soon) = senders.get(i + ahead) {
+                arcs.neighbours(soon).iter().take(32).for_each(|&v| prefetch(seen, v as usize));
+            }
+            sent += arcs.degree(u);
+            for &v in arcs.neighbours(u) {
+                let fresh = isa.without(row, seen[v as usize]);
+                seen[v as usize] = isa.or(seen[v as usize], fresh);
+                marks[v as usize] |= isa.any(fresh);
+                gain = isa.add64(gain, visit.enter(isa, hops, v, fresh));
+            }
+        }
+        let listed = match 16 * sent > rows.len() {
+            true => list_range(rows, marks, &mut self.list),
+            false => list_marked(
+                senders.iter().flat_map(|&u| arcs.neighbours(u)).copied(),
+                marks,
+                &mut self.list,
+            ),
+        };
+        (gain.sum(), 2 * count + sent, Some(listed))
+    }
+
+    /// Pulls into the rows that are not full. Returns the rows listed and the lines moved.
+    #[inline(always)]
+    fn top_up(
+        &mut self,
+        isa: impl Isa,
+        arcs: &Adjacency,
+        rows: &Range<usize>,
+        full: Line,
+        expected: usize,
+    ) -> (usize, usize) {
+        let (seen, next) = (&self.seen[..], &mut self.next[..]);
+        for (mark, &row) in self.marks[rows.clone()].iter_mut().zip(&seen[rows.clone()]) {
+            *mark = isa.any(isa.without(full, row));
+        }
+        let (len, mut lines) = (list_range(rows, &mut self.marks, &mut self.spare), rows.len());
+        let listed = &self.spare[..len];
+        let ahead = if rows.len() > CACHED_ROWS { AHEAD.div_ceil(expected) } else { len };
+        for (i, &v) in listed.iter().enumerate() {
+            if let Some(&soon) = listed.get(i + ahead) {
+                arcs.neighbours(soon)
+                    .iter()
+                    .take(expected)
+                    .for_each(|&u| prefetch(seen, u as usize));
+            }
+            let (mut row, mut rest) = (seen[v as usize], arcs.neighbours(v));
+            let mut take = expected;
+            while !rest.is_empty() && isa.any(isa.without(full, row)) {
+                let (now, later) = rest.split_at(take.min(rest.len()));
+                for &u in now {
+                    row = isa.or(row, seen[u as usize]);
+                }
+                (rest, lines, take) = (later, lines + now.len(), 4);
+            }
+            next[v as usize] = row;
+        }
+        (len, lines)
+    }
+}
+
+fn span(arcs: &Adjacency, rows: &Range<usize>) -> Range<usize> {
+    arcs.offsets()[rows.start]..arcs.offsets()[rows.end]
+}
+
+/// Picks a level's way, at costs counted in rows read by a pull. `changed` has the rows that the
+/// last level changed, if they are known; `missing` the bits to come, if all are sure to.
+fn cheapest(
+    layout: &Layout,
+    rows: &Range<usize>,
+    changed: Option<&[u32]>,
+    missing: Option<u64>,
+    sources: usize,
+) -> Way {
+    let arcs = span(layout.incoming(), rows).len();
+    let (pull, degree) = (arcs + 2 * rows.len(), arcs.div_ceil(rows.len()).max(1));
+    let open = missing.map_or(rows.len(), |missing| rows.len().min(missing as usize));
+    // Each neighbour supplies a missing bit about as often as a row has one.
+    let lacking = missing.map(|missing| missing as f64 / (open * sources) as f64);
+    let needed = lacking.map(|share| (Line::BITS as f64).ln() / -share.ln().min(-1e-9) + 1.0);
+    let expected = needed.map_or(degree, |needed| degree.min(needed as usize));
+    let top_up = rows.len() + open * (expected * 5 / 4 + 4);
+    if let Some(changed) = changed.filter(|changed| changed.len() < rows.len() / 2) {
+        let sent: usize = changed.iter().map(|&u| layout.outgoing().degree(u)).sum();
+        if 3 * (changed.len() + sent) < pull.min(top_up) {
+            return Way::Push(changed.len());
+        }
+    }
+    if top_up < pull { Way::TopUp(expected) } else { Way::Pull }
+}

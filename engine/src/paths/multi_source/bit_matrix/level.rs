@@ -1,0 +1,139 @@
+//! The loops that make up one level of the bit matrix on the CPU.
+
+use std::ops::Range;
+
+use crate::graph::Adjacency;
+use crate::util::simd::{Isa, Line, prefetch, set_bits};
+
+/// How many arcs ahead a load starts.
+pub const AHEAD: usize = 128;
+
+/// With fewer rows than this, both matrices stay in a core's own cache and prefetches only cost.
+pub const CACHED_ROWS: usize = 4096;
+
+/// Hears that the sources `fresh`, whose number `ones` adds up to, are `hops` from `v`.
+pub trait Visit {
+    /// Whether [`Self::gain`] does anything.
+    const HEARS: bool = true;
+
+    #[inline(always)]
+    fn gain(&mut self, _hops: usize, _v: u32, _fresh: Line, _ones: Line) {}
+
+    /// Counts `fresh`, and passes it on.
+    #[inline(always)]
+    fn enter(&mut self, isa: impl Isa, hops: usize, v: u32, fresh: Line) -> Line {
+        let ones = isa.ones(fresh);
+        self.gain(hops, v, fresh, ones);
+        ones
+    }
+}
+
+impl Visit for () {
+    const HEARS: bool = false;
+}
+
+/// Lists the marked ones of `rows`, once each, and clears their marks. Returns their number.
+#[inline(always)]
+pub fn list_marked(rows: impl Iterator<Item = u32>, marks: &mut [bool], list: &mut [u32]) -> usize {
+    rows.fold(0, |len, v| {
+        list[len] = v;
+        len + usize::from(std::mem::take(&mut marks[v as usize]))
+    })
+}
+
+/// [`list_marked`] for a range, which is read 64 marks at a time.
+#[inline(always)]
+pub fn list_range(rows: &Range<usize>, marks: &mut [bool], list: &mut [u32]) -> usize {
+    let mut len = 0;
+    for (first, some) in rows.clone().step_by(64).zip(marks[rows.clone()].chunks_mut(64)) {
+        let word =
+            some.iter().enumerate().fold(0, |word, (bit, &mark)| word | u64::from(mark) << bit);
+        some.fill(false);
+        for bit in set_bits(word) {
+            list[len] = (first + bit) as u32;
+            len += 1;
+        }
+    }
+    len
+}
+
+/// The OR of `row` and the rows of `v`'s neighbours.
+#[inline(always)]
+pub fn pulled(isa: impl Isa, arcs: &Adjacency, seen: &[Line], v: u32, mut row: Line) -> Line {
+    let span = arcs.span(v);
+    let now = &arcs.targets()[span.clone()];
+    match arcs.targets().get(span.start + AHEAD..span.end + AHEAD) {
+        Some(soon) if seen.len() > CACHED_ROWS => {
+            for (&u, &soon) in now.iter().zip(soon) {
+                prefetch(seen, soon as usize);
+                row = isa.or(row, seen[u as usize]);
+            }
+        }
+        _ => {
+            for &u in now {
+                row = isa.or(row, seen[u as usize]);
+            }
+        }
+    }
+    row
+}
+
+/// Pulls all `rows` into `next`, and returns the bits that they gain.
+#[inline(always)]
+pub fn pull(
+    isa: impl Isa,
+    arcs: &Adjacency,
+    rows: &Range<usize>,
+    [seen, next]: [&mut [Line]; 2],
+    hops: usize,
+    visit: &mut impl Visit,
+) -> u64 {
+    let mut gain = Line::ZERO;
+    for v in rows.clone() {
+        let row = pulled(isa, arcs, seen, v as u32, seen[v]);
+        next[v] = row;
+        gain = isa.add64(gain, visit.enter(isa, hops, v as u32, isa.without(row, seen[v])));
+    }
+    gain.sum()
+}
+
+/// [`pull`] for a connected, undirected graph after its first level, where the neighbours' rows
+/// hold all that a row does. Returns all the bits in `next`.
+#[inline(always)]
+pub fn recount(
+    isa: impl Isa,
+    arcs: &Adjacency,
+    rows: &Range<usize>,
+    seen: &[Line],
+    next: &mut [Line],
+) -> u64 {
+    let mut ones = Line::ZERO;
+    for (v, slot) in rows.clone().zip(&mut next[rows.clone()]) {
+        let row = pulled(isa, arcs, seen, v as u32, Line::ZERO);
+        (*slot, ones) = (row, isa.add64(ones, isa.ones(row)));
+    }
+    ones.sum()
+}
+
+/// Adds the candidates in `next` to the `listed` rows, marks those that change, and returns the
+/// bits that they gain.
+#[inline(always)]
+pub fn commit(
+    isa: impl Isa,
+    listed: &[u32],
+    [seen, next]: [&mut [Line]; 2],
+    marks: &mut [bool],
+    hops: usize,
+    visit: &mut impl Visit,
+) -> u64 {
+    let mut gain = Line::ZERO;
+    for (i, &v) in listed.iter().enumerate() {
+        let soon = listed.get(i + AHEAD / 4).map_or(0, |&v| v as usize);
+        prefetch(seen, soon);
+        prefetch(next, soon);
+        let fresh = isa.without(next[v as usize], seen[v as usize]);
+        (seen[v as usize], marks[v as usize]) = (isa.or(seen[v as usize], fresh), isa.any(fresh));
+        gain = isa.add64(gain, visit.enter(isa, hops, v, fresh));
+    }
+    gain.sum()
+}

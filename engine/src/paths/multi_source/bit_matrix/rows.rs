@@ -1,0 +1,240 @@
+//! The bit matrix split by rows, for when there are fewer blocks of columns than workers.
+//!
+//! All workers take the same 512 sources. Each rank pulls into its own band of rows, which its
+//! threads and devices share out again, and then the ranks exchange their bands.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::gpu::{CHECK, Wiring};
+use super::level::pulled;
+use crate::Result;
+use crate::graph::Adjacency;
+use crate::paths::multi_source::Tally;
+use crate::paths::reordered::Layout;
+use crate::runtime::collectives::share;
+use crate::runtime::device::{Buffer, Device, Queue, Tiler};
+use crate::runtime::job::{Runner, Team, Traffic, Watch, decode, encode};
+use crate::util::memory::{self, Pages};
+use crate::util::simd::{Isa, Level, Line, dispatch};
+
+const WORDS: usize = Line::BITS / 64;
+
+/// The histogram of the pairs from `sources`.
+pub fn histogram(
+    layout: &Layout,
+    sources: &[u32],
+    simd: Level,
+    fingerprint: impl Fn() -> u64,
+    runner: &dyn Runner,
+) -> Result<Tally> {
+    let checkpoint = runner.resources().checkpointed.then(fingerprint);
+    let saved = checkpoint.map(|fingerprint| runner.recall(fingerprint)).transpose()?.flatten();
+    let (done, mut tally): (usize, Tally) =
+        saved.map_or(Ok(Default::default()), |state| decode(&state))?;
+    let mut crew = Crew::new(layout, simd, runner)?;
+    let blocks = sources.chunks(Line::BITS);
+    let count = blocks.len();
+    for (index, block) in blocks.enumerate().skip(done) {
+        runner.status(&format!("block {} of {count}, split by rows", index + 1));
+        let ended = crew.search(layout, block);
+        (1..).zip(ended.iter().flatten()).for_each(|(hops, &pairs)| tally.count(hops, pairs));
+        let done = index + usize::from(ended.is_ok());
+        if let Some(fingerprint) = checkpoint
+            && (runner.checkpoint_is_due() || ended.is_err() || done == count)
+        {
+            runner.remember(fingerprint, done as u64, encode(&(done, &tally)));
+        }
+        ended?;
+    }
+    Ok(tally)
+}
+
+/// This rank's workers, and the matrix that they share.
+struct Crew<'a> {
+    runner: &'a dyn Runner,
+    simd: Level,
+    band: Range<usize>,
+    /// They take equal shares from the front of the band. The threads have the rest.
+    gpus: Vec<Gpu>,
+    team: Team<'a>,
+    seen: Pages<Line>,
+    next: Pages<Line>,
+}
+
+impl<'a> Crew<'a> {
+    fn new(layout: &Layout, simd: Level, runner: &'a dyn Runner) -> Result<Self> {
+        let (ranks, arcs, n) = (runner.collectives(), layout.incoming(), layout.vertices());
+        let bytes = 2 * (n * size_of::<Line>()) as u64;
+        memory::require_within(runner.resources().memory, bytes, "the bit matrix")?;
+        let cut = |rank| {
+            let arc = share(arcs.arcs(), rank, ranks.size()).start;
+            arcs.offsets().partition_point(|&offset| offset < arc)
+        };
+        let last = ranks.rank() + 1 == ranks.size();
+        let band = cut(ranks.rank())..if last { n } else { cut(ranks.rank() + 1) };
+        let (seen, next) = (Pages::zeroed(n)?, Pages::zeroed(n)?);
+        // Rows cross the bus every level, so only devices that were asked for take part.
+        let team = Team::new(runner, &CHECK, 0.0)?;
+        let mut crew = Self { runner, simd, band, gpus: Vec::new(), team, seen, next };
+        crew.share_out(arcs)?;
+        Ok(crew)
+    }
+
+    /// Gives each device of the team its rows, and goes on without any that cannot take them.
+    fn share_out(&mut self, arcs: &Adjacency) -> Result<()> {
+        self.gpus.clear();
+        let takers = self.team.devices.len() + usize::from(self.runner.resources().threads > 0);
+        for (place, device) in self.team.devices.iter().enumerate() {
+            let rows = share(self.band.len(), place, takers);
+            match Gpu::new(
+                device,
+                arcs,
+                self.band.start + rows.start..self.band.start + rows.end,
+                self.runner,
+            ) {
+                Ok(gpu) => self.gpus.push(gpu),
+                Err(error) => {
+                    return self.team.dismiss((place, error)).and_then(|()| self.share_out(arcs));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The bits that each level gains.
+    fn search(&mut self, layout: &Layout, sources: &[u32]) -> Result<Vec<u64>> {
+        let ranks = self.runner.collectives();
+        self.seen.fill(Line::ZERO);
+        for (bit, &source) in sources.iter().enumerate() {
+            self.seen[source as usize].0[bit / 64] = 1 << (bit % 64);
+        }
+        let (mut missing, mut gains) =
+            (super::capacity(layout, sources) - sources.len() as u64, vec![]);
+        while missing > 0 && gains.last() != Some(&0) {
+            self.runner.stop().check()?;
+            let gain = ranks.total(self.pull(layout.incoming())?)?;
+            if ranks.size() > 1 {
+                let mine = bytemuck::cast_slice(&self.next[self.band.clone()]).to_vec();
+                let mut all: &mut [u8] = bytemuck::cast_slice_mut(&mut self.next);
+                for band in ranks.all_gather(mine)? {
+                    all.split_off_mut(..band.len())
+                        .expect("bands tile the rows")
+                        .copy_from_slice(&band);
+                }
+            }
+            std::mem::swap(&mut self.seen, &mut self.next);
+            missing = missing.saturating_sub(gain);
+            gains.push(gain);
+        }
+        for gpu in &mut self.gpus {
+            self.runner.credit(Some(&*gpu.device), 1, std::mem::take(&mut gpu.watch.traffic));
+        }
+        if self.runner.resources().threads > 0 {
+            self.runner.credit(None, 1, Traffic::default());
+        }
+        Ok(gains)
+    }
+
+    /// One level of this rank's band. Returns the bits that it gains.
+    fn pull(&mut self, arcs: &Adjacency) -> Result<u64> {
+        const ROWS_A_TASK: usize = 1024;
+        let (simd, seen, band) = (self.simd, &self.seen[..], self.band.clone());
+        let mut rest = &mut self.next[band.clone()];
+        let shares = self.gpus.iter_mut().map(|gpu| {
+            (rest.split_off_mut(..gpu.rows.len()).expect("shares lie in the band"), gpu)
+        });
+        let shares: Vec<_> = shares.collect();
+        let first = band.end - rest.len();
+        let outcomes: Vec<Result<()>> = std::thread::scope(|scope| {
+            let threads: Vec<_> = shares
+                .into_iter()
+                .map(|(rows, gpu)| scope.spawn(|| gpu.pull(seen, rows)))
+                .collect();
+            rest.par_chunks_mut(ROWS_A_TASK).enumerate().for_each(|(task, rows)| {
+                dispatch!(simd, isa => for (v, row) in (first + task * ROWS_A_TASK..).zip(rows) {
+                    *row = pulled(isa, arcs, seen, v as u32, seen[v]);
+                });
+            });
+            threads
+                .into_iter()
+                .map(|thread| thread.join().expect("no device call panics"))
+                .collect()
+        });
+
+        if let Some(mishap) =
+            (0..).zip(outcomes).find_map(|(place, outcome)| Some((place, outcome.err()?)))
+        {
+            self.team.dismiss(mishap)?;
+            self.share_out(arcs)?;
+            return self.pull(arcs);
+        }
+        let pairs =
+            self.next[band.clone()].par_chunks(ROWS_A_TASK).zip(seen[band].par_chunks(ROWS_A_TASK));
+        Ok(pairs.map(|(new, old)| dispatch!(simd, isa => gained(isa, new, old))).sum())
+    }
+}
+
+#[inline(always)]
+fn gained(isa: impl Isa, new: &[Line], old: &[Line]) -> u64 {
+    let mut ones = Line::ZERO;
+    for (&new, &old) in new.iter().zip(old) {
+        ones = isa.add64(ones, isa.ones(isa.without(new, old)));
+    }
+    ones.sum()
+}
+
+/// A device and its share of the rows.
+struct Gpu {
+    device: Arc<dyn Device>,
+    rows: Range<usize>,
+    wiring: Wiring,
+    matrices: [Vec<Buffer>; 2],
+    /// A count at which the kernel never skips a level.
+    unfinished: Buffer,
+    watch: Watch,
+}
+
+impl Gpu {
+    fn new(
+        device: &Arc<dyn Device>,
+        arcs: &Adjacency,
+        rows: Range<usize>,
+        runner: &dyn Runner,
+    ) -> Result<Self> {
+        let (device, own) =
+            (Arc::clone(device), arcs.offsets()[rows.end] - arcs.offsets()[rows.start]);
+        let bytes = Tiler::bytes(rows.len(), own + rows.len(), 1)
+            + (2 * size_of::<Line>() * arcs.vertices()) as u64;
+        device.require_room(runner.device_memory(&*device), bytes, 2 * WORDS)?;
+        let wiring = Wiring::new(&*device, arcs, rows.clone(), WORDS)?;
+        let matrices = [wiring.matrix(&*device, WORDS)?, wiring.matrix(&*device, WORDS)?];
+        let unfinished = device.holding(&[1u64])?;
+        Ok(Self { device, rows, wiring, matrices, unfinished, watch: Watch::new(runner.stop()) })
+    }
+
+    fn pull(&mut self, seen: &[Line], next: &mut [Line]) -> Result<()> {
+        let mut queue = Queue::new(&*self.device, &mut self.watch);
+        let [before, after] = &self.matrices;
+        for (slab, rows) in self.wiring.slabs.iter().enumerate() {
+            queue.write(&before[slab], 0, &seen[rows.clone()])?;
+            queue.fill(&after[slab], 2 * WORDS * rows.len(), 0)?;
+        }
+        self.wiring.record(
+            &mut queue,
+            [WORDS as u32, 1, 0, 0],
+            &self.unfinished,
+            [before, after],
+        )?;
+        for (slab, rows) in after.iter().zip(&self.wiring.slabs) {
+            let mine = rows.start.max(self.rows.start)..rows.end.min(self.rows.end);
+            if !mine.is_empty() {
+                let lines = &mut next[mine.start - self.rows.start..][..mine.len()];
+                queue.read(slab, 2 * WORDS * (mine.start - rows.start), lines)?;
+            }
+        }
+        Ok(())
+    }
+}

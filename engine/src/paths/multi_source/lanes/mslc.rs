@@ -1,0 +1,165 @@
+//! `mslc`: multi-source label correcting (Yasui, Fujisawa, Sato, Suzumura and Goto).
+//!
+//! 32 sources that lie together share one queue, keyed on a vertex's least distance. When a vertex
+//! leaves the queue most of its other lanes are right as well. The rest are *corrected* later.
+//!
+//! Corrections stay out of the heap. A vertex is ranked when it leaves it, and one that needs
+//! another scan sets a bit at its rank. Those bits are served only now and then, so that many
+//! corrections travel as one.
+//!
+//! On roads a batch costs about three lone searches. A worker holds 288 bytes a vertex.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::marker::PhantomData;
+
+use super::{Brief, Collect, Search, is_wide, relax, start};
+use crate::Result;
+use crate::graph::Adjacency;
+use crate::paths::multi_source::Tally;
+use crate::runtime::job::{Stop, Worker};
+use crate::util::memory::Pages;
+use crate::util::simd::{Isa, Lane, Line};
+
+pub const BYTES_A_VERTEX: u64 = 288;
+
+/// The fewest arcs that the search advances by between two passes of corrections.
+const STRIDE: usize = 256;
+
+const UNRANKED: u32 = u32::MAX;
+
+pub fn worker<'a>(arcs: &'a Adjacency, brief: Brief<'a>) -> Result<Worker<'a, Tally>> {
+    Ok(match is_wide(brief.longest) {
+        true => super::worker(brief, Mslc::<u64, 4>::new(arcs)?),
+        false => super::worker(brief, Mslc::<u32, 2>::new(arcs)?),
+    })
+}
+
+struct Mslc<'a, T, const K: usize> {
+    arcs: &'a Adjacency,
+    /// Infinite between searches.
+    rows: Pages<[Line; K]>,
+    keys: Vec<u64>,
+    ranks: Vec<u32>,
+    by_rank: Vec<u32>,
+    /// A bit for each rank.
+    stale: Vec<u64>,
+    heap: BinaryHeap<Reverse<u128>>,
+    lane: PhantomData<T>,
+}
+
+impl<'a, T: Lane, const K: usize> Mslc<'a, T, K> {
+    fn new(arcs: &'a Adjacency) -> Result<Self> {
+        let (n, rows) =
+            (arcs.vertices(), Pages::filled(arcs.vertices(), [T::INFINITE.splat(); K])?);
+        let (keys, ranks, stale) = (vec![u64::MAX; n], vec![UNRANKED; n], vec![0; n.div_ceil(64)]);
+        Ok(Self {
+            arcs,
+            rows,
+            keys,
+            ranks,
+            by_rank: Vec::new(),
+            stale,
+            heap: BinaryHeap::new(),
+            lane: PhantomData,
+        })
+    }
+}
+
+impl<T: Lane, const K: usize> Search<T, K> for Mslc<'_, T, K> {
+    #[inline(always)]
+    fn run(
+        &mut self,
+        isa: impl Isa,
+        sources: &[u32],
+        stop: &Stop,
+        collect: &mut impl Collect<K>,
+    ) -> Result<()> {
+        let Self { arcs, keys, ranks, by_rank, stale, heap, .. } = self;
+        let (rows, keys, ranks, stale) =
+            (&mut self.rows[..], &mut keys[..], &mut ranks[..], &mut stale[..]);
+        for (lane, &source) in sources.iter().enumerate() {
+            start::<T, K>(&mut rows[source as usize], lane);
+            keys[source as usize] = 0;
+            heap.push(Reverse(source.into()));
+        }
+        // The first word of `stale` that may have a bit.
+        let mut lowest = usize::MAX;
+        let mut quota = STRIDE;
+        while !heap.is_empty() || lowest != usize::MAX {
+            stop.check()?;
+            let mut work = 0;
+            while work < quota
+                && let Some(Reverse(entry)) = heap.pop()
+            {
+                let (key, u) = ((entry >> 64) as u64, entry as u32);
+                if ranks[u as usize] != UNRANKED {
+                    continue;
+                }
+                ranks[u as usize] = by_rank.len() as u32;
+                by_rank.push(u);
+                work += arcs.degree(u);
+                let row = rows[u as usize];
+                for (v, weight) in arcs.weighted(u) {
+                    let lowered = lower::<T, K>(isa, &mut rows[v as usize], &row, weight);
+                    mark(stale, &mut lowest, ranks[v as usize], lowered);
+                    if key + (weight as u64) < keys[v as usize] {
+                        keys[v as usize] = key + weight as u64;
+                        heap.push(Reverse(u128::from(keys[v as usize]) << 64 | u128::from(v)));
+                    }
+                }
+            }
+            let (mut word, mut cost) = (std::mem::replace(&mut lowest, usize::MAX), 0);
+            while word < by_rank.len().div_ceil(64) {
+                if stale[word] == 0 {
+                    word += 1;
+                    continue;
+                }
+                let u = by_rank[64 * word + stale[word].trailing_zeros() as usize];
+                stale[word] &= stale[word] - 1;
+                cost += arcs.degree(u);
+                let (row, mut behind) = (rows[u as usize], usize::MAX);
+                for (v, weight) in arcs.weighted(u) {
+                    let lowered = lower::<T, K>(isa, &mut rows[v as usize], &row, weight);
+                    mark(stale, &mut behind, ranks[v as usize], lowered);
+                }
+                if behind < word {
+                    lowest = lowest.min(behind);
+                }
+            }
+            quota = STRIDE.max(cost);
+        }
+        for v in by_rank.drain(..) {
+            collect.vertex(isa, v, &rows[v as usize]);
+            (rows[v as usize], keys[v as usize], ranks[v as usize]) =
+                ([T::INFINITE.splat(); K], u64::MAX, UNRANKED);
+        }
+        Ok(())
+    }
+}
+
+/// Relaxes one arc, and tells whether that changed a lane.
+#[inline(always)]
+fn lower<T: Lane, const K: usize>(
+    isa: impl Isa,
+    row: &mut [Line; K],
+    from: &[Line; K],
+    weight: i64,
+) -> bool {
+    let (old, mut lost) = (*row, Line::ZERO);
+    relax(isa, row, from, T::clamped(weight as u64));
+    for k in 0..K {
+        // A value that falls loses its highest changed bit.
+        lost = isa.or(lost, isa.without(old[k], row[k]));
+    }
+    isa.any(lost)
+}
+
+/// Sets the bit of a ranked vertex that has been `lowered`, without a branch.
+#[inline(always)]
+fn mark(stale: &mut [u64], lowest: &mut usize, rank: u32, lowered: bool) {
+    let due = lowered & (rank != UNRANKED);
+    let word = (rank as usize / 64).min(stale.len() - 1);
+    stale[word] |= u64::from(due) << (rank % 64);
+    *lowest = (*lowest).min(std::hint::select_unpredictable(due, word, usize::MAX));
+}

@@ -1,0 +1,369 @@
+//! Distances from many sources: the job behind `summary`, `distances` and closeness.
+//!
+//! A [`Sweep`] renumbers the graph so that sources which lie together come together, picks a
+//! method, and keeps of each distance what the caller [`Want`]s. Its items are the sources.
+
+mod accumulator;
+mod bit_matrix;
+pub(crate) mod lanes;
+mod profile;
+mod selection;
+mod single;
+
+use std::borrow::Cow;
+use std::fmt;
+use std::str::FromStr;
+
+pub use accumulator::{Reach, Tally, Want};
+pub use bit_matrix::CHECK as BIT_MATRIX_CHECK;
+pub use lanes::gpu::CHECK as LANES_CHECK;
+
+use crate::graph::{Graph, Order};
+use crate::paths::reordered::Layout;
+use crate::runtime::device::{Check, Device};
+use crate::runtime::job::{self, Job, PerNode, Plan, Runner, Split, Worker};
+use crate::util::simd::{Level, Line};
+use crate::util::text::Bytes;
+use crate::{Error, Result};
+use accumulator::Goal;
+use lanes::{Brief, Pass};
+pub(crate) use profile::Probe;
+use selection::Facts;
+pub(crate) use selection::time_to_contract;
+
+/// A method for distances from many sources.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Algorithm {
+    /// The one that is estimated to be fastest.
+    #[default]
+    Auto,
+    /// Hundreds of breadth-first searches at once, in the bits of a row. Hops only.
+    BitMatrix,
+    /// One breadth-first search for each source. Hops only, on the CPU.
+    Bfs,
+    /// One search with a heap for each source, on the CPU.
+    Dijkstra,
+    /// Sources that lie together share one search, in SIMD lanes. On a GPU, rounds of relaxation.
+    Mslc,
+    /// A contraction hierarchy, then one pass with no queue for many sources. For roads and grids.
+    Phast,
+}
+
+impl Algorithm {
+    const NAMES: [(Self, &str); 6] = [
+        (Self::Auto, "auto"),
+        (Self::BitMatrix, "bit-matrix"),
+        (Self::Bfs, "bfs"),
+        (Self::Dijkstra, "dijkstra"),
+        (Self::Mslc, "mslc"),
+        (Self::Phast, "phast"),
+    ];
+
+    fn check(self) -> Option<&'static Check> {
+        match self {
+            Self::BitMatrix => Some(&BIT_MATRIX_CHECK),
+            Self::Mslc | Self::Phast => Some(&LANES_CHECK),
+            _ => None,
+        }
+    }
+
+    /// Refuses a method that cannot take the graph, or that needs CPU `threads` and has none.
+    pub(crate) fn require_suitable(self, weighted: bool, threads: usize) -> Result<()> {
+        let (cause, cure) = match self {
+            Self::BitMatrix | Self::Bfs if weighted => {
+                ("counts hops, but the graph has weights", "add --unweighted")
+            }
+            Self::Bfs | Self::Dijkstra if threads == 0 => {
+                ("runs only on the CPU", "add cpu to --device")
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::Usage(format!("{self} {cause}; {cure}, or use --algorithm auto")))
+    }
+
+    /// The graph to search, and the length of one of its units. Where all edges have one positive
+    /// length, as when an export fills in 1.0, hops will do unless a method for lengths is wanted.
+    pub(crate) fn simplified(self, graph: &Graph) -> (Cow<'_, Graph>, u64) {
+        match graph.outgoing().weights() {
+            Some(&[length @ 1..=i64::MAX, ref others @ ..])
+                if (self == Self::Auto || self.counts_hops())
+                    && others.iter().all(|&other| other == length) =>
+            {
+                (Cow::Owned(graph.clone().into_unweighted()), length as u64)
+            }
+            _ => (Cow::Borrowed(graph), 1),
+        }
+    }
+
+    fn counts_hops(self) -> bool {
+        matches!(self, Self::BitMatrix | Self::Bfs)
+    }
+}
+
+impl fmt::Display for Algorithm {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(Self::NAMES[*self as usize].1)
+    }
+}
+
+impl FromStr for Algorithm {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let found = Self::NAMES.iter().find(|(_, name)| *name == text).map(|entry| entry.0);
+        let names = || Self::NAMES.map(|entry| entry.1).join(", ");
+        found.ok_or_else(|| Error::Usage(format!("use one of {}", names())))
+    }
+}
+
+/// Searches from many sources, ready to run.
+pub struct Sweep<'a> {
+    graph: &'a Graph,
+    layout: PerNode<Layout>,
+    /// Under the layout's numbers.
+    sources: Vec<u32>,
+    want: Want,
+    goal: Goal,
+    algorithm: Algorithm,
+    /// For `phast`.
+    pass: Option<PerNode<Pass>>,
+    probe: Probe,
+    longest: u64,
+    simd: Level,
+}
+
+impl<'a> Sweep<'a> {
+    /// Prepares searches from the distinct `sources`. Only [`Want::Rows`] keeps their order.
+    pub fn new(
+        graph: &'a Graph,
+        sources: &[u32],
+        want: Want,
+        wanted: Algorithm,
+        runner: &dyn Runner,
+    ) -> Result<Self> {
+        let resources = runner.resources();
+        graph.require_lengths()?;
+        let (mut layout, sources, probe) = lay_out(graph, sources, &want);
+        let goal = match &want {
+            Want::Totals if graph.is_weighted() => Goal::Totals,
+            Want::Totals => Goal::Histogram,
+            &Want::Reach { harmonic } => Goal::Reach { harmonic, vertices: graph.vertices() },
+            Want::Rows(targets) => {
+                let mut column_of = vec![u32::MAX; graph.vertices()];
+                (0..).zip(layout.numbers(targets)).for_each(|(i, v)| column_of[v as usize] = i);
+                Goal::Rows { column_of, width: targets.len() }
+            }
+        };
+        let longest = layout.longest();
+        let weighted = graph.is_weighted();
+        let facts = Facts {
+            layout: &layout,
+            probe: &probe,
+            goal: &goal,
+            sources: sources.len(),
+            weighted,
+            longest,
+        };
+        let (algorithm, pass) = selection::choose(wanted, &facts, runner)?;
+        let pass = pass.map(|pass| PerNode::new(pass, &resources));
+        if algorithm.counts_hops() && matches!(want, Want::Reach { .. }) {
+            layout.reverse();
+        }
+        let layout = PerNode::new(layout, &resources);
+        let mut sweep = Self {
+            graph,
+            layout,
+            sources,
+            want,
+            goal,
+            algorithm,
+            pass,
+            probe,
+            longest,
+            simd: Level::chosen()?,
+        };
+        if wanted == Algorithm::Auto && resources.split != Split::Rows {
+            sweep.fit_in_memory(runner)?;
+        }
+        Ok(sweep)
+    }
+
+    /// Turns to one search at a time, whose parts are the same, if some rank has room for no more.
+    fn fit_in_memory(&mut self, runner: &dyn Runner) -> Result<()> {
+        let (resources, ranks, plan) = (runner.resources(), runner.collectives(), self.plan());
+        let Some(check) = plan.check else { return Ok(()) };
+        let is_cramped = resources.threads > 0 && plan.cpu_bytes > resources.memory;
+        if ranks.total(is_cramped.into())? == 0
+            || ranks.total(runner.devices(check, plan.cpu_seconds)?.len() as u64)? > 0
+        {
+            return Ok(());
+        }
+        let lean = if self.algorithm.counts_hops() { Algorithm::Bfs } else { Algorithm::Dijkstra };
+        if ranks.rank() == 0 {
+            let (best, bytes) = (self.algorithm, Bytes(plan.cpu_bytes));
+            runner
+                .warn(&format!("{best} needs {bytes}, so the slower {lean} runs; raise --memory"));
+        }
+        (self.algorithm, self.pass) = (lean, None);
+        Ok(())
+    }
+
+    /// The method that was chosen.
+    pub fn algorithm(&self) -> Algorithm {
+        self.algorithm
+    }
+
+    /// With fewer sources than threads, the threads do better to share each search.
+    fn searches_one_by_one(&self, runner: &dyn Runner) -> bool {
+        let alone = runner.collectives().size() == 1 && !runner.resources().checkpointed;
+        let is_few = self.sources.len() < runner.resources().threads;
+        alone && is_few && self.algorithm == Algorithm::Bfs && matches!(self.goal, Goal::Histogram)
+    }
+
+    fn brief(&self) -> Brief<'_> {
+        let Self { longest, simd, .. } = *self;
+        Brief {
+            sources: &self.sources,
+            goal: &self.goal,
+            vertices: self.graph.vertices(),
+            longest,
+            simd,
+        }
+    }
+
+    /// Runs all searches, and gives every rank their sum. [`Tally::reach`] comes in vertex order.
+    pub fn run(&self, runner: &dyn Runner) -> Result<Tally> {
+        let resources = runner.resources();
+        let can_split = self.algorithm == Algorithm::BitMatrix && self.want == Want::Totals;
+        let by_rows = match resources.split {
+            Split::Rows if !can_split => {
+                let cause = "--split rows is for a summary by the bit matrix; use --split auto";
+                return Err(Error::Usage(cause.into()));
+            }
+            // A checkpoint must not depend on the number of workers, and the choice does.
+            Split::Auto if can_split && !resources.checkpointed => {
+                self.probe.favours_rows(resources.all_threads, runner.collectives().size())
+            }
+            split => split == Split::Rows,
+        };
+        if by_rows {
+            let fingerprint = || job::fingerprint(&("rows", self.fingerprint()));
+            return bit_matrix::split_by_rows(
+                &self.layout,
+                &self.sources,
+                self.simd,
+                fingerprint,
+                runner,
+            );
+        }
+        let mut tally = if self.searches_one_by_one(runner) {
+            single::in_turn(&self.layout, &self.sources, runner)?
+        } else {
+            runner.sum(self)?
+        };
+        if !tally.reach.is_empty() {
+            let numbers = self.layout.order.new_numbers();
+            tally.reach = numbers.iter().map(|&v| tally.reach[v as usize]).collect();
+        }
+        Ok(tally)
+    }
+}
+
+/// The layout for searches from `sources`, those under its numbers, and what they are like.
+fn lay_out(graph: &Graph, sources: &[u32], want: &Want) -> (Layout, Vec<u32>, Probe) {
+    let probed = |layout: Layout| {
+        let mut sources = layout.numbers(sources);
+        if !matches!(want, Want::Rows(_)) {
+            sources.sort_unstable();
+        }
+        let probe = Probe::new(&layout, &sources);
+        (layout, sources, probe)
+    };
+    // A few blocks of the bit matrix take less time than renumbering does.
+    let is_brief = sources.len() <= (graph.vertices() / 32).min(4 * Line::BITS);
+    if is_brief && !graph.is_weighted() && !graph.is_directed() {
+        let found = probed(Layout::as_numbered(graph));
+        if found.2.is_connected {
+            return found;
+        }
+    }
+    let mut order = Order::in_balls(graph, if graph.is_weighted() { 32 } else { Line::BITS });
+    if !graph.is_weighted() {
+        order.sort_runs(Line::BITS, graph.incoming());
+    }
+    let mut layout = Layout::new(graph, order);
+    layout.pair_up(graph);
+    layout.drop_detours(sources.len());
+    probed(layout)
+}
+
+impl Job for Sweep<'_> {
+    type Part = Tally;
+
+    fn plan(&self) -> Plan {
+        let (probe, n) = (&self.probe, self.graph.vertices() as u64);
+        let (cpu_seconds, bytes) = match (self.algorithm, &self.pass) {
+            (_, Some(pass)) => (pass.seconds(self.sources.len(), self.longest), pass.bytes()),
+            (Algorithm::BitMatrix, _) => {
+                (probe.bit_matrix(&self.goal), n * bit_matrix::Matrix::BYTES_A_VERTEX)
+            }
+            (Algorithm::Mslc, _) => (probe.mslc(), n * lanes::MSLC_BYTES_A_VERTEX),
+            (Algorithm::Bfs, _) => (probe.bfs(), n * 5),
+            _ => (probe.dijkstra(), n * 28),
+        };
+        let kept = match (&self.goal, self.algorithm) {
+            (Goal::Reach { .. }, _) => size_of::<Reach>() as u64 + 16,
+            (Goal::Histogram, Algorithm::Mslc | Algorithm::Phast) => lanes::BYTES_A_BIN,
+            _ => 0,
+        };
+        Plan {
+            items: self.sources.len(),
+            noun: "sources",
+            cpu_seconds,
+            cpu_bytes: bytes + kept * n,
+            check: self.algorithm.check(),
+            ..Plan::default()
+        }
+    }
+
+    fn fingerprint(&self) -> Option<u64> {
+        let by_target = self.algorithm.counts_hops() && matches!(self.want, Want::Reach { .. });
+        Some(job::fingerprint(&(
+            self.graph.fingerprint(),
+            self.layout.order.old(),
+            &self.sources,
+            &self.want,
+            by_target,
+        )))
+    }
+
+    fn cpu_worker(&self, node: usize) -> Result<Worker<'_, Tally>> {
+        let (layout, sources, goal) = (self.layout.on(node), &self.sources[..], &self.goal);
+        match (self.algorithm, &self.pass) {
+            (_, Some(pass)) => Ok(lanes::phast_worker(pass.on(node), self.brief())),
+            (Algorithm::BitMatrix, _) => bit_matrix::cpu_worker(layout, sources, goal, self.simd),
+            (Algorithm::Mslc, _) => lanes::mslc_worker(layout.outgoing(), self.brief()),
+            (Algorithm::Bfs, _) => Ok(single::bfs(layout, sources, goal)),
+            _ => Ok(single::dijkstra(layout, sources, goal)),
+        }
+    }
+
+    fn device_workers<'a>(
+        &'a self,
+        device: &'a dyn Device,
+        memory: u64,
+    ) -> Result<Vec<Worker<'a, Tally>>> {
+        if self.algorithm == Algorithm::BitMatrix {
+            return bit_matrix::device_workers(
+                device,
+                memory,
+                &self.layout,
+                &self.sources,
+                &self.goal,
+            );
+        }
+        let hierarchy = self.pass.as_ref().map(|pass| &pass.hierarchy);
+        lanes::gpu::workers(device, memory, &self.layout, hierarchy, self.brief())
+    }
+}

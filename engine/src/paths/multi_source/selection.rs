@@ -1,0 +1,112 @@
+//! Which method runs.
+
+use super::lanes::Pass;
+use super::profile::Probe;
+use super::{Algorithm, Goal};
+use crate::Result;
+use crate::paths::contraction::{Aim, Hierarchy};
+use crate::paths::reordered::Layout;
+use crate::runtime::job::{Runner, Split};
+use crate::util::simd::Line;
+
+/// The share of the method that runs instead that a contraction may cost before it is given up:
+/// on a graph that looks like roads, and on another.
+const WASTE: [f64; 2] = [0.4, 0.03];
+
+/// A contraction that was asked for by name gets at least this many seconds.
+const PATIENCE: f64 = 5.0;
+
+/// How much more an arc costs a search by levels where they stay thin, as on roads. A wide level is
+/// read in one sweep.
+const THIN: f64 = 3.0;
+
+/// How many threads one GPU is taken to be worth, on a method that it can run.
+const THREADS_A_GPU: f64 = 16.0;
+
+/// What the choice rests on.
+pub(super) struct Facts<'a> {
+    pub layout: &'a Layout,
+    pub probe: &'a Probe,
+    pub goal: &'a Goal,
+    pub sources: usize,
+    pub weighted: bool,
+    pub longest: u64,
+}
+
+/// The seconds that contraction may take, if it is to be tried, for a job that then takes `with`
+/// seconds and otherwise `without`.
+pub(crate) fn time_to_contract(
+    wanted: Algorithm,
+    layout: &Layout,
+    probe: &Probe,
+    [with, without]: [f64; 2],
+) -> Option<f64> {
+    match wanted {
+        Algorithm::Phast => Some(without.max(PATIENCE)),
+        Algorithm::Auto if Hierarchy::seconds(layout) + with < 0.7 * without => {
+            Some(without * WASTE[usize::from(!probe.is_road_like())])
+        }
+        _ => None,
+    }
+}
+
+/// Settles `wanted`, and contracts the graph if it comes to `phast`.
+pub(super) fn choose(
+    wanted: Algorithm,
+    facts: &Facts<'_>,
+    runner: &dyn Runner,
+) -> Result<(Algorithm, Option<Pass>)> {
+    let Facts { layout, probe, goal, sources, weighted, longest } = *facts;
+    let (threads, split) = (runner.resources().all_threads, runner.resources().split);
+    wanted.require_suitable(weighted, threads)?;
+    // The time on all threads, of a method that runs `batch` sources at once.
+    let wall = |seconds: f64, batch: usize| {
+        seconds / threads.clamp(1, sources.div_ceil(batch).max(1)) as f64
+    };
+    let [alone, batched] = match weighted {
+        true => [
+            (Algorithm::Dijkstra, wall(probe.dijkstra(), 1)),
+            (Algorithm::Mslc, wall(probe.mslc(), 32)),
+        ],
+        false => [
+            (Algorithm::Bfs, wall(probe.bfs(), 1)),
+            (Algorithm::BitMatrix, wall(probe.bit_matrix(goal), Line::BITS)),
+        ],
+    };
+
+    let plain = if weighted {
+        probe.dijkstra().min(probe.mslc())
+    } else {
+        probe.bfs().min(probe.bit_matrix(goal)) * if probe.is_road_like() { THIN } else { 1.0 }
+    };
+    // Devices alone pay for every level. But for closeness by hops only the graph may decide whether
+    // it is contracted: that choice gives the parts of a checkpoint their meaning.
+    let plain = match threads == 0 && (weighted || !matches!(goal, Goal::Reach { .. })) {
+        true => plain.max(probe.full_levels() / THREADS_A_GPU),
+        false => plain,
+    };
+    if !matches!(wanted, Algorithm::Auto | Algorithm::Phast) {
+        return Ok((wanted, None));
+    }
+    let seconds = time_to_contract(wanted, layout, probe, [probe.phast(goal), plain]);
+    if let Some(seconds) = seconds.filter(|_| wanted == Algorithm::Phast || split != Split::Rows) {
+        runner.status("contracting the graph");
+        if let Some(hierarchy) =
+            Hierarchy::new(layout, Aim::distances(longest, seconds), runner.stop())?
+        {
+            return Ok((Algorithm::Phast, Some(Pass::new(hierarchy, goal))));
+        }
+    }
+
+    let mut best = batched.0;
+    if threads > 0 && split != Split::Rows && alone.1 < batched.1 {
+        let check = batched.0.check().expect("batches run on devices");
+        let gpus = runner.collectives().total(runner.devices(check, plain)?.len() as u64)?;
+        let helped = probe.full_levels() / (THREADS_A_GPU * gpus as f64);
+        best = if helped < alone.1 { batched.0 } else { alone.0 };
+    }
+    if wanted == Algorithm::Phast && runner.collectives().rank() == 0 {
+        runner.warn(&format!("this graph does not contract, so {best} runs in place of phast"));
+    }
+    Ok((best, None))
+}

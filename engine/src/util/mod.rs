@@ -1,0 +1,8 @@
+//! Building blocks that know nothing of graphs.
+
+pub(crate) mod bitset;
+pub(crate) mod jagged;
+pub mod memory;
+pub mod random;
+pub mod simd;
+pub mod text;

@@ -1,0 +1,5 @@
+//! The flags that commands share.
+
+pub mod input;
+pub mod list;
+pub mod run;

@@ -1,0 +1,14 @@
+//! One module per command, each with its `Args` and a `run`.
+
+pub mod centrality;
+pub mod convert;
+pub mod devices;
+pub mod diameter;
+pub mod distances;
+pub mod golf;
+pub mod graph500;
+pub mod manual;
+pub mod mst;
+pub mod pcenter;
+pub mod scaling;
+pub mod summary;

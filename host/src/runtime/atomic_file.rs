@@ -1,0 +1,118 @@
+//! Files that appear whole or not at all.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use farness_engine::util::text::Bytes;
+use farness_engine::{Error, Result};
+use tempfile::TempPath;
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(".".as_ref())
+}
+
+/// Whether two paths name one file, which need not exist yet.
+#[cfg(feature = "cli")]
+pub fn is_same_file(a: &Path, b: &Path) -> bool {
+    let place = |path: &Path| match path.canonicalize() {
+        Ok(place) => Some(place).filter(|place| place.is_file()),
+        Err(_) => Some(folder_of(path).canonicalize().ok()?.join(path.file_name()?)),
+    };
+    place(a).is_some_and(|a| Some(a) == place(b))
+}
+
+/// Why a file cannot be made, without the name of the temporary one that was tried.
+fn in_words(kind: io::ErrorKind) -> String {
+    match kind {
+        io::ErrorKind::NotFound => "its folder does not exist; create it".into(),
+        kind => kind.to_string(),
+    }
+}
+
+/// Refuses a file of about `bytes` that its disk has no room for.
+pub fn require_room(path: &Path, bytes: f64, cure: &str) -> Result<()> {
+    let is_stream = std::fs::metadata(path).is_ok_and(|about| !about.is_file());
+    match fs4::available_space(folder_of(path)) {
+        Ok(free) if bytes > free as f64 && !is_stream => Err(Error::Failed(format!(
+            "{} would take about {}, but its disk has {} free; {cure}",
+            path.display(),
+            Bytes(bytes as u64),
+            Bytes(free)
+        ))),
+        _ => Ok(()),
+    }
+}
+
+/// A file that is written beside its place, and moved there by [`Self::commit`]. Dropping it
+/// leaves the place as it was. A pipe or a terminal is written directly.
+pub struct Staged {
+    path: PathBuf,
+    file: File,
+    temporary: Option<TempPath>,
+}
+
+impl Staged {
+    /// Starts the file, so that a place that cannot be written shows before the work is done.
+    pub fn create(path: &Path) -> Result<Self> {
+        let refused = |cause| Error::io(format!("write {}", path.display()), cause);
+        let existing = std::fs::metadata(path).ok();
+        if existing.as_ref().is_some_and(|about| !about.is_file()) {
+            let file = File::options().write(true).open(path).map_err(refused)?;
+            return Ok(Self { path: path.into(), file, temporary: None });
+        }
+        // Through a link, the file that it points to is replaced.
+        let path =
+            if path.is_symlink() { path.canonicalize().map_err(refused)? } else { path.into() };
+        let folder = folder_of(&path);
+        let staged =
+            tempfile::Builder::new().prefix(".farness-").make_in(folder, |at| File::create_new(at));
+        let (file, temporary) = staged
+            .map_err(|cause| refused(io::Error::new(cause.kind(), in_words(cause.kind()))))?
+            .into_parts();
+        existing
+            .map_or(Ok(()), |about| file.set_permissions(about.permissions()))
+            .map_err(refused)?;
+        Ok(Self { path, file, temporary: Some(temporary) })
+    }
+
+    /// The error for a write that failed.
+    pub fn error(&self, cause: io::Error) -> Error {
+        Error::io(format!("write {}", self.path.display()), cause)
+    }
+
+    /// The bytes so far.
+    #[cfg(feature = "cli")]
+    pub fn written(&self) -> Result<u64> {
+        self.file.metadata().map(|about| about.len()).map_err(|cause| self.error(cause))
+    }
+
+    /// Waits until what was written is on the disk.
+    pub fn sync(&self) -> io::Result<()> {
+        self.temporary.as_ref().map_or(Ok(()), |_| self.file.sync_data())
+    }
+
+    /// Puts the file in its place.
+    pub fn commit(self) -> Result<()> {
+        let Self { path, file, temporary } = self;
+        drop(file);
+        let moved = temporary.map_or(Ok(()), |temporary| temporary.persist(&path));
+        moved.map_err(|refusal| Error::io(format!("write {}", path.display()), refusal.error))
+    }
+
+    /// Writes `bytes` as the whole file, and puts it in its place.
+    pub fn commit_with(mut self, bytes: impl AsRef<[u8]>) -> Result<()> {
+        self.write_all(bytes.as_ref()).map_err(|cause| self.error(cause))?;
+        self.commit()
+    }
+}
+
+impl Write for Staged {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
+    }
+}

@@ -1,0 +1,316 @@
+//! The scheduler: runs any job on CPU threads, GPUs and ranks.
+//!
+//! `ledger` decides who gets which unit. `crew` runs a rank's workers. On rank 0 `desk` connects
+//! the two and merges the results; on the other ranks `relay` connects the crew to the desk. A
+//! run too brief for all that is a `sprint`.
+
+mod coordinator;
+mod fast_path;
+mod load_balancer;
+mod remote;
+pub mod simulation;
+mod worker_pool;
+
+use std::sync::{Arc, Mutex, OnceLock};
+
+use farness_engine::runtime::collectives::Collectives;
+use farness_engine::runtime::device::{Check, Device, DeviceError, Kind};
+use farness_engine::runtime::job::{AnyPart, Merge, Plan, Resources, Runner, Stop, Task, Traffic};
+use farness_engine::util::memory;
+use farness_engine::util::simd::Level;
+use farness_engine::{Error, Result};
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use super::checkpoint::{Checkpoint, Saved};
+use crate::api::events::{Event, Listener};
+use crate::api::options::EngineOptions;
+use crate::api::usage::{Usage, WorkerUsage};
+use crate::lock;
+use crate::runtime::cluster::{Channel, Cluster};
+use crate::runtime::devices::{Gpus, Placement};
+use coordinator::Desk;
+use worker_pool::Crew;
+
+/// A job that takes the CPU less than this is not worth starting a GPU for.
+const SMALL_SECONDS: f64 = 1.0;
+
+/// The share of the available memory that workers take, unless told otherwise.
+const MEMORY_SHARE: f64 = 0.8;
+
+/// The workers of this rank, and its part in every run.
+pub struct Scheduler {
+    cluster: Arc<Cluster>,
+    resources: Resources,
+    placement: Placement,
+    gpus: Gpus,
+    /// Runs the job's own code, and its parallel loops.
+    pool: ThreadPool,
+    /// The CPU workers, once a run has needed them.
+    pinned: OnceLock<ThreadPool>,
+    checkpoint: Option<Mutex<Checkpoint>>,
+    listener: Option<Listener>,
+    stop: Stop,
+    call: Mutex<Call>,
+}
+
+/// What has happened since the current job began.
+#[derive(Default)]
+struct Call {
+    /// The fingerprint of the run that the checkpoint belongs to: the first that had one.
+    checkpointed: Option<u64>,
+    resumed_units: u64,
+    /// By the device's slot; `None` for the CPU.
+    work: std::collections::BTreeMap<Option<usize>, (u64, Traffic)>,
+}
+
+fn build(pool: ThreadPoolBuilder) -> Result<ThreadPool> {
+    pool.build()
+        .map_err(|cause| Error::Failed(format!("cannot start threads: {cause}; lower --threads")))
+}
+
+impl Scheduler {
+    /// Settles which cores and GPUs are this rank's. All ranks call it together.
+    pub fn new(options: &EngineOptions, cluster: Arc<Cluster>) -> Result<Self> {
+        let gpus = Gpus::new(&options.devices, &cluster)?;
+        Self::with_gpus(options, cluster, gpus)
+    }
+
+    /// The same, with `gpus` in place of those that `options` names.
+    pub fn with_gpus(options: &EngineOptions, cluster: Arc<Cluster>, gpus: Gpus) -> Result<Self> {
+        Level::chosen()?;
+        let ranks: &dyn Collectives = &*cluster;
+        let placement = Placement::new(options.threads, &cluster)?;
+        let threads = if options.devices.has_cpu() { placement.threads() } else { 0 };
+        let free =
+            || (memory::available() as f64 * MEMORY_SHARE) as u64 / placement.local_ranks as u64;
+        let resources = Resources {
+            threads,
+            all_threads: ranks.total(threads as u64)? as usize,
+            memory_nodes: placement.nodes(),
+            memory: options.memory.unwrap_or_else(free),
+            split: options.split,
+            checkpointed: options.checkpoint.is_some(),
+        };
+        let checkpoint = |path| Mutex::new(Checkpoint::new(path, options.checkpoint_interval));
+        let scheduler = Self {
+            pool: build(ThreadPoolBuilder::new().num_threads(placement.threads()))?,
+            pinned: OnceLock::new(),
+            checkpoint: options.checkpoint.clone().map(checkpoint),
+            listener: options.listener.clone(),
+            stop: options.cancel.0.clone(),
+            call: Mutex::default(),
+            cluster,
+            resources,
+            placement,
+            gpus,
+        };
+        scheduler.placement.warning.iter().for_each(|line| scheduler.warn(line));
+        Ok(scheduler)
+    }
+
+    /// Runs `work` with rayon limited to this rank's threads.
+    pub fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        self.pool.install(work)
+    }
+
+    /// Runs one job, and tells who did the work. All ranks call it together.
+    pub fn job<T: Send>(
+        &self,
+        job: impl FnOnce(&dyn Runner) -> Result<T> + Send,
+    ) -> Result<(T, Usage)> {
+        *lock(&self.call) = Call::default();
+        let start = std::time::Instant::now();
+        let outcome = self.install(|| {
+            self.gpus.open_named(&|line| self.show(Event::Notice(line)))?;
+            job(self)
+        });
+        self.show(Event::Finished);
+        let (value, seconds) = (outcome?, start.elapsed().as_secs_f64());
+
+        let call = lock(&self.call);
+        let cpu = format!("{} × {}", self.resources.threads, Level::chosen()?.name());
+        let cpu = (self.resources.threads > 0).then_some((None, Kind::Cpu, cpu));
+        let gpus =
+            self.gpus.opened().map(|(slot, info)| (Some(slot), info.kind, info.name.clone()));
+        let workers = cpu.into_iter().chain(gpus).map(|(slot, kind, name)| {
+            let (units, traffic) = call.work.get(&slot).copied().unwrap_or_default();
+            WorkerUsage::new(kind, name, self.cluster.rank(), units, traffic)
+        });
+        let (workers, resumed_units) = (workers.collect::<Vec<_>>(), call.resumed_units);
+        let unused = self.checkpoint.is_some() && call.checkpointed.is_none();
+        drop(call);
+        let workers = self.collectives().gather(workers)?.concat();
+        self.show_warnings_of_ranks()?;
+        if unused {
+            self.show(Event::Warning("this job keeps no checkpoint, so none was written"));
+        }
+        Ok((value, Usage { seconds, resumed_units, workers }))
+    }
+
+    fn pinned_pool(&self) -> Result<&ThreadPool> {
+        if let Some(pool) = self.pinned.get() {
+            return Ok(pool);
+        }
+        let placement = self.placement.clone();
+        let pool = ThreadPoolBuilder::new().num_threads(placement.threads());
+        let pool = build(pool.start_handler(move |thread| placement.pin(thread)))?;
+        Ok(self.pinned.get_or_init(|| pool))
+    }
+
+    /// Only rank 0 shows anything.
+    fn show(&self, event: Event<'_>) {
+        self.listener
+            .iter()
+            .filter(|_| self.cluster.rank() == 0)
+            .for_each(|listener| listener.hear(event));
+    }
+
+    fn show_warnings_of_ranks(&self) -> Result<()> {
+        while let Some((rank, line)) = self.cluster.poll(Channel::Warning)? {
+            self.show(Event::Warning(&format!("rank {rank}: {}", String::from_utf8_lossy(&line))));
+        }
+        Ok(())
+    }
+
+    /// Drops a device that has failed, with a warning.
+    fn retire(&self, device: &dyn Device, fault: &DeviceError) {
+        if self.gpus.retire(device) {
+            self.warn(&format!("dropped {fault}"));
+        }
+    }
+
+    /// What ends a run of `plan` at once.
+    fn stop_for(&self, plan: &Plan) -> Stop {
+        if plan.winds_down { Stop::default() } else { self.stop.clone() }
+    }
+
+    /// Whether the checkpoint is for the run with `fingerprint`.
+    fn claims_checkpoint(&self, fingerprint: u64) -> bool {
+        self.checkpoint.is_some()
+            && *lock(&self.call).checkpointed.get_or_insert(fingerprint) == fingerprint
+    }
+
+    fn resume(&self, fingerprint: u64) -> Result<Option<Saved>> {
+        let Some(checkpoint) = self.checkpoint.as_ref().filter(|_| self.cluster.rank() == 0) else {
+            return Ok(None);
+        };
+        let saved = lock(checkpoint).read(fingerprint)?;
+        lock(&self.call).resumed_units = saved.as_ref().map_or(0, |saved| saved.units);
+        Ok(saved)
+    }
+
+    /// A run is worth more than its checkpoint, so a failed write does not end it.
+    fn save(&self, saved: impl FnOnce() -> Result<Saved>) {
+        if let Some(checkpoint) = self.checkpoint.as_ref().filter(|_| self.cluster.rank() == 0)
+            && let Err(error) = lock(checkpoint).write(saved)
+        {
+            self.warn(&format!("{error}; the checkpoint stays as it was"));
+        }
+    }
+
+    /// How many CPU workers fit in memory.
+    fn threads_for(&self, plan: &Plan, devices: &[Arc<dyn Device>]) -> Result<usize> {
+        let Resources { threads, memory, .. } = self.resources;
+        if threads > 0 && devices.is_empty() {
+            memory::require_within(memory, plan.cpu_bytes, "one thread's work")?;
+        }
+        Ok(threads
+            .min(plan.items)
+            .min((memory / plan.cpu_bytes.max(1)).min(threads as u64) as usize))
+    }
+}
+
+impl Runner for Scheduler {
+    fn resources(&self) -> Resources {
+        self.resources
+    }
+
+    fn collectives(&self) -> &dyn Collectives {
+        &*self.cluster
+    }
+
+    fn stop(&self) -> &Stop {
+        &self.stop
+    }
+
+    fn schedule(&self, task: &dyn Task, total: &mut dyn Merge<AnyPart>) -> Result<()> {
+        let plan = task.plan();
+        self.stop_for(&plan).check()?;
+        if plan.items == 0 {
+            return Ok(());
+        }
+        let devices = plan.check.map(|check| self.devices(check, plan.cpu_seconds)).transpose()?;
+        let devices = devices.unwrap_or_default();
+        let threads = self.threads_for(&plan, &devices)?;
+        let fingerprint =
+            self.checkpoint.as_ref().and(total.resumable()).and_then(|_| task.fingerprint());
+        let fingerprint = fingerprint.filter(|&fingerprint| self.claims_checkpoint(fingerprint));
+
+        let alone = self.cluster.size() == 1 && devices.is_empty() && fingerprint.is_none();
+        if alone && fast_path::suits(&plan, threads) {
+            return fast_path::run(self, task, &plan, threads, total);
+        }
+        if self.cluster.rank() > 0 {
+            let follow = |notes, starting| remote::follow(self, task, &plan, notes, starting);
+            return Crew::run(self, task, threads, &devices, follow);
+        }
+        let desk = Desk::open(self, task, &plan, fingerprint, total)?;
+        Crew::run(self, task, threads, &devices, |notes, starting| desk.lead(notes, starting))
+    }
+
+    fn devices(&self, check: &'static Check, cpu_seconds: f64) -> Result<Vec<Arc<dyn Device>>> {
+        let worthwhile = cpu_seconds >= SMALL_SECONDS * self.resources.all_threads as f64;
+        self.gpus.ready(check, worthwhile, &|line| self.warn(line))
+    }
+
+    fn device_memory(&self, device: &dyn Device) -> u64 {
+        device.info().memory.min(self.resources.memory)
+    }
+
+    fn do_without(&self, device: &dyn Device, error: Error) -> Result<()> {
+        match error {
+            Error::Device(fault) if !fault.out_of_memory => self.retire(device, &fault),
+            Error::Device(_) | Error::Memory { .. } => {
+                self.warn(&format!("going on without a GPU: {error}"))
+            }
+            error => return Err(error),
+        }
+        Ok(())
+    }
+
+    fn credit(&self, device: Option<&dyn Device>, units: u64, traffic: Traffic) {
+        let mut call = lock(&self.call);
+        let work =
+            call.work.entry(device.and_then(|device| self.gpus.slot_of(device))).or_default();
+        work.0 += units;
+        work.1 += traffic;
+    }
+
+    fn recall(&self, fingerprint: u64) -> Result<Option<Vec<u8>>> {
+        if !self.claims_checkpoint(fingerprint) {
+            return Ok(None);
+        }
+        self.collectives().agree(self.resume(fingerprint)?.map(|saved| saved.state))
+    }
+
+    fn checkpoint_is_due(&self) -> bool {
+        self.cluster.rank() == 0 && self.checkpoint.as_ref().is_some_and(|file| lock(file).is_due())
+    }
+
+    fn remember(&self, fingerprint: u64, units: u64, state: Vec<u8>) {
+        if self.claims_checkpoint(fingerprint) {
+            self.save(|| Ok(Saved { fingerprint, units, state, ..Saved::default() }));
+        }
+    }
+
+    fn status(&self, line: &str) {
+        self.show(Event::Status(line));
+    }
+
+    fn warn(&self, line: &str) {
+        match self.cluster.rank() {
+            0 => self.show(Event::Warning(line)),
+            _ => self.cluster.send(0, Channel::Warning, line.into()),
+        }
+    }
+}

@@ -1,0 +1,171 @@
+//! The workers of one rank, for one run. Each is a thread that takes units from its mailbox and
+//! sends [`Note`]s back.
+
+use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::time::Instant;
+
+use farness_engine::runtime::device::{Device, DeviceError};
+use farness_engine::runtime::job::{AnyPart, Runner, Stop, Task, Watch, Worker};
+use farness_engine::{Error, Result};
+
+use super::Scheduler;
+use super::load_balancer::Shape;
+
+/// What a worker tells its rank. A worker is known by its device, if any, and its number there.
+pub enum Note {
+    /// It is ready for units, which go to this mailbox.
+    Joined(Seat, Shape, Sender<Range<usize>>),
+    /// One of the threads and devices has sent `Joined` for all its workers, or has none.
+    Started,
+    /// Its oldest unit took this many seconds, and gave this part.
+    Finished(Seat, f64, AnyPart),
+    /// Its device has failed.
+    Lost(Seat),
+    /// The run cannot go on.
+    Failed(Error),
+}
+
+/// A worker within its rank: 0 for the CPU or its device's number from 1, and its number there.
+pub type Seat = (usize, usize);
+
+/// What the workers of a run share.
+pub struct Crew<'a> {
+    scheduler: &'a Scheduler,
+    task: &'a dyn Task,
+    notes: Sender<Note>,
+    stop: Stop,
+}
+
+impl<'a> Crew<'a> {
+    /// Starts `threads` CPU workers and those of `devices`, and calls `lead` with their notes and
+    /// the number of [`Note::Started`] to come. When it returns, they stop.
+    pub fn run<T>(
+        scheduler: &'a Scheduler,
+        task: &'a dyn Task,
+        threads: usize,
+        devices: &[Arc<dyn Device>],
+        lead: impl FnOnce(Receiver<Note>, usize) -> Result<T>,
+    ) -> Result<T> {
+        let (notes, heard) = channel();
+        let crew = &Self { scheduler, task, notes, stop: Stop::default() };
+        let pool = (threads > 0).then(|| scheduler.pinned_pool()).transpose()?;
+        std::thread::scope(|scope| {
+            for (index, device) in (1..).zip(devices) {
+                let thread = std::thread::Builder::new();
+                let work = move || crew.guard(|| crew.drive(index, &**device));
+                if let Err(cause) = thread.spawn_scoped(scope, work) {
+                    return Err(Error::io("start a thread", cause));
+                }
+            }
+            let lead = || {
+                let outcome = lead(heard, threads + devices.len());
+                crew.stop.request();
+                outcome
+            };
+            let Some(pool) = pool else { return lead() };
+            pool.in_place_scope(|scope| {
+                scope.spawn_broadcast(move |_, thread| {
+                    if thread.index() < threads {
+                        crew.guard(|| crew.compute(thread.index()));
+                    }
+                });
+                lead()
+            })
+        })
+    }
+
+    /// Once the run is over nobody listens, which is fine.
+    fn tell(&self, note: Note) {
+        let _ = self.notes.send(note);
+    }
+
+    /// Turns a worker's error or panic into a note, so that nobody waits for it.
+    fn guard(&self, work: impl FnOnce() -> Result<()>) {
+        let broke = |_| Err(Error::Failed("a worker broke down; please report this".into()));
+        if let Err(error) = catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(broke) {
+            self.tell(Note::Failed(error));
+        }
+    }
+
+    fn join(&self, seat: Seat, worker: &Worker<'_, AnyPart>) -> Receiver<Range<usize>> {
+        let (mailbox, units) = channel();
+        let shape = Shape { gpu: seat.0 > 0, step: worker.step, grain: worker.grain };
+        self.tell(Note::Joined(seat, shape, mailbox));
+        units
+    }
+
+    fn compute(&self, thread: usize) -> Result<()> {
+        let worker = self.task.cpu_worker(self.scheduler.placement.node_of(thread))?;
+        let units = self.join((0, thread), &worker);
+        self.tell(Note::Started);
+        self.serve((0, thread), None, worker, units)
+    }
+
+    fn drive(&self, index: usize, device: &dyn Device) -> Result<()> {
+        let workers = match self.workers_for(device) {
+            Ok(workers) => workers,
+            // One that was asked for by name must have room for the job.
+            Err(
+                error @ (Error::Memory { .. }
+                | Error::Device(DeviceError { out_of_memory: true, .. })),
+            ) if self.scheduler.gpus.are_named() => return Err(error),
+            Err(error) => self.scheduler.do_without(device, error).map(|()| Vec::new())?,
+        };
+        std::thread::scope(|scope| {
+            for (number, worker) in workers.into_iter().enumerate() {
+                let (seat, units) = ((index, number), self.join((index, number), &worker));
+                let work = move || self.guard(|| self.serve(seat, Some(device), worker, units));
+                let thread = std::thread::Builder::new().spawn_scoped(scope, work);
+                if let Err(cause) = thread {
+                    self.tell(Note::Failed(Error::io("start a thread", cause)));
+                }
+            }
+            self.tell(Note::Started);
+        });
+        Ok(())
+    }
+
+    /// Asks for less and less memory until the device has it.
+    fn workers_for<'d>(&'d self, device: &'d dyn Device) -> Result<Vec<Worker<'d, AnyPart>>> {
+        let (mut memory, mut refusal) = (self.scheduler.device_memory(device), None);
+        loop {
+            match (self.task.device_workers(device, memory), refusal) {
+                (Err(Error::Device(fault)), _) if fault.out_of_memory && memory > 0 => {
+                    (memory, refusal) = (memory / 2, Some(fault));
+                }
+                (Err(Error::Memory { .. }), Some(fault)) => return Err(fault.into()),
+                (outcome, _) => return outcome,
+            }
+        }
+    }
+
+    fn serve(
+        &self,
+        seat: Seat,
+        device: Option<&dyn Device>,
+        mut worker: Worker<'_, AnyPart>,
+        units: Receiver<Range<usize>>,
+    ) -> Result<()> {
+        let mut watch = Watch::new(&self.stop);
+        for unit in units {
+            let start = Instant::now();
+            let outcome = (worker.run)(unit, &mut watch);
+            if let Some(device) = device {
+                if let Err(Error::Device(fault)) = &outcome {
+                    self.scheduler.retire(device, fault);
+                }
+                if self.scheduler.gpus.is_retired(device) {
+                    self.tell(Note::Lost(seat));
+                    break;
+                }
+            }
+            let part = outcome?;
+            self.scheduler.credit(device, 1, std::mem::take(&mut watch.traffic));
+            self.tell(Note::Finished(seat, start.elapsed().as_secs_f64(), part));
+        }
+        Ok(())
+    }
+}
