@@ -15,7 +15,7 @@ use std::time::{Duration, Instant};
 use farness_engine::runtime::device::kernels::{self, GROUP};
 use farness_engine::runtime::device::{Buffer, Device, DeviceError, Info, Launch};
 
-use crate::driver::{Card, Context, Current, Failure, Function, Pinned, Status, Stream};
+use crate::driver::{Context, Current, DeviceHandle, Failure, Function, Pinned, Status, Stream};
 
 type Result<T> = std::result::Result<T, DeviceError>;
 
@@ -31,12 +31,12 @@ struct Shared {
     /// In the order of the catalogue.
     functions: Vec<Function>,
     /// Read to give the card work, and written to keep it idle or to hand out a lane.
-    lanes: RwLock<Vec<(Option<ThreadId>, Mutex<Lane>)>>,
+    slots: RwLock<Vec<(Option<ThreadId>, Mutex<StreamSlot>)>>,
     timeout: Duration,
     lost: OnceLock<DeviceError>,
 }
 
-struct Lane {
+struct StreamSlot {
     stream: Stream,
     pinned: Pinned,
     /// Launches since the stream was last seen idle.
@@ -49,12 +49,12 @@ struct Allocation {
 }
 
 impl CudaDevice {
-    pub fn open(card: Card, info: Info) -> Result<Self> {
-        let timeout = farness_engine::runtime::device::patience()
+    pub fn open(card: DeviceHandle, info: Info) -> Result<Self> {
+        let timeout = farness_engine::runtime::device::gpu_timeout()
             .map_err(|problem| DeviceError::fault(&info, problem))?;
         let context = card.context().map_err(|failure| DeviceError::fault(&info, failure))?;
-        let (functions, lanes, lost) = Default::default();
-        let mut shared = Shared { info, context, functions, lanes, timeout, lost };
+        let (functions, slots, lost) = Default::default();
+        let mut shared = Shared { info, context, functions, slots, timeout, lost };
         let names = kernels::ALL.iter().map(|kernel| kernel.name);
         let compiled = shared.context.enter().and_then(|cuda| cuda.compile(crate::PTX, names));
         shared.functions = compiled.map_err(|failure| DeviceError::fault(&shared.info, failure))?;
@@ -75,7 +75,7 @@ impl CudaDevice {
         Err(DeviceError::fault(self.info(), problem))
     }
 
-    fn launch(&self, cuda: &Current<'_>, lane: &mut Lane, launch: &Launch<'_>) -> Result<()> {
+    fn launch(&self, cuda: &Current<'_>, slot: &mut StreamSlot, launch: &Launch<'_>) -> Result<()> {
         let Launch { kernel, threads, params, buffers } = launch;
         let fits = (params.len(), buffers.len()) == (kernel.params.len(), kernel.buffers.len());
         let Some(index) = kernels::ALL.iter().position(|known| fits && known == kernel) else {
@@ -85,12 +85,12 @@ impl CudaDevice {
         let scalars = [&[*threads], params.as_slice()].concat();
         let addresses: Vec<_> =
             buffers.iter().map(|buffer| self.address(buffer, 0, 0)).collect::<Result<_>>()?;
-        if lane.queued == QUEUE {
-            self.0.wait(cuda, lane)?;
+        if slot.queued == QUEUE {
+            self.0.wait(cuda, slot)?;
         }
-        lane.queued += 1;
+        slot.queued += 1;
         let shape = (threads.div_ceil(GROUP), GROUP);
-        cuda.launch(&lane.stream, &self.0.functions[index], shape, &scalars, &addresses)
+        cuda.launch(&slot.stream, &self.0.functions[index], shape, &scalars, &addresses)
             .map_err(|failure| self.0.lose(format!("{failure}, at kernel {}", kernel.name)))
     }
 }
@@ -113,31 +113,31 @@ impl Device for CudaDevice {
 
     fn upload(&self, buffer: &Buffer, offset: usize, words: &[u32]) -> Result<()> {
         let mut address = self.address(buffer, offset, words.len())?;
-        self.0.on_lane(|cuda, lane| {
+        self.0.on_lane(|cuda, slot| {
             words.chunks(Pinned::WORDS).try_for_each(|piece| {
-                lane.pinned.words(cuda)[..piece.len()].copy_from_slice(piece);
-                self.0.check(cuda.send(&lane.stream, &lane.pinned, address, piece.len()))?;
+                slot.pinned.words(cuda)[..piece.len()].copy_from_slice(piece);
+                self.0.check(cuda.send(&slot.stream, &slot.pinned, address, piece.len()))?;
                 address += size_of_val(piece) as u64;
-                self.0.wait(cuda, lane)
+                self.0.wait(cuda, slot)
             })
         })
     }
 
     fn submit(&self, launches: &[Launch<'_>]) -> Result<()> {
-        self.0.on_lane(|cuda, lane| launches.iter().try_for_each(|l| self.launch(cuda, lane, l)))
+        self.0.on_lane(|cuda, slot| launches.iter().try_for_each(|l| self.launch(cuda, slot, l)))
     }
 
     fn download(&self, buffer: &Buffer, offset: usize, words: &mut [u32]) -> Result<()> {
         let mut address = self.address(buffer, offset, words.len())?;
-        self.0.on_lane(|cuda, lane| {
+        self.0.on_lane(|cuda, slot| {
             if words.is_empty() {
-                return self.0.wait(cuda, lane);
+                return self.0.wait(cuda, slot);
             }
             for piece in words.chunks_mut(Pinned::WORDS) {
-                self.0.check(cuda.fetch(&lane.stream, address, &mut lane.pinned, piece.len()))?;
+                self.0.check(cuda.fetch(&slot.stream, address, &mut slot.pinned, piece.len()))?;
                 address += size_of_val(piece) as u64;
-                self.0.wait(cuda, lane)?;
-                piece.copy_from_slice(&lane.pinned.words(cuda)[..piece.len()]);
+                self.0.wait(cuda, slot)?;
+                piece.copy_from_slice(&slot.pinned.words(cuda)[..piece.len()]);
             }
             Ok(())
         })?;
@@ -166,23 +166,26 @@ impl Shared {
     }
 
     /// Runs `work` on this thread's lane, which it is given first if it has none.
-    fn on_lane(&self, work: impl FnOnce(&Current<'_>, &mut Lane) -> Result<()>) -> Result<()> {
+    fn on_lane(
+        &self,
+        work: impl FnOnce(&Current<'_>, &mut StreamSlot) -> Result<()>,
+    ) -> Result<()> {
         let cuda = self.enter()?;
         let me = Some(thread::current().id());
         loop {
-            let lanes = self.lanes.read().unwrap_or_else(PoisonError::into_inner);
+            let slots = self.slots.read().unwrap_or_else(PoisonError::into_inner);
             self.alive()?;
-            if let Some((_, lane)) = lanes.iter().find(|(owner, _)| *owner == me) {
-                return work(&cuda, &mut lane.lock().unwrap_or_else(PoisonError::into_inner));
+            if let Some((_, slot)) = slots.iter().find(|(owner, _)| *owner == me) {
+                return work(&cuda, &mut slot.lock().unwrap_or_else(PoisonError::into_inner));
             }
-            drop(lanes);
-            let mut lanes = self.lanes.write().unwrap_or_else(PoisonError::into_inner);
+            drop(slots);
+            let mut slots = self.slots.write().unwrap_or_else(PoisonError::into_inner);
             self.alive()?;
-            if let Some((owner, _)) = lanes.iter_mut().find(|(owner, _)| owner.is_none()) {
+            if let Some((owner, _)) = slots.iter_mut().find(|(owner, _)| owner.is_none()) {
                 *owner = me;
             } else {
                 let (stream, pinned) = (self.check(cuda.stream())?, self.check(cuda.pinned())?);
-                lanes.push((me, Mutex::new(Lane { stream, pinned, queued: 0 })));
+                slots.push((me, Mutex::new(StreamSlot { stream, pinned, queued: 0 })));
             }
         }
     }
@@ -190,16 +193,16 @@ impl Shared {
     /// Gives up this thread's lane, which is idle, so that short-lived threads need no new ones.
     /// If another thread is at work it keeps the lane, rather than wait.
     fn leave_lane(&self) {
-        if let Ok(mut lanes) = self.lanes.try_write() {
+        if let Ok(mut slots) = self.slots.try_write() {
             let me = Some(thread::current().id());
-            lanes.iter_mut().filter(|(owner, _)| *owner == me).for_each(|(owner, _)| *owner = None);
+            slots.iter_mut().filter(|(owner, _)| *owner == me).for_each(|(owner, _)| *owner = None);
         }
     }
 
-    /// Waits until `lane` is idle. Naps grow with the wait, so they add a sixteenth to it at most.
-    fn wait(&self, cuda: &Current<'_>, lane: &mut Lane) -> Result<()> {
+    /// Waits until `slot` is idle. Naps grow with the wait, so they add a sixteenth to it at most.
+    fn wait(&self, cuda: &Current<'_>, slot: &mut StreamSlot) -> Result<()> {
         let start = Instant::now();
-        while !self.check(cuda.is_idle(&lane.stream))? {
+        while !self.check(cuda.is_idle(&slot.stream))? {
             self.alive()?;
             let waited = start.elapsed();
             if waited > self.timeout {
@@ -210,17 +213,17 @@ impl Shared {
             }
             thread::sleep((waited / 16).clamp(Duration::from_micros(10), Duration::from_millis(5)));
         }
-        lane.queued = 0;
+        slot.queued = 0;
         Ok(())
     }
 
     /// Frees memory once every lane is idle. An idle lane has no order left to keep, so it also
     /// loses its owner: that is how the lanes of threads that have ended come back into use.
     fn free(&self, address: u64) -> Result<()> {
-        let mut lanes = self.lanes.write().unwrap_or_else(PoisonError::into_inner);
+        let mut slots = self.slots.write().unwrap_or_else(PoisonError::into_inner);
         let cuda = self.enter()?;
-        for (owner, lane) in lanes.iter_mut() {
-            self.wait(&cuda, lane.get_mut().unwrap_or_else(PoisonError::into_inner))?;
+        for (owner, slot) in slots.iter_mut() {
+            self.wait(&cuda, slot.get_mut().unwrap_or_else(PoisonError::into_inner))?;
             *owner = None;
         }
         self.check(cuda.free(address))

@@ -155,17 +155,17 @@ impl Driver {
         Ok(count as usize)
     }
 
-    pub fn card(self, index: usize) -> Result<Card> {
+    pub fn card(self, index: usize) -> Result<DeviceHandle> {
         let mut card = 0;
         // SAFETY: the pointer is to a live local.
-        unsafe { call!(cuDeviceGet(&mut card, index as i32)) }.map(|()| Card(card))
+        unsafe { call!(cuDeviceGet(&mut card, index as i32)) }.map(|()| DeviceHandle(card))
     }
 }
 
 #[derive(Clone, Copy)]
-pub struct Card(CUdevice);
+pub struct DeviceHandle(CUdevice);
 
-impl Card {
+impl DeviceHandle {
     pub fn name(self) -> Result<String> {
         let mut name = [0u8; 256];
         // SAFETY: the length given is within the array.

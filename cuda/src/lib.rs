@@ -13,7 +13,7 @@ mod device;
 mod driver;
 mod survey;
 
-pub use survey::survey;
+pub use survey::enumerate;
 
 /// Every kernel of the catalogue, as PTX for sm_70 and later.
 pub const PTX: &str = include_str!("../kernels.ptx");

@@ -1,9 +1,9 @@
 //! Finds the cards, and says why when there are none.
 
-use farness_engine::runtime::device::{Adapter, Device, DeviceError, Info, Kind, Survey};
+use farness_engine::runtime::device::{Adapter, Device, DeviceError, Enumeration, Info, Kind};
 
 use crate::device::CudaDevice;
-use crate::driver::{Attribute, Card, Driver, Failure, Missing, Status};
+use crate::driver::{Attribute, DeviceHandle, Driver, Failure, Missing, Status};
 
 /// The oldest driver that reads our PTX (ISA 7.0), as `cuDriverGetVersion` counts.
 const OLDEST_DRIVER: i32 = 11_000;
@@ -16,8 +16,8 @@ const OLDEST_CARD: i32 = 7;
 const EMULATED: i32 = 9999;
 
 /// Lists the NVIDIA cards that can run our kernels, numbered as the driver numbers them.
-pub fn survey() -> Survey {
-    let mut survey = Survey::default();
+pub fn enumerate() -> Enumeration {
+    let mut survey = Enumeration::default();
     match start() {
         Ok((driver, count)) => {
             for index in 0..count {
@@ -97,7 +97,7 @@ fn examine(driver: Driver, index: usize) -> Result<Result<CudaAdapter, String>, 
 }
 
 struct CudaAdapter {
-    card: Card,
+    card: DeviceHandle,
     info: Info,
 }
 

@@ -1,17 +1,17 @@
 //! What a device must get right.
 
 use crate::paths::multi_source;
-use crate::runtime::device::Check;
+use crate::runtime::device::SelfTest;
 
 /// The known-answer tests. Together they run every kernel. The first is run on opening.
-pub static ALL: &[&Check] = &[
-    &multi_source::BIT_MATRIX_CHECK,
-    &multi_source::LANES_CHECK,
-    &crate::analysis::centrality::CHECK,
-    &crate::location::pcenter::CHECK,
-    &crate::paths::bfs::CHECK,
-    &crate::graph500::CHECK,
-    &crate::mst::CHECK,
+pub static ALL: &[&SelfTest] = &[
+    &multi_source::BIT_MATRIX_SELF_TEST,
+    &multi_source::LANES_SELF_TEST,
+    &crate::analysis::centrality::SELF_TEST,
+    &crate::location::pcenter::SELF_TEST,
+    &crate::paths::bfs::SELF_TEST,
+    &crate::graph500::SELF_TEST,
+    &crate::mst::SELF_TEST,
 ];
 
 #[cfg(test)]

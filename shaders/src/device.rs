@@ -33,7 +33,7 @@ pub struct WgpuDevice {
     device: wgpu::Device,
     queue: wgpu::Queue,
     info: Info,
-    patience: Duration,
+    timeout: Duration,
     pipelines: Mutex<HashMap<&'static str, wgpu::ComputePipeline>>,
     /// The submissions that have ended, as the device counts them.
     stamp: Buffer,
@@ -63,7 +63,7 @@ fn storage(device: &wgpu::Device, words: usize) -> Buffer {
 }
 
 impl WgpuDevice {
-    pub fn new(device: wgpu::Device, queue: wgpu::Queue, info: Info, patience: Duration) -> Self {
+    pub fn new(device: wgpu::Device, queue: wgpu::Queue, info: Info, timeout: Duration) -> Self {
         let fault = Arc::new(OnceLock::new());
         let (lost, stray) = (Arc::clone(&fault), Arc::clone(&fault));
         device.set_device_lost_callback(move |_, cause| {
@@ -74,7 +74,7 @@ impl WgpuDevice {
         }));
         let (stamp, pipelines, submissions) =
             (storage(&device, 1), Mutex::default(), Mutex::new(0));
-        Self { device, queue, info, patience, pipelines, stamp, submissions, fault }
+        Self { device, queue, info, timeout, pipelines, stamp, submissions, fault }
     }
 
     /// Runs `work`, which needs `bytes` of new memory, and reports what went wrong in `call`.
@@ -191,12 +191,12 @@ impl WgpuDevice {
     fn wait(&self, submission: wgpu::SubmissionIndex) -> Result<(), String> {
         let wait = wgpu::PollType::Wait {
             submission_index: Some(submission),
-            timeout: Some(self.patience),
+            timeout: Some(self.timeout),
         };
         self.device.poll(wait).map(drop).map_err(|cause| match cause {
             wgpu::PollError::Timeout => format!(
                 "no answer in {:?}; reset the card, or raise FARNESS_GPU_TIMEOUT",
-                self.patience
+                self.timeout
             ),
             cause => cause.to_string(),
         })
@@ -233,7 +233,7 @@ impl WgpuDevice {
         staging.map_async(wgpu::MapMode::Read, .., move |outcome| drop(sender.send(outcome)));
         self.wait(submission)?;
         // Another thread's wait may be the one that runs the callback.
-        let outcome = mapped.recv_timeout(self.patience).map_err(|cause| cause.to_string())?;
+        let outcome = mapped.recv_timeout(self.timeout).map_err(|cause| cause.to_string())?;
         outcome.map_err(|cause| cause.to_string())?;
         let view = staging.get_mapped_range(..).map_err(|cause| cause.to_string())?;
         let (stamp, bytes) = view.split_at(4);

@@ -7,4 +7,4 @@ mod device;
 mod source;
 mod survey;
 
-pub use survey::survey;
+pub use survey::enumerate;

@@ -1,6 +1,8 @@
 //! Finds the adapters, each card once.
 
-use farness_engine::runtime::device::{Adapter, Device, DeviceError, Info, Kind, Survey, patience};
+use farness_engine::runtime::device::{
+    Adapter, Device, DeviceError, Enumeration, Info, Kind, gpu_timeout,
+};
 use farness_engine::util::memory;
 
 use crate::device::WgpuDevice;
@@ -12,7 +14,7 @@ const BUFFER_LIMIT: &str = "FARNESS_WGPU_BUFFER_BYTES";
 const LARGEST_BUFFER: u64 = (2 << 30) - 256;
 
 /// Lists the adapters that can run our kernels: discrete cards first, software last.
-pub fn survey() -> Survey {
+pub fn enumerate() -> Enumeration {
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
     // Some drivers would rather page a card's memory out than refuse an allocation.
     descriptor.memory_budget_thresholds.for_resource_creation = Some(90);
@@ -26,7 +28,7 @@ pub fn survey() -> Survey {
         _ => 1,
     });
 
-    let mut survey = Survey::default();
+    let mut survey = Enumeration::default();
     if found.is_empty() {
         let cure = "for a GPU, install its Vulkan driver";
         survey.problems.push(format!("wgpu: no Vulkan, Metal or DirectX 12 adapter found; {cure}"));
@@ -109,7 +111,7 @@ impl Adapter for WgpuAdapter {
     }
 
     fn open(&self) -> Result<Box<dyn Device>, DeviceError> {
-        let patience = patience().map_err(|cause| DeviceError::fault(&self.info, cause))?;
+        let patience = gpu_timeout().map_err(|cause| DeviceError::fault(&self.info, cause))?;
         let required_limits = self.limits.clone();
         let descriptor = wgpu::DeviceDescriptor { required_limits, ..Default::default() };
         let (device, queue) = pollster::block_on(self.adapter.request_device(&descriptor))

@@ -33,10 +33,10 @@ pub fn uses_stand_in() -> bool {
 /// Those of the `wanted` values of `--device` that work here.
 pub fn devices<'a>(wanted: &[&'a str]) -> Vec<&'a str> {
     static WGPU: LazyLock<bool> =
-        LazyLock::new(|| has(!farness_shaders::survey().adapters.is_empty(), "a wgpu adapter"));
+        LazyLock::new(|| has(!farness_shaders::enumerate().adapters.is_empty(), "a wgpu adapter"));
     static CUDA: LazyLock<bool> = LazyLock::new(|| {
         stand_in();
-        has(!farness_cuda::survey().adapters.is_empty(), "a CUDA driver")
+        has(!farness_cuda::enumerate().adapters.is_empty(), "a CUDA driver")
     });
     let works =
         |list: &&str| (!list.contains("wgpu") || *WGPU) && (!list.contains("cuda") || *CUDA);

@@ -12,7 +12,7 @@ use serde_json::Value;
 /// The first card, or the stand-in.
 fn open() -> Box<dyn Device> {
     farness_cuda_stand_in::install();
-    let survey = farness_cuda::survey();
+    let survey = farness_cuda::enumerate();
     survey.adapters.first().unwrap_or_else(|| panic!("{:?}", survey.problems)).open().unwrap()
 }
 

@@ -3,7 +3,7 @@
 use farness::{Graph500Options, Traversal};
 use farness_engine::graph::EdgeList;
 use farness_engine::graph::generate::Kronecker;
-use farness_engine::graph500::{FAR, Tree, Tuple, Tuples};
+use farness_engine::graph500::{FAR, SearchTree, Tuple, Tuples};
 use farness_engine::paths::bfs::{self, NO_PARENT};
 use farness_engine::paths::sequential;
 use farness_tests::cases::{self, for_random};
@@ -197,7 +197,7 @@ fn validate(
     labels.resize(8, [FAR, NO_PARENT]);
     changes.iter().for_each(|&[v, distance, parent]| labels[v as usize] = [distance, parent]);
     let tuples = Tuples { edges: &edges, weights };
-    Tree { root: 0, labels: &labels }
+    SearchTree { root: 0, labels: &labels }
         .validate(tuples, |_, _| Ok(()))
         .map_err(|error| error.to_string())
 }

@@ -285,7 +285,7 @@ fn wgpu_transfers_of_several_pieces_arrive_whole_and_in_order() {
     if devices(&["wgpu"]).is_empty() {
         return;
     }
-    let device = farness_shaders::survey().adapters[0].open().unwrap();
+    let device = farness_shaders::enumerate().adapters[0].open().unwrap();
     let words: Vec<u32> = (0..5_000_000).collect();
     let (buffer, mut found) = (device.allocate(3 + words.len()).unwrap(), vec![0; 3 + words.len()]);
     device.upload(&buffer, 0, &[9; 4]).unwrap();

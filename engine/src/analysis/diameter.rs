@@ -7,16 +7,16 @@
 //! center, the vertex farthest from it, and the greatest upper bound.
 //!
 //! Tens of searches settle most real graphs. Where they do not, as on regular graphs, all
-//! eccentricities are computed by a [`Sweep`]. Memory is a few rows of distances.
+//! eccentricities are computed by a [`MultiSource`]. Memory is a few rows of distances.
 
 use std::cmp::Reverse;
 
 use crate::graph::symmetry::{Orbits, Symmetry};
 use crate::graph::{Components, Decimal, Graph};
 use crate::paths::bfs;
-use crate::paths::multi_source::{Algorithm, Reach, Sweep, Want};
+use crate::paths::multi_source::{Algorithm, DistanceStats, MultiSource, Output};
 use crate::paths::sequential::{self, UNREACHED};
-use crate::runtime::job::{Runner, Traffic};
+use crate::runtime::job::{Counters, Runner};
 use crate::{Error, Result};
 
 /// The central searches that are kept, to tighten their bounds as more vertices are searched.
@@ -56,8 +56,8 @@ pub fn diameter(graph: &Graph, options: &DiameterOptions, runner: &dyn Runner) -
     let patience = if runner.resources().all_threads == 0 {
         0
     } else {
-        let pairs_a_vertex = bounds.largest.len().pow(2) / graph.vertices().max(1);
-        (pairs_a_vertex / if graph.is_weighted() { 50 } else { 500 }).clamp(64, 2000)
+        let pairs_per_vertex = bounds.largest.len().pow(2) / graph.vertices().max(1);
+        (pairs_per_vertex / if graph.is_weighted() { 50 } else { 500 }).clamp(64, 2000)
     };
     let mut far = None;
     for turn in (0..3).cycle() {
@@ -72,8 +72,8 @@ pub fn diameter(graph: &Graph, options: &DiameterOptions, runner: &dyn Runner) -
             _ => source,
         };
         if let Some(v) = next.filter(|&v| !bounds.searched[v as usize]) {
-            far = bounds.search(v, if turn == 0 { Rows::Keep } else { Rows::Drop });
-            runner.credit(None, 1, Traffic::default());
+            far = bounds.search(v, if turn == 0 { Distances::Keep } else { Distances::Drop });
+            runner.record_work(None, 1, Counters::default());
             let least = graph.scale().of(bounds.diameter.0);
             runner
                 .status(&format!("{} searches: the diameter is at least {least}", bounds.searches));
@@ -81,13 +81,13 @@ pub fn diameter(graph: &Graph, options: &DiameterOptions, runner: &dyn Runner) -
     }
 
     let (mut algorithm, mut searches) = (None, bounds.searches);
-    let mut all = |graph: &Graph| -> Result<Vec<Reach>> {
+    let mut all = |graph: &Graph| -> Result<Vec<DistanceStats>> {
         let orbits = Orbits::new(graph, Symmetry::Auto)?;
-        let (sources, want) = (orbits.sources(), Want::Reach { harmonic: false });
-        let sweep = Sweep::new(graph, &sources, want, options.algorithm, runner)?;
-        (algorithm, searches) = (Some(sweep.algorithm()), searches + sources.len());
-        let mut reach = sweep.run(runner)?.reach;
-        orbits.complete(&mut reach, Reach::and);
+        let (sources, want) = (orbits.sources(), Output::PerVertex { harmonic: false });
+        let all_pairs = MultiSource::new(graph, &sources, want, options.algorithm, runner)?;
+        (algorithm, searches) = (Some(all_pairs.algorithm()), searches + sources.len());
+        let mut reach = all_pairs.run(runner)?.reach;
+        orbits.complete(&mut reach, DistanceStats::and);
         Ok(reach)
     };
     let whole = bounds.open_source().map(|_| all(graph)).transpose()?;
@@ -103,7 +103,7 @@ pub fn diameter(graph: &Graph, options: &DiameterOptions, runner: &dyn Runner) -
     if let Some((v, _)) =
         whole.iter().flat_map(|all| (0..).zip(all)).min_by_key(|(_, reach)| Reverse(reach.greatest))
     {
-        bounds.search(v, Rows::Drop);
+        bounds.search(v, Distances::Drop);
     }
     let ((length, endpoints), (radius, center), scale) =
         (bounds.diameter, bounds.radius, graph.scale());
@@ -232,7 +232,7 @@ impl<'a> Bounds<'a> {
     }
 
     /// Searches from and to `x`. Returns the farthest vertex that has not been searched.
-    fn search(&mut self, x: u32, rows: Rows) -> Option<u32> {
+    fn search(&mut self, x: u32, rows: Distances) -> Option<u32> {
         let (graph, all) = (self.graph, 0..self.graph.vertices() as u32);
         let (from, to) = rayon::join(
             || bfs::distances(graph.outgoing(), graph.incoming(), x),
@@ -274,7 +274,7 @@ impl<'a> Bounds<'a> {
         if graph.is_directed() {
             self.pass_upstream();
         }
-        if rows == Rows::Keep {
+        if rows == Distances::Keep {
             self.pivots.push(pivot);
             self.pivots.sort_by_key(|pivot| self.lower[pivot.vertex as usize]);
             self.pivots.truncate(PIVOTS);
@@ -309,7 +309,7 @@ pub fn verify(graph: &Graph, found: &Diameter, seed: u64, runner: &dyn Runner) -
 
 /// Whether the distances of a search are needed again.
 #[derive(PartialEq)]
-enum Rows {
+enum Distances {
     Keep,
     Drop,
 }

@@ -4,7 +4,7 @@
 //! Predecessors follow from a whole row of distances, so they are the same for every method. An
 //! edge of length zero counts as infinitesimally long, which keeps them free of cycles.
 //!
-//! Time is that of a [`Sweep`] from the sources. Beside its memory there is a bounded window of rows.
+//! Time is that of a [`MultiSource`] from the sources. Beside its memory there is a bounded window of rows.
 
 use std::collections::VecDeque;
 use std::ops::{ControlFlow, Range};
@@ -13,10 +13,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::graph::{Decimal, Graph, Scale};
 use crate::paths::bfs;
-use crate::paths::multi_source::{Algorithm, Sweep, Tally, Want};
+use crate::paths::multi_source::{Accumulator, Algorithm, MultiSource, Output};
 use crate::paths::sequential::{self, UNREACHED};
 use crate::runtime::device::Device;
-use crate::runtime::job::{self, Job, Merge, Plan, Runner, Traffic, Worker};
+use crate::runtime::job::{self, Counters, Job, Merge, Plan, Runner, Worker};
 use crate::util::memory;
 use crate::{Error, Result};
 
@@ -127,7 +127,7 @@ pub fn distances(
     graph.require_lengths()?;
     let (sources, targets) = (vertices(graph, &options.from)?, vertices(graph, &options.to)?);
     let (resources, paths) = (runner.resources(), options.paths);
-    let shape = Shape { graph, sources: &sources, targets: &targets, paths };
+    let spec = BlockSpec { graph, sources: &sources, targets: &targets, paths };
     if sources.is_empty() || targets.is_empty() {
         return Ok(options.algorithm);
     }
@@ -137,21 +137,22 @@ pub fn distances(
     {
         if runner.collectives().rank() == 0 {
             let row = bfs::distances(graph.outgoing(), graph.incoming(), *source);
-            runner.credit(None, 1, Traffic::default());
-            sink.merge(0..1, shape.picked(0..1, &row))?;
+            runner.record_work(None, 1, Counters::default());
+            sink.merge(0..1, spec.picked(0..1, &row))?;
         }
         return Ok(if graph.is_weighted() { Algorithm::Dijkstra } else { Algorithm::Bfs });
     }
     let searched = if paths == Paths::None { targets.clone() } else { vertices(graph, &None)? };
-    let a_row = 8 * searched.len() as u64
+    let per_row = 8 * searched.len() as u64
         + if paths == Paths::None { 0 } else { 24 * targets.len() as u64 };
-    memory::require_within(resources.memory / 2, a_row, "one row of distances")?;
+    memory::require_within(resources.memory / 2, per_row, "one row of distances")?;
     let workers = resources.all_threads.max(2 * runner.collectives().size());
     let buffered = (resources.memory / 2).min(BUFFERED * workers as u64);
-    let window = runner.collectives().agree((buffered / a_row).max(1) as usize)?;
-    let sweep = Sweep::new(graph, &sources, Want::Rows(searched), options.algorithm, runner)?;
-    let job = Rows { sweep, shape, window, step: (window / workers).max(1) };
-    runner.run(&job, sink).map(|()| job.sweep.algorithm())
+    let window = runner.collectives().broadcast_value((buffered / per_row).max(1) as usize)?;
+    let searches =
+        MultiSource::new(graph, &sources, Output::Rows(searched), options.algorithm, runner)?;
+    let job = RowJob { searches, spec, window, step: (window / workers).max(1) };
+    runner.run(&job, sink).map(|()| job.searches.algorithm())
 }
 
 /// [`distances`] for a function, which may end the job. It cannot be resumed.
@@ -180,14 +181,14 @@ pub fn each_row(
 
 /// What a [`Block`] holds.
 #[derive(Clone, Copy)]
-struct Shape<'a> {
+struct BlockSpec<'a> {
     graph: &'a Graph,
     sources: &'a [u32],
     targets: &'a [u32],
     paths: Paths,
 }
 
-impl Shape<'_> {
+impl BlockSpec<'_> {
     /// The block of `unit`, from its rows over all vertices.
     fn picked(&self, unit: Range<usize>, rows: &[u64]) -> Block {
         let mut block = Block { sources: self.sources[unit].to_vec(), ..Block::default() };
@@ -238,7 +239,7 @@ fn fewest_zeros(graph: &Graph, source: u32, row: &[u64]) -> Vec<u32> {
 pub fn route(graph: &Graph, source: u32, target: u32) -> Vec<u32> {
     let row = bfs::distances(graph.outgoing(), graph.incoming(), source);
     let targets: Vec<u32> = (0..graph.vertices() as u32).collect();
-    let block = Shape { graph, sources: &[source], targets: &targets, paths: Paths::One }
+    let block = BlockSpec { graph, sources: &[source], targets: &targets, paths: Paths::One }
         .picked(0..1, &row);
     let found = block.rows(Scale::WHOLE).next().expect("there is one source");
     let end = (row[target as usize] != UNREACHED).then_some(target);
@@ -261,43 +262,43 @@ pub fn verify(graph: &Graph, targets: &[u32], row: Row<'_>) -> Result<()> {
 }
 
 /// A sweep whose rows merge in order.
-struct Rows<'a> {
-    sweep: Sweep<'a>,
-    shape: Shape<'a>,
+struct RowJob<'a> {
+    searches: MultiSource<'a>,
+    spec: BlockSpec<'a>,
     window: usize,
     /// The most rows in a worker's least unit.
     step: usize,
 }
 
-impl<'a> Rows<'a> {
-    fn adapt(&self, worker: Worker<'a, Tally>) -> Worker<'a, Block> {
-        let shape = self.shape;
-        let worker = worker.map(move |unit, tally| match shape.paths {
+impl<'a> RowJob<'a> {
+    fn adapt(&self, worker: Worker<'a, Accumulator>) -> Worker<'a, Block> {
+        let spec = self.spec;
+        let worker = worker.map(move |unit, accumulator| match spec.paths {
             Paths::None => Block {
-                sources: shape.sources[unit].to_vec(),
-                distances: tally.rows,
+                sources: spec.sources[unit].to_vec(),
+                distances: accumulator.rows,
                 ..Block::default()
             },
-            _ => shape.picked(unit, &tally.rows),
+            _ => spec.picked(unit, &accumulator.rows),
         });
         Worker { step: worker.step.min(self.step), grain: worker.grain.min(self.step), ..worker }
     }
 }
 
-impl Job for Rows<'_> {
+impl Job for RowJob<'_> {
     type Part = Block;
 
     fn plan(&self) -> Plan {
-        Plan { window: Some(self.window), ..Job::plan(&self.sweep) }
+        Plan { window: Some(self.window), ..Job::plan(&self.searches) }
     }
 
     fn fingerprint(&self) -> Option<u64> {
-        let Shape { targets, paths, .. } = self.shape;
-        Some(job::fingerprint(&(Job::fingerprint(&self.sweep), targets, paths)))
+        let BlockSpec { targets, paths, .. } = self.spec;
+        Some(job::fingerprint(&(Job::fingerprint(&self.searches), targets, paths)))
     }
 
     fn cpu_worker(&self, node: usize) -> Result<Worker<'_, Block>> {
-        Job::cpu_worker(&self.sweep, node).map(|worker| self.adapt(worker))
+        Job::cpu_worker(&self.searches, node).map(|worker| self.adapt(worker))
     }
 
     fn device_workers<'a>(
@@ -305,7 +306,7 @@ impl Job for Rows<'_> {
         device: &'a dyn Device,
         memory: u64,
     ) -> Result<Vec<Worker<'a, Block>>> {
-        Ok(Job::device_workers(&self.sweep, device, memory)?
+        Ok(Job::device_workers(&self.searches, device, memory)?
             .into_iter()
             .map(|worker| self.adapt(worker))
             .collect())

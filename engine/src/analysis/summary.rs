@@ -1,11 +1,11 @@
 //! `summary`: the diameter, sum and mean of the distances between all pairs.
 //!
-//! One [`Sweep`] from a source in each orbit of the symmetry, of which only sums are kept. Time is
+//! One [`MultiSource`] from a source in each orbit of the symmetry, of which only sums are kept. Time is
 //! that of n/g searches by the method chosen, and memory O(n + m).
 
 use crate::graph::symmetry::{Orbits, Symmetry};
 use crate::graph::{Components, Decimal, Graph};
-use crate::paths::multi_source::{Algorithm, Reach, Sweep, Want};
+use crate::paths::multi_source::{Algorithm, DistanceStats, MultiSource, Output};
 use crate::paths::sequential::{self, UNREACHED};
 use crate::runtime::job::Runner;
 use crate::{Error, Result};
@@ -49,14 +49,15 @@ pub struct Summary {
 pub fn summary(graph: &Graph, options: &SummaryOptions, runner: &dyn Runner) -> Result<Summary> {
     let orbits = Orbits::new(graph, options.symmetry)?;
     let (searched, unit) = options.algorithm.simplified(graph);
-    let sweep = Sweep::new(&searched, &orbits.sources(), Want::Totals, options.algorithm, runner)?;
-    let mut tally = sweep.run(runner)?;
+    let searches =
+        MultiSource::new(&searched, &orbits.sources(), Output::Totals, options.algorithm, runner)?;
+    let mut accumulator = searches.run(runner)?;
     let (n, copies, all) =
-        (graph.vertices() as u64, orbits.order() as u64, tally.all().stretched(unit));
+        (graph.vertices() as u64, orbits.order() as u64, accumulator.all().stretched(unit));
     let reachable_pairs = all.pairs * copies;
     let unreachable_pairs = n * n.saturating_sub(1) - reachable_pairs;
     let distance_sum = graph.scale().of((all.sum * u128::from(copies)) as i128);
-    tally.histogram.resize(tally.histogram.len().max(1), 0);
+    accumulator.histogram.resize(accumulator.histogram.len().max(1), 0);
     Ok(Summary {
         diameter: graph.scale().of(all.greatest),
         distance_sum,
@@ -66,8 +67,8 @@ pub fn summary(graph: &Graph, options: &SummaryOptions, runner: &dyn Runner) -> 
         components: if unreachable_pairs == 0 { 1 } else { Components::new(graph).count() },
         symmetry: orbits.order(),
         histogram: (!graph.is_weighted())
-            .then(|| tally.histogram.iter().map(|pairs| pairs * copies).collect()),
-        algorithm: sweep.algorithm(),
+            .then(|| accumulator.histogram.iter().map(|pairs| pairs * copies).collect()),
+        algorithm: searches.algorithm(),
     })
 }
 
@@ -75,14 +76,14 @@ pub fn summary(graph: &Graph, options: &SummaryOptions, runner: &dyn Runner) -> 
 /// Where that is not all, they are compared with the same method and workers on those sources.
 pub fn verify(graph: &Graph, summary: &Summary, seed: u64, runner: &dyn Runner) -> Result<usize> {
     let sources = sequential::affordable_sources(graph, seed);
-    let mut plain = Reach::default();
+    let mut plain = DistanceStats::default();
     for &source in &sources {
         runner.stop().check()?;
         let row = (0..).zip(sequential::distances(graph.outgoing(), source));
         let finite = row.filter(|&(v, distance)| v != source && distance != UNREACHED);
-        plain = finite.fold(plain, |sum, (_, distance)| sum.and(Reach::at(distance, 1)));
+        plain = finite.fold(plain, |sum, (_, distance)| sum.and(DistanceStats::at(distance, 1)));
     }
-    let reported = Reach {
+    let reported = DistanceStats {
         pairs: summary.reachable_pairs,
         sum: summary.distance_sum.units() as u128,
         greatest: summary.diameter.units() as u64,
@@ -92,8 +93,9 @@ pub fn verify(graph: &Graph, summary: &Summary, seed: u64, runner: &dyn Runner) 
         reported
     } else {
         let (searched, unit) = summary.algorithm.simplified(graph);
-        let sweep = Sweep::new(&searched, &sources, Want::Totals, summary.algorithm, runner)?;
-        sweep.run(runner)?.all().stretched(unit)
+        let searches =
+            MultiSource::new(&searched, &sources, Output::Totals, summary.algorithm, runner)?;
+        searches.run(runner)?.all().stretched(unit)
     };
     if fast != plain || plain.greatest > reported.greatest {
         return Err(Error::wrong(format_args!("{plain:?}, not {fast:?}")));

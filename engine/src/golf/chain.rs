@@ -13,9 +13,9 @@ use std::time::Instant;
 use serde::{Deserialize, Serialize};
 
 use super::Score;
-use super::neighbourhood::Space;
+use super::neighbourhood::Neighbourhood;
 use super::scorer::{Cost, Scorer};
-use super::voltage_graph::{Journal, Wiring};
+use super::voltage_graph::{UndoLog, VoltageGraph};
 use crate::Result;
 use crate::util::random::Random;
 
@@ -34,13 +34,13 @@ const NEAR: f64 = 0.02;
 /// A graph and its score.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Record {
-    pub wiring: Wiring,
+    pub voltages: VoltageGraph,
     pub score: Score,
 }
 
 /// How a chain anneals.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(super) struct Recipe {
+pub(super) struct Schedule {
     pub seed: u64,
     /// The share of candidates that are accepted uphill, at the start and at the end.
     pub uphill: [f64; 2],
@@ -56,7 +56,7 @@ pub(super) struct Recipe {
 
 /// A spell of work for a chain.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Turn {
+pub(super) struct TimeSlice {
     pub start: Instant,
     pub seconds: f64,
     /// For a chain with no quota, how far through its schedule it is at the start and at the end.
@@ -66,8 +66,8 @@ pub(super) struct Turn {
 /// All that a chain is, so that it can pause, travel and be saved.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Chain {
-    recipe: Recipe,
-    current: Wiring,
+    schedule: Schedule,
+    current: VoltageGraph,
     /// The cost of `current`, under `cost`.
     energy: u64,
     cost: Cost,
@@ -78,10 +78,10 @@ pub(super) struct Chain {
 }
 
 impl Chain {
-    pub fn new(start: Record, recipe: Recipe) -> Self {
+    pub fn new(start: Record, schedule: Schedule) -> Self {
         let mut chain = Self {
-            recipe,
-            current: start.wiring.clone(),
+            schedule,
+            current: start.voltages.clone(),
             energy: u64::MAX,
             cost: Cost { aim: u32::MAX, penalty: PENALTY },
             temperature: 1.0,
@@ -96,16 +96,17 @@ impl Chain {
     }
 
     pub fn is_finished(&self) -> bool {
-        let Recipe { quota, bound, .. } = self.recipe;
+        let Schedule { quota, bound, .. } = self.schedule;
         self.is_stuck || quota == Some(self.evaluations) || self.best.score.meets(bound)
     }
 
     /// Sets the diameter to aim for, while the current graph is the best one.
     fn take_aim(&mut self) {
-        let Record { wiring, score } = &self.best;
-        let (n, size) = (wiring.order() as f64, wiring.group.size() as u64);
+        let Record { voltages, score } = &self.best;
+        let (n, size) = (voltages.order() as f64, voltages.group.size() as u64);
         let is_near = (score.farthest_pairs as f64) < NEAR * n * n;
-        let presses = self.recipe.is_bold && is_near && score.diameter > self.recipe.bound.diameter;
+        let presses =
+            self.schedule.is_bold && is_near && score.diameter > self.schedule.bound.diameter;
         self.cost.aim = score.diameter - u32::from(presses);
         let beyond = if presses { score.farthest_pairs / size } else { 0 };
         let sum = u64::try_from(score.distance_sum / u128::from(size)).unwrap_or(u64::MAX);
@@ -113,9 +114,14 @@ impl Chain {
     }
 
     /// Anneals until the `turn` or the chain ends. After an error it can go on as if nothing happened.
-    pub fn advance(&mut self, space: &Space, scorer: &mut dyn Scorer, turn: Turn) -> Result<()> {
-        let Recipe { uphill: [first, last], quota, batch, .. } = self.recipe;
-        let mut journal = Journal::new(&self.current);
+    pub fn advance(
+        &mut self,
+        neighbourhood: &Neighbourhood,
+        scorer: &mut dyn Scorer,
+        turn: TimeSlice,
+    ) -> Result<()> {
+        let Schedule { uphill: [first, last], quota, batch, .. } = self.schedule;
+        let mut undo_log = UndoLog::new(&self.current);
         while !self.is_finished() {
             let used = turn.start.elapsed().as_secs_f64() / turn.seconds;
             let start = self.evaluations / batch * batch;
@@ -125,7 +131,7 @@ impl Chain {
             };
             let warming = 1.0 + GAIN * first * (last / first).powf(progress);
             while self.evaluations < start + batch && !self.is_finished() {
-                self.step(space, scorer, &mut journal, warming)?;
+                self.step(neighbourhood, scorer, &mut undo_log, warming)?;
             }
             if turn.start.elapsed().as_secs_f64() >= turn.seconds {
                 break;
@@ -137,16 +143,16 @@ impl Chain {
     #[inline]
     fn step(
         &mut self,
-        space: &Space,
+        neighbourhood: &Neighbourhood,
         scorer: &mut dyn Scorer,
-        journal: &mut Journal,
+        undo_log: &mut UndoLog,
         warming: f64,
     ) -> Result<()> {
-        let mut random = Random::new(self.recipe.seed, self.evaluations);
-        journal.clear();
+        let mut random = Random::new(self.schedule.seed, self.evaluations);
+        undo_log.clear();
         // The first candidate is the start itself, unless its score is known.
         if self.best.score != Score::UNKNOWN
-            && !(0..TRIES).any(|_| space.try_move(&mut self.current, &mut random, journal))
+            && !(0..TRIES).any(|_| neighbourhood.try_move(&mut self.current, &mut random, undo_log))
         {
             self.is_stuck = true;
             return Ok(());
@@ -158,12 +164,12 @@ impl Chain {
             self.temperature *= if energy > self.energy { 1.0 - GAIN } else { 1.0 };
             self.energy = energy;
             if score < self.best.score {
-                self.best.wiring.copy_from(&self.current);
+                self.best.voltages.copy_from(&self.current);
                 self.best.score = score;
                 self.take_aim();
             }
         } else {
-            self.current.undo(journal);
+            self.current.undo(undo_log);
             scored?;
         }
         // Where nearly every move is level or disconnects, no warmth would be enough.

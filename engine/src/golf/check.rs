@@ -3,14 +3,14 @@
 use rayon::prelude::*;
 
 use super::Score;
-use super::problem::Problem;
+use super::problem::Instance;
 use crate::analysis::summary::{self, SummaryOptions};
 use crate::graph::Graph;
 use crate::graph::lattice::Lattice;
 use crate::graph::symmetry::{Orbits, Symmetry};
-use crate::paths::multi_source::{Algorithm, Sweep, Tally, Want};
+use crate::paths::multi_source::{Accumulator, Algorithm, MultiSource, Output};
 use crate::runtime::collectives::share;
-use crate::runtime::job::{Job, Resources, Runner, Sum, Watch};
+use crate::runtime::job::{Job, Resources, Runner, Sum, WorkerContext};
 use crate::{Error, Result};
 
 /// How to make a [`Scorecard`].
@@ -141,7 +141,7 @@ impl<'a> Entry<'a> {
 
 /// Who does the searches of a check.
 #[derive(Clone, Copy)]
-pub(super) enum Hands {
+pub(super) enum Backend {
     AllWorkers,
     /// For a run that has been cancelled, whose scheduler takes no more work.
     OwnThreads,
@@ -149,11 +149,11 @@ pub(super) enum Hands {
 
 /// Scores `graph`.
 pub fn check(graph: &Graph, options: &CheckOptions, runner: &dyn Runner) -> Result<Scorecard> {
-    check_by(Hands::AllWorkers, graph, options, runner)
+    check_by(Backend::AllWorkers, graph, options, runner)
 }
 
 pub(super) fn check_by(
-    hands: Hands,
+    backend: Backend,
     graph: &Graph,
     options: &CheckOptions,
     runner: &dyn Runner,
@@ -162,27 +162,27 @@ pub(super) fn check_by(
     let (degree, grid) = (entry.degree(options.degree)?, entry.grid(options.length)?);
     let orbits = Orbits::new(graph, options.symmetry)?;
     let sources = orbits.sources();
-    let sweep = Sweep::new(graph, &sources, Want::Totals, Algorithm::Auto, runner)?;
-    let tally = match hands {
-        Hands::AllWorkers => sweep.run(runner)?,
-        Hands::OwnThreads => {
+    let sweep = MultiSource::new(graph, &sources, Output::Totals, Algorithm::Auto, runner)?;
+    let accumulator = match backend {
+        Backend::AllWorkers => sweep.run(runner)?,
+        Backend::OwnThreads => {
             let Resources { threads, memory, .. } = runner.resources();
             let fitting = memory / sweep.plan().cpu_bytes.max(1);
             let count = (threads.min(sources.len()) as u64).min(fitting).max(1) as usize;
             let part = |index| {
                 (sweep.cpu_worker(0)?.run)(
                     share(sources.len(), index, count),
-                    &mut Watch::default(),
+                    &mut WorkerContext::default(),
                 )
             };
-            let sum = |mut sum: Tally, part| {
+            let sum = |mut sum: Accumulator, part| {
                 sum.add(part);
                 Ok(sum)
             };
-            (0..count).into_par_iter().map(part).try_reduce(Tally::default, sum)?
+            (0..count).into_par_iter().map(part).try_reduce(Accumulator::default, sum)?
         }
     };
-    let all = tally.all();
+    let all = accumulator.all();
     let connected = all.pairs == sources.len() as u64 * (order as u64 - 1);
     let score = connected.then(|| Score {
         diameter: all.greatest as u32,
@@ -192,7 +192,7 @@ pub(super) fn check_by(
     let limits = grid.map(|Grid { width, height, length }| {
         (Lattice { width, height }, options.length.unwrap_or(length))
     });
-    let problem = Problem::new(order, options.degree.unwrap_or(degree), limits).ok();
+    let problem = Instance::new(order, options.degree.unwrap_or(degree), limits).ok();
     let bound = problem.map(|problem| problem.bound());
     let aspl = |score: Option<Score>| Some(problem?.aspl(score?));
     Ok(Scorecard {

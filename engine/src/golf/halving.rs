@@ -12,11 +12,11 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::Score;
-use super::chain::{Chain, Recipe, Record};
+use super::chain::{Chain, Record, Schedule};
 use super::group::Group;
-use super::matrix::Shape;
-use super::neighbourhood::Space;
-use super::problem::Problem;
+use super::matrix::MatrixShape;
+use super::neighbourhood::Neighbourhood;
+use super::problem::Instance;
 use crate::runtime::collectives::share;
 use crate::util::random::Random;
 
@@ -41,7 +41,7 @@ pub(super) enum Budget {
 /// What stays the same throughout a search.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Rules {
-    pub problem: Problem,
+    pub problem: Instance,
     pub bound: Score,
     pub budget: Budget,
     pub seed: u64,
@@ -52,7 +52,8 @@ pub(super) struct Rules {
 impl Rules {
     /// The estimated time of one evaluation under a symmetry.
     pub fn seconds(&self, group: Group) -> f64 {
-        Shape::new(self.problem.order, self.problem.degree, group).seconds(self.bound.diameter + 1)
+        MatrixShape::new(self.problem.order, self.problem.degree, group)
+            .seconds(self.bound.diameter + 1)
     }
 
     /// About how many *sweeps* the whole budget buys: evaluations for each orbit of edges.
@@ -67,7 +68,7 @@ impl Rules {
     /// Whether a `group` leaves room for a small diameter. With few independent cycles among the
     /// bases, the graph is a lattice of low dimension, which grows too slowly.
     fn is_roomy(&self, group: Group) -> bool {
-        let Problem { order, degree, .. } = self.problem;
+        let Instance { order, degree, .. } = self.problem;
         let cycles = (order / group.copies * degree.saturating_sub(2)) as f64 / 2.0 + 1.0;
         order <= 64 || cycles >= 0.7 * (order as f64).log2()
     }
@@ -100,7 +101,7 @@ impl Rules {
 
 /// One round of chains.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-struct Heat {
+struct HalvingRound {
     /// How many of the leading entrants take part; none for the polish.
     entrants: usize,
     /// The chains that its stage has run before.
@@ -111,12 +112,12 @@ struct Heat {
 
 /// Where a search stands. Every rank holds all of it.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Tournament {
+pub(super) struct Halving {
     pub budget: Budget,
     /// The best graph under each symmetry, as ranked when the stage began.
     pub entrants: Vec<Record>,
     /// The heats that have not ended, from the last to the current one.
-    heats: Vec<Heat>,
+    heats: Vec<HalvingRound>,
     width: usize,
     pub chains: Vec<Chain>,
     /// The evaluations of the heats that have ended.
@@ -126,7 +127,7 @@ pub(super) struct Tournament {
     began: f64,
 }
 
-impl Tournament {
+impl Halving {
     /// A tournament with `width` chains in a heat.
     pub fn new(rules: &Rules, entrants: Vec<Record>, width: usize) -> Self {
         let halved = |&count: &usize| (count > 1).then_some(count.div_ceil(2));
@@ -138,11 +139,11 @@ impl Tournament {
             let count = (2 * entrants).div_ceil(width);
             for heat in 0..count {
                 let span = [spent, spent + unit * (stage + 1) as f64 / count as f64];
-                heats.push(Heat { entrants, earlier: heat * width, span });
+                heats.push(HalvingRound { entrants, earlier: heat * width, span });
                 spent = span[1];
             }
         }
-        heats.extend((polish > 0.0).then_some(Heat {
+        heats.extend((polish > 0.0).then_some(HalvingRound {
             entrants: 0,
             earlier: 0,
             span: [spent, 1.0],
@@ -167,7 +168,8 @@ impl Tournament {
     /// A new tournament for another budget, which starts from the best graphs of this one.
     pub fn sequel(mut self, rules: &Rules, mut entrants: Vec<Record>, width: usize) -> Self {
         self.collect();
-        entrants.retain(|new| self.entrants.iter().all(|it| it.wiring.group != new.wiring.group));
+        entrants
+            .retain(|new| self.entrants.iter().all(|it| it.voltages.group != new.voltages.group));
         entrants.extend(self.entrants);
         Self { evaluations: self.evaluations, ..Self::new(rules, entrants, width) }
     }
@@ -197,7 +199,7 @@ impl Tournament {
         for Chain { best, evaluations, .. } in self.chains.drain(..) {
             self.evaluations += evaluations;
             let mut same =
-                self.entrants.iter_mut().filter(|it| it.wiring.group == best.wiring.group);
+                self.entrants.iter_mut().filter(|it| it.voltages.group == best.voltages.group);
             if let Some(entrant) = same.find(|entrant| best.score < entrant.score) {
                 *entrant = best;
             }
@@ -216,7 +218,9 @@ impl Tournament {
     }
 
     fn start_heat(&mut self, rules: &Rules) {
-        let Some(&Heat { entrants, earlier, span: [from, to] }) = self.heats.last() else { return };
+        let Some(&HalvingRound { entrants, earlier, span: [from, to] }) = self.heats.last() else {
+            return;
+        };
         if earlier == 0 {
             self.entrants.sort_by_key(rank);
         }
@@ -225,7 +229,7 @@ impl Tournament {
         let chain = |index: usize| {
             let (trial, lap) = (earlier + index, (earlier + index) / entrants.max(1));
             let start = polished.as_ref().unwrap_or_else(|| &self.entrants[trial % entrants]);
-            let group = start.wiring.group;
+            let group = start.voltages.group;
             let quota = match rules.budget {
                 Budget::Time(_) => None,
                 Budget::Evaluations(all) => {
@@ -237,7 +241,7 @@ impl Tournament {
             let sweeps = rules.sweeps(group) * (to - from) / quota.map_or(1, |_| self.width) as f64;
             let is_cold = polished.is_some() || (rules.has_start && lap % 4 < 2);
             let warmest = (sweeps * 1e-4).clamp(1e-6, if is_cold { COLD } else { HOT });
-            let recipe = Recipe {
+            let schedule = Schedule {
                 seed: random.bits(),
                 uphill: [warmest, warmest / COOLING],
                 is_bold: lap % 2 == 1,
@@ -245,22 +249,22 @@ impl Tournament {
                 quota,
                 batch: (1e-4 / rules.seconds(group)).ceil() as u64,
             };
-            Chain::new(start.clone(), recipe)
+            Chain::new(start.clone(), schedule)
         };
         self.chains = (0..self.width).map(chain).collect();
     }
 
     /// The best graph, under the least of its symmetries that has entered.
-    fn loosened(&self, problem: Problem) -> Record {
-        let Record { wiring, score } = self.best();
-        let groups = self.entrants.iter().map(|entrant| entrant.wiring.group);
-        let within = |it: &Group| it.twists == 1 && wiring.group.copies.is_multiple_of(it.copies);
-        let least = groups.filter(within).min().unwrap_or(wiring.group);
-        let edges = Space::new(problem, wiring.group).edges(wiring);
-        Record { wiring: Space::new(problem, least).wiring(edges), score: *score }
+    fn loosened(&self, problem: Instance) -> Record {
+        let Record { voltages, score } = self.best();
+        let groups = self.entrants.iter().map(|entrant| entrant.voltages.group);
+        let within = |it: &Group| it.twists == 1 && voltages.group.copies.is_multiple_of(it.copies);
+        let least = groups.filter(within).min().unwrap_or(voltages.group);
+        let edges = Neighbourhood::new(problem, voltages.group).edges(voltages);
+        Record { voltages: Neighbourhood::new(problem, least).voltages(edges), score: *score }
     }
 }
 
-fn rank(Record { wiring, score }: &Record) -> (u32, u128, usize) {
-    (score.diameter, score.distance_sum, wiring.bases)
+fn rank(Record { voltages, score }: &Record) -> (u32, u128, usize) {
+    (score.diameter, score.distance_sum, voltages.bases)
 }

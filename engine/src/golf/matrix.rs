@@ -14,9 +14,9 @@ use std::array::from_fn;
 use bytemuck::{bytes_of, cast, pod_read_unaligned};
 
 use super::group::Group;
-use super::voltage_graph::{Vertex, Wiring};
+use super::voltage_graph::{Vertex, VoltageGraph};
 use crate::util::memory::Pages;
-use crate::util::simd::{Isa, Line};
+use crate::util::simd::{Isa, Vec512};
 use crate::{Error, Result};
 
 /// A level up to this size is not cut into blocks.
@@ -30,7 +30,7 @@ const CHANGED_ROWS: usize = 8;
 
 /// The layout of a level. Sizes are in bytes.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Shape {
+pub(super) struct MatrixShape {
     bases: usize,
     degree: usize,
     /// The bases whose copies are targets: one from each orbit.
@@ -47,9 +47,9 @@ pub(super) struct Shape {
     kept: usize,
 }
 
-impl Shape {
+impl MatrixShape {
     pub fn new(order: usize, degree: usize, group: Group) -> Self {
-        let (copies, line) = (group.copies, size_of::<Line>());
+        let (copies, line) = (group.copies, size_of::<Vec512>());
         let (bases, targets) = (order / copies, order / group.size());
         let with = |copy: usize| {
             let turn = copy * copies;
@@ -75,7 +75,7 @@ impl Shape {
         8 * self.copy
     }
 
-    /// The memory of a [`Matrix`].
+    /// The memory of a [`FoldedMatrix`].
     pub fn bytes(self) -> u64 {
         let row = (self.kept + 3) * self.stride + 12 * self.degree + 9;
         (self.bases as u64).saturating_mul(row as u64)
@@ -83,15 +83,15 @@ impl Shape {
 
     /// The estimated time of a score that takes `levels`.
     pub fn seconds(self, levels: u32) -> f64 {
-        let chunks = self.targets.div_ceil(self.block()) * self.turn.div_ceil(size_of::<Line>());
+        let chunks = self.targets.div_ceil(self.block()) * self.turn.div_ceil(size_of::<Vec512>());
         let rows = self.bases as f64 * (f64::from(levels) - self.kept as f64).max(1.0);
         2e-7 + 6e-10 * rows * chunks as f64 * (self.degree + 3) as f64
     }
 }
 
 /// The levels of one block of targets.
-pub(super) struct Matrix {
-    pub shape: Shape,
+pub(super) struct FoldedMatrix {
+    pub shape: MatrixShape,
     /// Level 0, the levels that are kept, and two that take turns after them.
     levels: Pages<u8>,
     /// The slots of the last wiring.
@@ -107,9 +107,9 @@ pub(super) struct Matrix {
     first: Option<usize>,
 }
 
-impl Matrix {
-    pub fn new(shape: Shape) -> Result<Self> {
-        let Shape { bases, degree, stride, kept, .. } = shape;
+impl FoldedMatrix {
+    pub fn new(shape: MatrixShape) -> Result<Self> {
+        let MatrixShape { bases, degree, stride, kept, .. } = shape;
         if u32::try_from(bases * stride).is_err() {
             return Err(Error::Usage("the order is too large for a search; lower it".into()));
         }
@@ -134,7 +134,7 @@ impl Matrix {
         if self.first.replace(first) == Some(first) {
             return;
         }
-        let Shape { bases, targets, copy, turn, stride, .. } = self.shape;
+        let MatrixShape { bases, targets, copy, turn, stride, .. } = self.shape;
         let level = &mut self.levels[..bases * stride];
         level.fill(0);
         for column in 0..(targets - first).min(8 * copy) {
@@ -144,12 +144,12 @@ impl Matrix {
         }
     }
 
-    /// Takes the edges of `wiring`, and brings the levels that are kept up to date.
+    /// Takes the edges of `voltages`, and brings the levels that are kept up to date.
     #[inline(always)]
-    pub fn rewire<const WORDS: usize>(&mut self, isa: impl Isa, wiring: &Wiring) {
+    pub fn rewire<const WORDS: usize>(&mut self, isa: impl Isa, voltages: &VoltageGraph) {
         const SLOTS: usize = 16;
-        let (Shape { degree, copy, stride, kept, .. }, mut len) = (self.shape, 0);
-        let pairs = self.slots.chunks_mut(SLOTS).zip(wiring.slots().chunks(SLOTS));
+        let (MatrixShape { degree, copy, stride, kept, .. }, mut len) = (self.shape, 0);
+        let pairs = self.slots.chunks_mut(SLOTS).zip(voltages.slots().chunks(SLOTS));
         for (index, (old, new)) in pairs.enumerate() {
             let whole = old.first_chunk::<SLOTS>().zip(new.first_chunk::<SLOTS>());
             let words = |slots: &[Vertex; SLOTS]| Chunk::<SLOTS>(cast(*slots));
@@ -174,7 +174,7 @@ impl Matrix {
         let mut spread = 0;
         for hops in 1..=kept {
             for index in if hops > 1 { std::mem::replace(&mut spread, len)..len } else { 0..0 } {
-                for v in &wiring.slots()[self.stale[index] as usize * degree..][..degree] {
+                for v in &voltages.slots()[self.stale[index] as usize * degree..][..degree] {
                     self.stale[len] = v.base;
                     len +=
                         usize::from(!std::mem::replace(&mut self.is_stale[v.base as usize], true));
@@ -201,7 +201,7 @@ impl Matrix {
 
 /// The step from one level to the next.
 struct Level<'a> {
-    shape: Shape,
+    shape: MatrixShape,
     /// How many of a row's starts it reads. From level 1 on, its neighbours hold all that it does.
     inputs: usize,
     starts: &'a [u32],
@@ -211,7 +211,7 @@ struct Level<'a> {
 
 impl<'a> Level<'a> {
     #[inline(always)]
-    fn new(shape: Shape, levels: &'a mut [u8], starts: &'a [u32], hops: usize) -> Self {
+    fn new(shape: MatrixShape, levels: &'a mut [u8], starts: &'a [u32], hops: usize) -> Self {
         let len = shape.bases * shape.stride;
         let place = |hops: usize| {
             let index = if hops > shape.kept { shape.kept + 1 + hops % 2 } else { hops };
@@ -246,7 +246,7 @@ impl<'a> Level<'a> {
         rows: impl Iterator<Item = usize> + Clone,
         inputs: usize,
     ) -> u64 {
-        let (Shape { degree, copy, turn, stride, .. }, chunk) = (self.shape, 8 * WORDS);
+        let (MatrixShape { degree, copy, turn, stride, .. }, chunk) = (self.shape, 8 * WORDS);
         let last = (turn - 1) / chunk;
         let tail = &TAIL[TAIL.len() / 2 - (turn - last * chunk)..];
         let (mut mask, mut gained, mut lost) =
@@ -316,7 +316,7 @@ impl<const WORDS: usize> Chunk<WORDS> {
             return self.with(other, |count, word| count + u64::from(word.count_ones()));
         }
         for (counts, &words) in self.0.as_chunks_mut().0.iter_mut().zip(other.0.as_chunks().0) {
-            *counts = isa.add64(Line(*counts), isa.ones(Line(words))).0;
+            *counts = isa.add64(Vec512(*counts), isa.ones(Vec512(words))).0;
         }
         self
     }

@@ -4,11 +4,11 @@
 //!
 //! [`check`] scores a graph against the lower bounds, and [`search`] designs one. From the bottom up:
 //!
-//! - `wiring` holds a graph with the symmetries of a `group` as n/g rows;
+//! - `voltages` holds a graph with the symmetries of a `group` as n/g rows;
 //! - `reach` scores a wiring with a bit `matrix`, and [`Evaluator`] offers the two to other searches;
-//! - `space` knows which wirings a `problem` allows, and the moves between them;
-//! - a `chain` anneals one wiring, and the `tournament` decides which chains run;
-//! - the `crew` advances them on threads and GPUs, and `run` keeps the ranks in step.
+//! - `neighbourhood` knows which wirings a `problem` allows, and the moves between them;
+//! - a `chain` anneals one wiring, and the `halving` decides which chains run;
+//! - the `chain_runner` advances them on threads and GPUs, and `run` keeps the ranks in step.
 
 mod chain;
 mod chain_runner;

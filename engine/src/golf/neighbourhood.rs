@@ -5,13 +5,13 @@
 //! one edge to another copy of its end, or cut it in two edges that each go halfway round.
 
 use super::group::Group;
-use super::problem::Problem;
-use super::voltage_graph::{Journal, Vertex, Wiring};
+use super::problem::Instance;
+use super::voltage_graph::{UndoLog, Vertex, VoltageGraph};
 use crate::util::random::Random;
 
 /// A problem, with its vertices sorted into the orbits of a symmetry.
-pub(super) struct Space {
-    problem: Problem,
+pub(super) struct Neighbourhood {
+    problem: Instance,
     group: Group,
     /// On a grid, the point of each vertex of a wiring, by its number.
     points: Vec<[usize; 2]>,
@@ -19,8 +19,8 @@ pub(super) struct Space {
     vertices: Vec<Vertex>,
 }
 
-impl Space {
-    pub fn new(problem: Problem, group: Group) -> Self {
+impl Neighbourhood {
+    pub fn new(problem: Instance, group: Group) -> Self {
         let copies = group.copies;
         let (mut points, mut vertices) = (Vec::new(), Vec::new());
         if let Some((lattice, _)) = problem.grid {
@@ -40,35 +40,37 @@ impl Space {
         Self { problem, group, points, vertices }
     }
 
-    /// The edges of `wiring`, under the problem's numbers.
-    pub fn edges(&self, wiring: &Wiring) -> Vec<[u32; 2]> {
+    /// The edges of `voltages`, under the problem's numbers.
+    pub fn edges(&self, voltages: &VoltageGraph) -> Vec<[u32; 2]> {
         let cell = |v: u32| self.problem.grid.map_or(v, |(it, _)| it.cell(self.points[v as usize]));
-        wiring.edges().map(|ends| ends.map(cell)).collect()
+        voltages.edges().map(|ends| ends.map(cell)).collect()
     }
 
     /// The wiring of as many of `edges` as fit, with their images.
-    pub fn wiring(&self, edges: impl IntoIterator<Item = [u32; 2]>) -> Wiring {
-        let mut wiring = Wiring::new(self.problem.order, self.problem.degree, self.group);
-        let mut journal = Journal::new(&wiring);
+    pub fn voltages(&self, edges: impl IntoIterator<Item = [u32; 2]>) -> VoltageGraph {
+        let mut voltages = VoltageGraph::new(self.problem.order, self.problem.degree, self.group);
+        let mut undo_log = UndoLog::new(&voltages);
         for ends in edges {
-            let [u, v] = ends.map(|v| self.vertex(&wiring, v));
-            wiring.connect(u, v, journal.clear());
+            let [u, v] = ends.map(|v| self.vertex(&voltages, v));
+            voltages.connect(u, v, undo_log.clear());
         }
-        wiring
+        voltages
     }
 
-    /// Whether all `edges` are in `wiring`.
-    pub fn holds(&self, wiring: &Wiring, edges: &[[u32; 2]]) -> bool {
-        edges.iter().all(|&[u, v]| wiring.leads(self.vertex(wiring, u), self.vertex(wiring, v)))
+    /// Whether all `edges` are in `voltages`.
+    pub fn holds(&self, voltages: &VoltageGraph, edges: &[[u32; 2]]) -> bool {
+        edges
+            .iter()
+            .all(|&[u, v]| voltages.leads(self.vertex(voltages, u), self.vertex(voltages, v)))
     }
 
     /// The vertex that the problem numbers `v`.
-    fn vertex(&self, wiring: &Wiring, v: u32) -> Vertex {
-        self.vertices.get(v as usize).copied().unwrap_or(wiring.vertex(v))
+    fn vertex(&self, voltages: &VoltageGraph, v: u32) -> Vertex {
+        self.vertices.get(v as usize).copied().unwrap_or(voltages.vertex(v))
     }
 
     /// A random connected graph. A rotation or a twist may allow none.
-    pub fn draw(&self, random: &mut Random) -> Option<Wiring> {
+    pub fn draw(&self, random: &mut Random) -> Option<VoltageGraph> {
         const ATTEMPTS: usize = 40;
         let n = self.problem.order as u32;
         // A path through all vertices: a ring, or back and forth across the grid.
@@ -83,18 +85,18 @@ impl Space {
             // twist it crosses its own images, and may not fit.
             let has_path = attempt == if self.problem.grid.is_some() { 3 } else { 0 };
             let steps = if has_path && self.group.twists == 1 { steps } else { 0 };
-            let mut wiring = self.wiring((0..steps).map(|at| [at, at + 1].map(step)));
-            self.fill(&mut wiring, random);
-            wiring.is_connected().then_some(wiring)
+            let mut voltages = self.voltages((0..steps).map(|at| [at, at + 1].map(step)));
+            self.fill(&mut voltages, random);
+            voltages.is_connected().then_some(voltages)
         })
     }
 
     /// Adds random edges while they fit. Those that were there stay.
-    pub fn fill(&self, wiring: &mut Wiring, random: &mut Random) {
+    pub fn fill(&self, voltages: &mut VoltageGraph, random: &mut Random) {
         /// This many rounds in a row that add nothing are the end.
         const PATIENCE: usize = 64;
-        let (kept, mut journal, mut idle) = (wiring.clone(), Journal::new(wiring), 0);
-        let bases = (0..wiring.bases).map(Vertex::first);
+        let (kept, mut undo_log, mut idle) = (voltages.clone(), UndoLog::new(voltages), 0);
+        let bases = (0..voltages.bases).map(Vertex::first);
         let spare = |u| std::iter::repeat_n(u, kept.degree - kept.neighbours(u).count());
         let mut open: Vec<_> = bases.flat_map(spare).collect();
         while !open.is_empty() && idle < PATIENCE {
@@ -104,29 +106,29 @@ impl Space {
                 let x = match self.problem.grid {
                     // Long edges are the better ones, as long as they are easy to find.
                     Some(_) => (0..if idle <= 1 { 4 } else { 1 })
-                        .map(|_| self.partner(wiring, u, random))
-                        .max_by_key(|&x| self.length(wiring, u, x))
+                        .map(|_| self.partner(voltages, u, random))
+                        .max_by_key(|&x| self.length(voltages, u, x))
                         .unwrap_or(u),
-                    None => wiring.shifted(open[random.index(open.len())], self.any_copy(random)),
+                    None => voltages.shifted(open[random.index(open.len())], self.any_copy(random)),
                 };
-                if wiring.connect(u, x, journal.clear()) {
+                if voltages.connect(u, x, undo_log.clear()) {
                     idle = 0;
-                } else if idle > PATIENCE / 4 && wiring.leads(u, u) {
+                } else if idle > PATIENCE / 4 && voltages.leads(u, u) {
                     // No partner has room, so take the place of a neighbour of some vertex.
-                    let x = self.partner(wiring, u, random);
-                    let y = wiring.follow(x, random.index(wiring.degree));
+                    let x = self.partner(voltages, u, random);
+                    let y = voltages.follow(x, random.index(voltages.degree));
                     if !kept.leads(x, y)
-                        && wiring.disconnect(x, y, &mut journal)
-                        && wiring.connect(u, x, &mut journal)
-                        && journal.filled >= 0
+                        && voltages.disconnect(x, y, &mut undo_log)
+                        && voltages.connect(u, x, &mut undo_log)
+                        && undo_log.filled >= 0
                     {
                         open[index] = Vertex { copy: 0, ..y };
                     } else {
-                        wiring.undo(&mut journal);
+                        voltages.undo(&mut undo_log);
                     }
                 }
             }
-            open.retain(|&u| wiring.leads(u, u));
+            open.retain(|&u| voltages.leads(u, u));
         }
     }
 
@@ -136,11 +138,14 @@ impl Space {
 
     /// A random vertex that an edge from `u` may lead to, or `u`.
     #[inline]
-    fn partner(&self, wiring: &Wiring, u: Vertex, random: &mut Random) -> Vertex {
+    fn partner(&self, voltages: &VoltageGraph, u: Vertex, random: &mut Random) -> Vertex {
         let Some((lattice, length)) = self.problem.grid else {
-            return Vertex { base: random.index(wiring.bases) as u32, copy: self.any_copy(random) };
+            return Vertex {
+                base: random.index(voltages.bases) as u32,
+                copy: self.any_copy(random),
+            };
         };
-        let [x, y] = self.points[wiring.number(u) as usize];
+        let [x, y] = self.points[voltages.number(u) as usize];
         let mut near = |at: usize, side: usize| {
             let least = at.saturating_sub(length);
             least + random.index(side.min(at + length + 1) - least)
@@ -155,59 +160,59 @@ impl Space {
 
     /// On a grid, the Manhattan distance from `u` to `v`.
     #[inline]
-    fn length(&self, wiring: &Wiring, u: Vertex, v: Vertex) -> usize {
-        let [[ux, uy], [vx, vy]] = [u, v].map(|it| self.points[wiring.number(it) as usize]);
+    fn length(&self, voltages: &VoltageGraph, u: Vertex, v: Vertex) -> usize {
+        let [[ux, uy], [vx, vy]] = [u, v].map(|it| self.points[voltages.number(it) as usize]);
         ux.abs_diff(vx) + uy.abs_diff(vy)
     }
 
     /// Whether an edge from `u` to `v` is short enough.
     #[inline]
-    fn allows(&self, wiring: &Wiring, u: Vertex, v: Vertex) -> bool {
-        self.problem.grid.is_none_or(|(_, most)| self.length(wiring, u, v) <= most)
+    fn allows(&self, voltages: &VoltageGraph, u: Vertex, v: Vertex) -> bool {
+        self.problem.grid.is_none_or(|(_, most)| self.length(voltages, u, v) <= most)
     }
 
-    /// Tries a random move, and says whether it was legal. If so, `journal` can take it back.
+    /// Tries a random move, and says whether it was legal. If so, `undo_log` can take it back.
     #[inline]
     pub fn try_move(
         &self,
-        wiring: &mut Wiring,
+        voltages: &mut VoltageGraph,
         random: &mut Random,
-        journal: &mut Journal,
+        undo_log: &mut UndoLog,
     ) -> bool {
-        let u = Vertex::first(random.index(wiring.bases));
-        let v = wiring.follow(u, random.index(wiring.degree));
+        let u = Vertex::first(random.index(voltages.bases));
+        let v = voltages.follow(u, random.index(voltages.degree));
         let halfway =
             if self.group.copies.is_multiple_of(2) { self.group.copies as u32 / 2 } else { 0 };
         let (x, y) = match random.index(32) {
-            0 if halfway > 0 => (wiring.shifted(u, halfway), None),
-            1..16 if self.group.copies > 4 => (wiring.shifted(v, self.any_copy(random)), None),
+            0 if halfway > 0 => (voltages.shifted(u, halfway), None),
+            1..16 if self.group.copies > 4 => (voltages.shifted(v, self.any_copy(random)), None),
             _ => {
-                let x = self.partner(wiring, u, random);
-                (x, Some(wiring.follow(x, random.index(wiring.degree))).filter(|&y| y != x))
+                let x = self.partner(voltages, u, random);
+                (x, Some(voltages.follow(x, random.index(voltages.degree))).filter(|&y| y != x))
             }
         };
         let second = y.filter(|_| v != u);
         let is_short =
-            self.allows(wiring, u, x) && second.is_none_or(|y| self.allows(wiring, v, y));
-        if x == u || !is_short || wiring.leads(u, x) {
+            self.allows(voltages, u, x) && second.is_none_or(|y| self.allows(voltages, v, y));
+        if x == u || !is_short || voltages.leads(u, x) {
             return false;
         }
-        wiring.disconnect(u, v, journal.clear());
-        y.map(|y| wiring.disconnect(x, y, journal));
-        if wiring.connect(u, x, journal) {
-            second.map(|y| wiring.connect(v, y, journal));
+        voltages.disconnect(u, v, undo_log.clear());
+        y.map(|y| voltages.disconnect(x, y, undo_log));
+        if voltages.connect(u, x, undo_log) {
+            second.map(|y| voltages.connect(v, y, undo_log));
             for end in [Some(v), y].into_iter().flatten() {
-                let opposite = wiring.shifted(end, halfway);
-                let may_be_free = journal.filled < 0 || second.is_none();
-                if may_be_free && self.allows(wiring, end, opposite) {
-                    wiring.connect(end, opposite, journal);
+                let opposite = voltages.shifted(end, halfway);
+                let may_be_free = undo_log.filled < 0 || second.is_none();
+                if may_be_free && self.allows(voltages, end, opposite) {
+                    voltages.connect(end, opposite, undo_log);
                 }
             }
-            if journal.filled >= 0 {
+            if undo_log.filled >= 0 {
                 return true;
             }
         }
-        wiring.undo(journal);
+        voltages.undo(undo_log);
         false
     }
 }

@@ -11,7 +11,7 @@ use crate::{Error, Result};
 
 /// The constraints. On a grid, a vertex's number is its cell.
 #[derive(Clone, Copy, Debug, Serialize)]
-pub(super) struct Problem {
+pub(super) struct Instance {
     pub order: usize,
     /// The greatest degree; below the order.
     pub degree: usize,
@@ -19,7 +19,7 @@ pub(super) struct Problem {
     pub grid: Option<(Lattice, usize)>,
 }
 
-impl Problem {
+impl Instance {
     /// Refuses constraints that allow no connected graph.
     pub fn new(order: usize, degree: usize, grid: Option<(Lattice, usize)>) -> Result<Self> {
         let least = order.saturating_sub(1).min(2);

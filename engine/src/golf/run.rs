@@ -10,8 +10,8 @@ use serde::{Deserialize, Serialize};
 
 use super::Score;
 use super::chain::Chain;
-use super::chain_runner::Crew;
-use super::halving::{Budget, Rules, Tournament};
+use super::chain_runner::ChainRunner;
+use super::halving::{Budget, Halving, Rules};
 use crate::Result;
 use crate::runtime::job::{Runner, encode};
 
@@ -21,16 +21,16 @@ const SLICE_SECONDS: f64 = 0.25;
 pub(super) struct Run<'a> {
     pub runner: &'a dyn Runner,
     pub rules: &'a Rules,
-    pub crew: Crew<'a>,
+    pub chain_runner: ChainRunner<'a>,
     /// The rank of each worker. Chains are dealt to them in turn.
     pub homes: Vec<usize>,
-    pub tournament: Tournament,
+    pub halving: Halving,
     pub fingerprint: u64,
 }
 
 /// What a rank tells the others after a slice.
 #[derive(Serialize, Deserialize)]
-struct News {
+struct RankUpdate {
     seconds: f64,
     evaluations: u64,
     /// The best score that it knows, and the symmetry of that graph.
@@ -44,25 +44,29 @@ impl Run<'_> {
     /// Plays to the end of the budget or of `time_limit`, which count from `start`, and says whether it was
     /// cancelled first.
     pub fn play(&mut self, start: Instant, time_limit: Option<Duration>) -> Result<bool> {
-        let earlier = self.tournament.seconds;
+        let earlier = self.halving.seconds;
         let left = match self.rules.budget {
             Budget::Time(time) => Some(time.saturating_sub(Duration::from_secs_f64(earlier))),
             Budget::Evaluations(_) => time_limit,
         };
-        self.crew.deadline = left.and_then(|left| start.checked_add(left));
-        while let Some([from, to]) = self.tournament.span() {
-            let now = self.tournament.seconds;
+        self.chain_runner.deadline = left.and_then(|left| start.checked_add(left));
+        while let Some([from, to]) = self.halving.span() {
+            let now = self.halving.seconds;
             if now < to {
                 let seconds = SLICE_SECONDS.min(to - now);
                 let progress = [now, now + seconds].map(|at| ((at - from) / (to - from)).max(0.0));
-                let own = own(&mut self.tournament.chains, &self.homes, self.runner);
-                self.crew.advance(own.map(|(_, chain)| chain).collect(), seconds, progress)?;
+                let own = own(&mut self.halving.chains, &self.homes, self.runner);
+                self.chain_runner.advance(
+                    own.map(|(_, chain)| chain).collect(),
+                    seconds,
+                    progress,
+                )?;
             }
 
             let own_news = self.news(earlier + start.elapsed().as_secs_f64());
             let news = self.runner.collectives().gather(own_news)?;
-            let News { seconds, wants_checkpoint, .. } = news[0];
-            self.tournament.seconds = seconds;
+            let RankUpdate { seconds, wants_checkpoint, .. } = news[0];
+            self.halving.seconds = seconds;
             let best = news.iter().map(|it| it.best).min().expect("there is a rank");
             self.show(best, news.iter().map(|it| it.evaluations).sum());
 
@@ -75,11 +79,11 @@ impl Run<'_> {
                 self.share_chains()?;
             }
             if heat_ends {
-                self.tournament.end_heat(self.rules);
+                self.halving.end_heat(self.rules);
             }
-            let stops = is_cancelled || (is_late && !is_timed) || self.tournament.span().is_none();
+            let stops = is_cancelled || (is_late && !is_timed) || self.halving.span().is_none();
             if wants_checkpoint || (stops && self.runner.resources().checkpointed) {
-                let (units, state) = (self.tournament.evaluations(), encode(&self.tournament));
+                let (units, state) = (self.halving.evaluations(), encode(&self.halving));
                 self.runner.remember(self.fingerprint, units, state);
             }
             if stops {
@@ -89,11 +93,11 @@ impl Run<'_> {
         Ok(false)
     }
 
-    fn news(&mut self, seconds: f64) -> News {
-        let best = self.tournament.best();
-        let best = (best.score, best.wiring.group.copies);
-        let own: Vec<_> = own(&mut self.tournament.chains, &self.homes, self.runner).collect();
-        News {
+    fn news(&mut self, seconds: f64) -> RankUpdate {
+        let best = self.halving.best();
+        let best = (best.score, best.voltages.group.copies);
+        let own: Vec<_> = own(&mut self.halving.chains, &self.homes, self.runner).collect();
+        RankUpdate {
             seconds,
             evaluations: own.iter().map(|(_, chain)| chain.evaluations).sum(),
             best,
@@ -105,10 +109,10 @@ impl Run<'_> {
 
     /// Brings every rank's copy of every chain up to date.
     fn share_chains(&mut self) -> Result<()> {
-        let own = own(&mut self.tournament.chains, &self.homes, self.runner);
+        let own = own(&mut self.halving.chains, &self.homes, self.runner);
         let own: Vec<_> = own.map(|(index, chain)| (index, chain.clone())).collect();
         for (index, chain) in self.runner.collectives().gather(own)?.into_iter().flatten() {
-            self.tournament.chains[index] = chain;
+            self.halving.chains[index] = chain;
         }
         Ok(())
     }
@@ -118,10 +122,10 @@ impl Run<'_> {
             return;
         }
         let Rules { problem, bound, budget, .. } = self.rules;
-        let (aspl, evaluations) = (problem.aspl(best), self.tournament.evaluations + in_this_heat);
+        let (aspl, evaluations) = (problem.aspl(best), self.halving.evaluations + in_this_heat);
         let spent = match budget {
-            Budget::Time(time) => format!("{:.0} of {time:.0?}", self.tournament.seconds),
-            Budget::Evaluations(_) => format!("{:.0}s", self.tournament.seconds),
+            Budget::Time(time) => format!("{:.0} of {time:.0?}", self.halving.seconds),
+            Budget::Evaluations(_) => format!("{:.0}s", self.halving.seconds),
         };
         self.runner.status(&format!(
             "{spent}: diameter {}, ASPL {aspl:.6} (gap {:.6}), symmetry {symmetry}, {evaluations} evaluations",

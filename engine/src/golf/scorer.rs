@@ -8,10 +8,10 @@ use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
-use super::matrix::{Matrix, Shape};
-use super::voltage_graph::Wiring;
-use crate::runtime::job::Stop;
-use crate::util::simd::{Isa, Level, dispatch};
+use super::matrix::{FoldedMatrix, MatrixShape};
+use super::voltage_graph::VoltageGraph;
+use crate::runtime::job::CancelToken;
+use crate::util::simd::{Isa, SimdLevel, dispatch};
 use crate::{Error, Result};
 
 /// How good a connected graph is. The lesser score is the better one.
@@ -58,40 +58,41 @@ pub(super) type Scored = (Score, u64);
 
 /// Whatever scores candidates.
 pub(super) trait Scorer {
-    /// The score of `wiring`, unless it is disconnected or costs more than `most`.
-    fn score(&mut self, wiring: &Wiring, cost: Cost, most: u64) -> Result<Option<Scored>>;
+    /// The score of `voltages`, unless it is disconnected or costs more than `most`.
+    fn score(&mut self, voltages: &VoltageGraph, cost: Cost, most: u64) -> Result<Option<Scored>>;
 }
 
 /// The scorer of one thread.
-pub(super) struct Reach {
-    matrix: Matrix,
-    simd: Level,
-    stop: Stop,
+pub(super) struct AsplScorer {
+    matrix: FoldedMatrix,
+    simd: SimdLevel,
+    stop: CancelToken,
     /// When to give up on a score, as if cancelled.
     pub deadline: Option<Instant>,
 }
 
-impl Reach {
-    /// A scorer for wirings that are shaped like `wiring`.
-    pub fn new(wiring: &Wiring, stop: &Stop) -> Result<Self> {
-        let matrix = Matrix::new(Shape::new(wiring.order(), wiring.degree, wiring.group))?;
-        Ok(Self { matrix, simd: Level::chosen()?, stop: stop.clone(), deadline: None })
+impl AsplScorer {
+    /// A scorer for wirings that are shaped like `voltages`.
+    pub fn new(voltages: &VoltageGraph, stop: &CancelToken) -> Result<Self> {
+        let matrix =
+            FoldedMatrix::new(MatrixShape::new(voltages.order(), voltages.degree, voltages.group))?;
+        Ok(Self { matrix, simd: SimdLevel::chosen()?, stop: stop.clone(), deadline: None })
     }
 
     #[inline(always)]
     fn run<const WORDS: usize>(
         &mut self,
         isa: impl Isa,
-        wiring: &Wiring,
+        voltages: &VoltageGraph,
         cost: Cost,
         most: u64,
     ) -> Result<Option<Scored>> {
         let (shape, mut score, mut spent) = (self.matrix.shape, Score::default(), 0u64);
-        self.matrix.rewire::<WORDS>(isa, wiring);
+        self.matrix.rewire::<WORDS>(isa, voltages);
         for first in (0..shape.targets).step_by(shape.block()) {
             self.matrix.aim(first);
             let targets = (shape.targets - first).min(shape.block()) as u64;
-            let pairs = targets * wiring.order() as u64;
+            let pairs = targets * voltages.order() as u64;
             let (mut hops, mut missing) = (0, pairs - targets);
             while missing > 0 {
                 if self.stop.is_requested() || self.deadline.is_some_and(|at| Instant::now() > at) {
@@ -106,7 +107,7 @@ impl Reach {
                 let (mut least, mut left, mut shell) = (spent, missing, found);
                 for ahead in 0..4 {
                     least = least.saturating_add(cost.of(hops + ahead, left));
-                    shell = shell.saturating_mul(wiring.degree as u64 - 1);
+                    shell = shell.saturating_mul(voltages.degree as u64 - 1);
                     left = left.saturating_sub(shell);
                 }
                 if found == 0 || least > most {
@@ -118,19 +119,19 @@ impl Reach {
                 score.farthest_pairs += if hops == score.diameter { found } else { 0 };
             }
         }
-        score.distance_sum *= wiring.group.size() as u128;
-        score.farthest_pairs *= wiring.group.size() as u64;
+        score.distance_sum *= voltages.group.size() as u128;
+        score.farthest_pairs *= voltages.group.size() as u64;
         Ok(Some((score, spent)))
     }
 }
 
-impl Scorer for Reach {
-    fn score(&mut self, wiring: &Wiring, cost: Cost, most: u64) -> Result<Option<Scored>> {
+impl Scorer for AsplScorer {
+    fn score(&mut self, voltages: &VoltageGraph, cost: Cost, most: u64) -> Result<Option<Scored>> {
         match self.matrix.shape.chunk {
-            16 => dispatch!(self.simd, isa => self.run::<2>(isa, wiring, cost, most)),
-            32 => dispatch!(self.simd, isa => self.run::<4>(isa, wiring, cost, most)),
-            64 => dispatch!(self.simd, isa => self.run::<8>(isa, wiring, cost, most)),
-            _ => dispatch!(self.simd, isa => self.run::<16>(isa, wiring, cost, most)),
+            16 => dispatch!(self.simd, isa => self.run::<2>(isa, voltages, cost, most)),
+            32 => dispatch!(self.simd, isa => self.run::<4>(isa, voltages, cost, most)),
+            64 => dispatch!(self.simd, isa => self.run::<8>(isa, voltages, cost, most)),
+            _ => dispatch!(self.simd, isa => self.run::<16>(isa, voltages, cost, most)),
         }
     }
 }

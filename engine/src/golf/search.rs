@@ -3,12 +3,12 @@
 use std::time::{Duration, Instant};
 
 use super::chain::Record;
-use super::chain_runner::Crew;
-use super::check::{Entry, Hands, check_by};
+use super::chain_runner::ChainRunner;
+use super::check::{Backend, Entry, check_by};
 use super::group::Group;
-use super::halving::{Budget, Rules, Tournament};
-use super::neighbourhood::Space;
-use super::problem::Problem;
+use super::halving::{Budget, Halving, Rules};
+use super::neighbourhood::Neighbourhood;
+use super::problem::Instance;
 use super::run::Run;
 use super::{CheckOptions, Score, Scorecard};
 use crate::graph::lattice::Lattice;
@@ -96,10 +96,10 @@ pub fn search(
     let rules = Rules { problem, bound, budget, seed, has_start };
     let entrants = entrants(&rules, options.symmetry, start.as_ref())?;
 
-    let groups: Vec<_> = entrants.iter().map(|entrant| entrant.wiring.group).collect();
-    let crew = Crew::new(runner, &rules, &groups)?;
+    let groups: Vec<_> = entrants.iter().map(|entrant| entrant.voltages.group).collect();
+    let chain_runner = ChainRunner::new(runner, &rules, &groups)?;
     // The rank of each worker, with every rank's first before any rank's second.
-    let sizes = runner.collectives().gather(crew.size())?;
+    let sizes = runner.collectives().gather(chain_runner.size())?;
     let layer = |depth| (0..).zip(&sizes).filter(move |&(_, &size)| depth < size).map(|it| it.0);
     let homes: Vec<usize> = (0..sizes.iter().sum()).flat_map(layer).collect();
     if homes.is_empty() {
@@ -116,20 +116,19 @@ pub fn search(
 
     let asked = (problem, format!("{:?}", options.symmetry), seed);
     let fingerprint = fingerprint(&("golf", asked, start.map(|start| start.graph.fingerprint())));
-    let saved =
-        runner.recall(fingerprint)?.map(|bytes| decode::<Tournament>(&bytes)).transpose()?;
-    let tournament = match saved {
+    let saved = runner.recall(fingerprint)?.map(|bytes| decode::<Halving>(&bytes)).transpose()?;
+    let halving = match saved {
         Some(saved) if saved.budget == budget => saved,
         Some(saved) => saved.sequel(&rules, entrants, width),
-        None => Tournament::new(&rules, entrants, width),
+        None => Halving::new(&rules, entrants, width),
     };
-    let mut run = Run { runner, rules: &rules, crew, homes, tournament, fingerprint };
+    let mut run = Run { runner, rules: &rules, chain_runner, homes, halving, fingerprint };
     let interrupted = run.play(began, options.time_limit)?;
-    conclude(&run.tournament, &rules, options, interrupted, runner)
+    conclude(&run.halving, &rules, options, interrupted, runner)
 }
 
 /// The constraints in `options` and `start`, which must agree.
-fn problem(options: &SearchOptions, start: Option<&Entry<'_>>) -> Result<Problem> {
+fn problem(options: &SearchOptions, start: Option<&Entry<'_>>) -> Result<Instance> {
     let absent = |flag: &str| Error::Usage(format!("the search needs {flag}; add it"));
     let own_degree = start.map(|start| start.degree(options.degree)).transpose()?;
     let own = start.map(|start| start.grid(options.length)).transpose()?.flatten();
@@ -167,7 +166,7 @@ fn problem(options: &SearchOptions, start: Option<&Entry<'_>>) -> Result<Problem
         )));
     }
     let degree = options.degree.or(own_degree).ok_or_else(|| absent("--degree"))?;
-    Problem::new(order, degree, grid.map(|(lattice, length, _)| (lattice, length)))
+    Instance::new(order, degree, grid.map(|(lattice, length, _)| (lattice, length)))
 }
 
 /// A first graph for each symmetry that takes part.
@@ -184,9 +183,10 @@ fn entrants(rules: &Rules, wanted: Symmetry, start: Option<&Entry<'_>>) -> Resul
     });
     // The start has a symmetry if adding the images of its edges adds nothing.
     let seat = |g| {
-        let (space, edges) = (Space::new(problem, g), edges.as_ref()?);
-        let wiring = space.wiring(edges.iter().copied());
-        (wiring.edges().count() == edges.len() && space.holds(&wiring, edges)).then_some(wiring)
+        let (neighbourhood, edges) = (Neighbourhood::new(problem, g), edges.as_ref()?);
+        let voltages = neighbourhood.voltages(edges.iter().copied());
+        (voltages.edges().count() == edges.len() && neighbourhood.holds(&voltages, edges))
+            .then_some(voltages)
     };
     let groups = symmetries.into_iter().map(Group::cyclic);
     let mut groups: Vec<_> = groups.filter(|&g| start.is_none() || seat(g).is_some()).collect();
@@ -198,15 +198,15 @@ fn entrants(rules: &Rules, wanted: Symmetry, start: Option<&Entry<'_>>) -> Resul
     }
     let (mut records, mut random) = (Vec::new(), Random::new(!rules.seed, 0));
     for g in groups {
-        let space = Space::new(problem, g);
-        let wiring = match seat(g) {
-            Some(mut wiring) => {
-                space.fill(&mut wiring, &mut random);
-                Some(wiring)
+        let neighbourhood = Neighbourhood::new(problem, g);
+        let voltages = match seat(g) {
+            Some(mut voltages) => {
+                neighbourhood.fill(&mut voltages, &mut random);
+                Some(voltages)
             }
-            None => space.draw(&mut random),
+            None => neighbourhood.draw(&mut random),
         };
-        records.extend(wiring.map(|wiring| Record { wiring, score: Score::UNKNOWN }));
+        records.extend(voltages.map(|voltages| Record { voltages, score: Score::UNKNOWN }));
     }
     if records.is_empty() {
         // This names the edge that breaks the symmetry.
@@ -219,34 +219,34 @@ fn entrants(rules: &Rules, wanted: Symmetry, start: Option<&Entry<'_>>) -> Resul
 
 /// Scores the best graph again, by the ordinary path.
 fn conclude(
-    tournament: &Tournament,
+    halving: &Halving,
     rules: &Rules,
     options: &SearchOptions,
     interrupted: bool,
     runner: &dyn Runner,
 ) -> Result<(Graph, Design)> {
-    let (problem, Record { wiring, score }) = (rules.problem, tournament.best());
-    let mut edges = Space::new(problem, wiring.group).edges(wiring);
+    let (problem, Record { voltages, score }) = (rules.problem, halving.best());
+    let mut edges = Neighbourhood::new(problem, voltages.group).edges(voltages);
     let scored_edges = edges.len();
     let has_room = scored_edges < problem.order * problem.degree / 2;
     if options.symmetry == Symmetry::Auto && has_room {
         // A symmetry can leave a whole orbit a degree short, and one more edge never hurts.
-        let plain = Space::new(problem, Group::cyclic(1));
-        let mut wiring = plain.wiring(edges);
-        plain.fill(&mut wiring, &mut Random::new(options.seed, 0));
-        edges = plain.edges(&wiring);
+        let plain = Neighbourhood::new(problem, Group::cyclic(1));
+        let mut voltages = plain.voltages(edges);
+        plain.fill(&mut voltages, &mut Random::new(options.seed, 0));
+        edges = plain.edges(&voltages);
     }
     let graph = problem.graph(edges)?;
     let (degree, length) = (Some(problem.degree), problem.grid.map(|grid| grid.1));
     let constraints = CheckOptions { degree, length, symmetry: options.symmetry };
-    let check = |hands| {
-        if matches!(hands, Hands::OwnThreads) && rules.seconds(wiring.group) > 1.0 {
+    let check = |backend| {
+        if matches!(backend, Backend::OwnThreads) && rules.seconds(voltages.group) > 1.0 {
             runner.warn("scoring the best graph before it is written; another Ctrl-C loses it");
         }
-        check_by(hands, &graph, &constraints, runner)
+        check_by(backend, &graph, &constraints, runner)
     };
-    let (scorecard, interrupted) = match (!interrupted).then(|| check(Hands::AllWorkers)) {
-        None | Some(Err(Error::Interrupted)) => (check(Hands::OwnThreads)?, true),
+    let (scorecard, interrupted) = match (!interrupted).then(|| check(Backend::AllWorkers)) {
+        None | Some(Err(Error::Interrupted)) => (check(Backend::OwnThreads)?, true),
         Some(outcome) => (outcome?, false),
     };
     let (claimed, found) =
@@ -257,5 +257,5 @@ fn conclude(
             "the search scored its graph {claimed:?}, but a check gives {found:?}; report this"
         )));
     }
-    Ok((graph, Design { scorecard, evaluations: tournament.evaluations(), interrupted }))
+    Ok((graph, Design { scorecard, evaluations: halving.evaluations(), interrupted }))
 }

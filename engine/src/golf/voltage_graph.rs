@@ -25,7 +25,7 @@ impl Vertex {
 
 /// A row of `degree` slots for each base. A free slot holds the row's own vertex.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Wiring {
+pub(super) struct VoltageGraph {
     pub bases: usize,
     pub group: Group,
     pub degree: usize,
@@ -33,16 +33,16 @@ pub(super) struct Wiring {
 }
 
 /// The slots that some changes overwrote, so that they can be taken back.
-pub(super) struct Journal {
+pub(super) struct UndoLog {
     entries: Vec<(usize, Vertex)>,
     /// The slots that the changes filled, less those that they freed.
     pub filled: isize,
 }
 
-impl Journal {
-    /// Room for the changes of one move in `wiring`.
-    pub fn new(wiring: &Wiring) -> Self {
-        Self { entries: Vec::with_capacity(12 * wiring.group.twists), filled: 0 }
+impl UndoLog {
+    /// Room for the changes of one move in `voltages`.
+    pub fn new(voltages: &VoltageGraph) -> Self {
+        Self { entries: Vec::with_capacity(12 * voltages.group.twists), filled: 0 }
     }
 
     /// Makes the changes so far final.
@@ -53,7 +53,7 @@ impl Journal {
     }
 }
 
-impl Wiring {
+impl VoltageGraph {
     /// A graph with no edges.
     pub fn new(order: usize, degree: usize, group: Group) -> Self {
         let bases = order / group.copies;
@@ -156,10 +156,10 @@ impl Wiring {
 
     /// Makes the slot of `from` that leads to `old` lead to `new`, if there is one.
     #[inline]
-    fn redirect(&mut self, from: Vertex, [old, new]: [Vertex; 2], journal: &mut Journal) -> bool {
+    fn redirect(&mut self, from: Vertex, [old, new]: [Vertex; 2], undo_log: &mut UndoLog) -> bool {
         let Some(slot) = self.find(from, old) else { return false };
-        journal.entries.push((slot, self.slots[slot]));
-        journal.filled += if old == from { 1 } else { -1 };
+        undo_log.entries.push((slot, self.slots[slot]));
+        undo_log.filled += if old == from { 1 } else { -1 };
         self.slots[slot] = self.entry(from, new);
         true
     }
@@ -181,36 +181,36 @@ impl Wiring {
 
     /// Adds the orbit of the edge u-v, unless it is a loop, is there already, or finds no room.
     #[inline]
-    pub fn connect(&mut self, u: Vertex, v: Vertex, journal: &mut Journal) -> bool {
-        let (mark, filled) = (journal.entries.len(), journal.filled);
+    pub fn connect(&mut self, u: Vertex, v: Vertex, undo_log: &mut UndoLog) -> bool {
+        let (mark, filled) = (undo_log.entries.len(), undo_log.filled);
         // A symmetry may turn an edge round. It is then its own way back, and takes one slot.
-        let add = |it: &mut Self, u, v| it.leads(u, v) || it.redirect(u, [u, v], journal);
+        let add = |it: &mut Self, u, v| it.leads(u, v) || it.redirect(u, [u, v], undo_log);
         let done = u != v && !self.leads(u, v) && self.each_arc([u, v], add);
         if !done {
-            journal.entries.drain(mark..).for_each(|(slot, old)| self.slots[slot] = old);
-            journal.filled = filled;
+            undo_log.entries.drain(mark..).for_each(|(slot, old)| self.slots[slot] = old);
+            undo_log.filled = filled;
         }
         done
     }
 
     /// Removes the orbit of the edge u-v, if it is there.
     #[inline]
-    pub fn disconnect(&mut self, u: Vertex, v: Vertex, journal: &mut Journal) -> bool {
-        let filled = journal.filled;
+    pub fn disconnect(&mut self, u: Vertex, v: Vertex, undo_log: &mut UndoLog) -> bool {
+        let filled = undo_log.filled;
         let remove = |it: &mut Self, u, v| {
-            it.redirect(u, [v, u], journal);
+            it.redirect(u, [v, u], undo_log);
             true
         };
         if u != v {
             self.each_arc([u, v], remove);
         }
-        journal.filled < filled
+        undo_log.filled < filled
     }
 
-    /// Takes back all that is in `journal`.
+    /// Takes back all that is in `undo_log`.
     #[inline]
-    pub fn undo(&mut self, journal: &mut Journal) {
-        journal.entries.iter().rev().for_each(|&(slot, old)| self.slots[slot] = old);
-        journal.clear();
+    pub fn undo(&mut self, undo_log: &mut UndoLog) {
+        undo_log.entries.iter().rev().for_each(|&(slot, old)| self.slots[slot] = old);
+        undo_log.clear();
     }
 }

@@ -16,7 +16,7 @@ pub use adjacency::Adjacency;
 pub use build::{Dropped, EdgeList, Repeats};
 pub use components::Components;
 pub use labels::{Label, Labels};
-pub use permutation::Order;
+pub use permutation::Permutation;
 pub use scale::{Decimal, Scale};
 
 /// The most vertices that a graph can have. Kernels keep a flag in a vertex number's top bit.
@@ -146,7 +146,7 @@ impl Graph {
 
     /// The graph on the vertices `kept`, which ascend.
     pub fn induced(&self, kept: &[u32]) -> Self {
-        let order = Order::from_old(kept.to_vec(), self.vertices());
+        let order = Permutation::from_old(kept.to_vec(), self.vertices());
         Self {
             outgoing: order.apply(&self.outgoing),
             incoming: self.incoming.as_ref().map(|arcs| order.apply(arcs)),

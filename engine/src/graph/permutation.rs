@@ -10,19 +10,19 @@ const ABSENT: u32 = u32::MAX;
 
 /// New numbers for some or all of the vertices.
 #[derive(Clone, Debug)]
-pub struct Order {
+pub struct Permutation {
     old: Vec<u32>,
     new: Vec<u32>,
     /// Ascending new numbers that no arc crosses, from 0 to the number of vertices.
-    gaps: Vec<u32>,
+    component_starts: Vec<u32>,
 }
 
-impl Order {
+impl Permutation {
     /// Gives number `i` to vertex `old[i]` of a graph with `n` vertices.
     pub fn from_old(old: Vec<u32>, n: usize) -> Self {
         let mut new = vec![ABSENT; n];
         old.iter().enumerate().for_each(|(i, &v)| new[v as usize] = i as u32);
-        Self { gaps: vec![0, old.len() as u32], old, new }
+        Self { component_starts: vec![0, old.len() as u32], old, new }
     }
 
     /// Numbers the vertices so that each run of `size` is a compact ball, as far as the graph
@@ -30,11 +30,12 @@ impl Order {
     ///
     /// Sources that lie together reach any vertex at about the same time, which is what lets a
     /// batch of them share one search. Neighbours also land near each other in memory.
-    pub fn in_balls(graph: &Graph, size: usize) -> Self {
+    pub fn locality_order(graph: &Graph, size: usize) -> Self {
         let n = graph.vertices();
         let both = [graph.outgoing(), graph.incoming()];
         let directions: &[&Adjacency] = if graph.is_directed() { &both } else { &both[..1] };
-        let mut order = Self { old: Vec::with_capacity(n), new: vec![ABSENT; n], gaps: Vec::new() };
+        let mut order =
+            Self { old: Vec::with_capacity(n), new: vec![ABSENT; n], component_starts: Vec::new() };
         // Numbered vertices that may still have a neighbour without a number, with how many of
         // their neighbours have been looked at. The newest is on top, so balls lie side by side.
         let mut rim: Vec<(u32, u32)> = Vec::new();
@@ -45,7 +46,7 @@ impl Order {
                 root = (root..n)
                     .find(|&v| order.new[v] == ABSENT)
                     .expect("a vertex has no number yet");
-                order.gaps.push(order.old.len() as u32);
+                order.component_starts.push(order.old.len() as u32);
                 order.append(root as u32);
                 ball.push_back((root as u32, 0));
                 continue;
@@ -63,15 +64,15 @@ impl Order {
                 }
             }
         }
-        order.gaps.push(n as u32);
+        order.component_starts.push(n as u32);
         order
     }
 
     /// Sorts each run of `size` by degree, within its islands. A loop over the arcs of each vertex in
     /// turn then ends where the processor expects it to.
     pub fn sort_runs(&mut self, size: usize, arcs: &Adjacency) {
-        for island in self.gaps.windows(2) {
-            let (mut start, end) = (island[0] as usize, island[1] as usize);
+        for component in self.component_starts.windows(2) {
+            let (mut start, end) = (component[0] as usize, component[1] as usize);
             while start < end {
                 let run = start..end.min((start + 1).next_multiple_of(size));
                 start = run.end;
@@ -107,22 +108,24 @@ impl Order {
         self.old.push(v);
     }
 
-    /// A range of new numbers around `number` that no arc leaves: for [`Self::in_balls`], its
+    /// A range of new numbers around `number` that no arc leaves: for [`Self::locality_order`], its
     /// weakly connected component.
-    pub fn island(&self, number: u32) -> std::ops::Range<usize> {
-        let next = self.gaps.partition_point(|&gap| gap <= number);
-        self.gaps[next - 1] as usize..self.gaps[next] as usize
+    pub fn component_range(&self, number: u32) -> std::ops::Range<usize> {
+        let next = self.component_starts.partition_point(|&gap| gap <= number);
+        self.component_starts[next - 1] as usize..self.component_starts[next] as usize
     }
 
-    /// Every [`Self::island`], in order.
-    pub fn all_islands(&self) -> impl Iterator<Item = std::ops::Range<usize>> {
-        self.gaps.windows(2).map(|ends| ends[0] as usize..ends[1] as usize)
+    /// Every [`Self::component_range`], in order.
+    pub fn component_ranges(&self) -> impl Iterator<Item = std::ops::Range<usize>> {
+        self.component_starts.windows(2).map(|ends| ends[0] as usize..ends[1] as usize)
     }
 
     /// The least range that holds the islands of all `numbers`.
-    pub fn islands(&self, numbers: &[u32]) -> std::ops::Range<usize> {
+    pub fn component_span(&self, numbers: &[u32]) -> std::ops::Range<usize> {
         let ends = numbers.iter().min().zip(numbers.iter().max());
-        ends.map_or(0..0, |(&first, &last)| self.island(first).start..self.island(last).end)
+        ends.map_or(0..0, |(&first, &last)| {
+            self.component_range(first).start..self.component_range(last).end
+        })
     }
 
     /// The old number of each vertex, in the new order.

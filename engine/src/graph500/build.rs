@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use super::tuples::Tuples;
 use crate::Result;
-use crate::paths::bfs::{Leads, Rows, owned, owner};
+use crate::paths::bfs::{FirstNeighbours, LocalCsr, owned, owner};
 use crate::runtime::job::Runner;
 use crate::util::memory::Pages;
 
@@ -19,24 +19,24 @@ use crate::util::memory::Pages;
 const BATCH: usize = 1 << 18;
 
 /// The bytes of a batch in transit, at most.
-pub const BATCH_BYTES: u64 = (8 * BATCH * size_of::<Arc>()) as u64;
+pub const BATCH_BYTES: u64 = (8 * BATCH * size_of::<WeightedArc>()) as u64;
 
 /// A row, a target and a weight.
-type Arc = [u32; 3];
+type WeightedArc = [u32; 3];
 
 /// A rank's part of the graph.
-pub struct Part {
+pub struct RankGraph {
     first: usize,
     offsets: Vec<usize>,
     targets: Pages<u32>,
     /// A weight for each target, or none at all.
     pub weights: Pages<u32>,
-    leads: Leads,
+    first_neighbours: FirstNeighbours,
     /// For every vertex of the graph, a number that grows with its degree and is 0 without one.
     pub grades: Vec<u8>,
 }
 
-impl Part {
+impl RankGraph {
     /// Builds the rows of this rank from the `tuples` of all.
     pub fn build(tuples: Tuples<'_>, runner: &dyn Runner) -> Result<Self> {
         let ranks = runner.collectives();
@@ -58,17 +58,23 @@ impl Part {
 
         let mut targets = Pages::zeroed(arcs)?;
         let mut weights = Pages::zeroed(tuples.weights.map_or(0, |_| arcs))?;
-        let mut bands = Band::cut(&offsets, band, &mut targets, &mut weights);
-        router.deliver(&mut bands, Band::push)?;
+        let mut bands = RowBand::cut(&offsets, band, &mut targets, &mut weights);
+        router.deliver(&mut bands, RowBand::push)?;
         bands.into_par_iter().for_each(|band| band.put_hubs_first(&grades));
-        let leads = Leads::new(&offsets, &targets);
-        Ok(Self { first: rows.start, offsets, targets, weights, leads, grades })
+        let first_neighbours = FirstNeighbours::new(&offsets, &targets);
+        Ok(Self { first: rows.start, offsets, targets, weights, first_neighbours, grades })
     }
 
     /// The rows, for a search.
-    pub fn rows(&self) -> Rows<'_> {
-        let Self { first, offsets, targets, leads, grades, .. } = self;
-        Rows { vertices: grades.len(), first: *first, offsets, targets, leads: Some(leads) }
+    pub fn rows(&self) -> LocalCsr<'_> {
+        let Self { first, offsets, targets, first_neighbours, grades, .. } = self;
+        LocalCsr {
+            vertices: grades.len(),
+            first: *first,
+            offsets,
+            targets,
+            first_neighbours: Some(first_neighbours),
+        }
     }
 }
 
@@ -86,13 +92,17 @@ struct Router<'a> {
 
 impl Router<'_> {
     /// Calls `take` with each arc of each of `bands`, whose rows count from the band's first.
-    fn deliver<B: Send>(&self, bands: &mut [B], take: impl Fn(&mut B, Arc) + Sync) -> Result<()> {
+    fn deliver<B: Send>(
+        &self,
+        bands: &mut [B],
+        take: impl Fn(&mut B, WeightedArc) + Sync,
+    ) -> Result<()> {
         let (ranks, shift) = (self.runner.collectives(), self.band.ilog2());
         let (size, threads) = (ranks.size(), rayon::current_num_threads());
         let batch = (BATCH / size).max(1 << 10);
         // For each thread, a pile for each band.
         let mut piles = vec![vec![Vec::new(); bands.len()]; threads];
-        let deal = |piles: &mut [Vec<Arc>], [row, target, weight]: Arc| {
+        let deal = |piles: &mut [Vec<WeightedArc>], [row, target, weight]: WeightedArc| {
             let row = row - self.rows.start as u32;
             piles[(row >> shift) as usize].push([row & (self.band as u32 - 1), target, weight]);
         };
@@ -123,7 +133,7 @@ impl Router<'_> {
 
     /// Calls `visit` with the arcs of those of the `edges` that this rank has.
     #[inline(always)]
-    fn arcs(&self, edges: Range<usize>, mut visit: impl FnMut(Arc)) {
+    fn arcs(&self, edges: Range<usize>, mut visit: impl FnMut(WeightedArc)) {
         for edge in edges.start..edges.end.min(self.tuples.edges.len()) {
             let [u, v] = self.tuples.edges[edge].ends();
             let weight = self.tuples.weights.map_or(0, |weights| weights[edge]);
@@ -136,7 +146,7 @@ impl Router<'_> {
 }
 
 /// Consecutive rows that are being filled.
-struct Band<'a> {
+struct RowBand<'a> {
     /// Where each row has got to.
     ends: Vec<usize>,
     targets: &'a mut [u32],
@@ -144,7 +154,7 @@ struct Band<'a> {
     weights: &'a mut [u32],
 }
 
-impl<'a> Band<'a> {
+impl<'a> RowBand<'a> {
     fn cut(
         offsets: &[usize],
         rows: usize,
@@ -165,7 +175,7 @@ impl<'a> Band<'a> {
     }
 
     #[inline(always)]
-    fn push(&mut self, [row, target, weight]: Arc) {
+    fn push(&mut self, [row, target, weight]: WeightedArc) {
         let end = &mut self.ends[row as usize];
         self.targets[*end] = target;
         if let Some(slot) = self.weights.get_mut(*end) {

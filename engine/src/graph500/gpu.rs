@@ -11,8 +11,8 @@ use rayon::prelude::*;
 use crate::Result;
 use crate::runtime::collectives::share;
 use crate::runtime::device::kernels::SSSP_RELAX;
-use crate::runtime::device::{Buffer, Check, Device, Queue};
-use crate::runtime::job::{Mishap, Team, Watch};
+use crate::runtime::device::{Buffer, Device, Queue, SelfTest};
+use crate::runtime::job::{DeviceFailure, DeviceGroup, WorkerContext};
 
 /// A path: its last vertex, its length, and the vertex before the last.
 pub type Path = [u32; 3];
@@ -35,7 +35,7 @@ pub struct Reached {
 }
 
 /// Consecutive arcs on one device, in pieces.
-struct Shard {
+struct SsspShard {
     arcs: Range<usize>,
     /// The arcs in each piece but the last.
     size: usize,
@@ -47,10 +47,10 @@ struct Shard {
     tasks: Buffer,
     paths: Buffer,
     count: Buffer,
-    watch: Watch,
+    context: WorkerContext,
 }
 
-impl Shard {
+impl SsspShard {
     fn new(device: &dyn Device, memory: u64, graph: &Arcs<'_>, arcs: Range<usize>) -> Result<Self> {
         let size = arcs.len().min(PIECE).min(device.info().buffer_words / 4).max(1);
         let bytes = 8 * arcs.len() + 28 * size + 4 * graph.vertices;
@@ -66,7 +66,7 @@ impl Shard {
             tasks: device.allocate(4 * size)?,
             paths: device.allocate(3 * size)?,
             count: device.allocate(1)?,
-            watch: Watch::default(),
+            context: WorkerContext::default(),
             stale: true,
             arcs,
             size,
@@ -86,7 +86,7 @@ impl Shard {
                 arc += len;
             }
         }
-        let (mut queue, mut paths) = (Queue::new(device, &mut self.watch), Vec::<Path>::new());
+        let (mut queue, mut paths) = (Queue::new(device, &mut self.context), Vec::<Path>::new());
         for ([targets, weights], tasks) in
             self.pieces.iter().zip(tasks).filter(|it| !it.1.is_empty())
         {
@@ -126,16 +126,16 @@ pub struct Arcs<'a> {
 
 /// The devices of a rank, with its arcs shared out among them.
 pub struct Relaxers<'a> {
-    team: Team<'a>,
+    group: DeviceGroup<'a>,
     arcs: Arcs<'a>,
     /// One for each of the team.
-    shards: Vec<Shard>,
+    shards: Vec<SsspShard>,
 }
 
 impl<'a> Relaxers<'a> {
-    /// Uploads `arcs` to those of `team` that can take them.
-    pub fn new(team: Team<'a>, arcs: Arcs<'a>) -> Result<Self> {
-        let mut all = Self { team, arcs, shards: Vec::new() };
+    /// Uploads `arcs` to those of `group` that can take them.
+    pub fn new(group: DeviceGroup<'a>, arcs: Arcs<'a>) -> Result<Self> {
+        let mut all = Self { group, arcs, shards: Vec::new() };
         all.upload().map(|()| all)
     }
 
@@ -148,13 +148,13 @@ impl<'a> Relaxers<'a> {
     /// among them. None, if no device is left.
     pub fn relax(&mut self, reached: &[Reached]) -> Result<Option<Vec<Path>>> {
         while !self.is_empty() {
-            let members = self.team.devices.par_iter().zip(&mut self.shards).enumerate();
+            let members = self.group.devices.par_iter().zip(&mut self.shards).enumerate();
             let found = members.map(|(place, (device, shard))| {
                 shard.relax(&**device, reached).map_err(|error| (place, error))
             });
-            match found.collect::<Result<Vec<_>, Mishap>>() {
+            match found.collect::<Result<Vec<_>, DeviceFailure>>() {
                 Ok(paths) => return Ok(Some(paths.concat())),
-                Err(mishap) => self.team.dismiss(mishap).and_then(|()| self.upload())?,
+                Err(failure) => self.group.remove_failed(failure).and_then(|()| self.upload())?,
             }
         }
         Ok(None)
@@ -162,12 +162,12 @@ impl<'a> Relaxers<'a> {
 
     /// Ends a search, and credits the devices that took part in it.
     pub fn finish(&mut self) {
-        for (device, shard) in self.team.devices.iter().zip(&mut self.shards) {
+        for (device, shard) in self.group.devices.iter().zip(&mut self.shards) {
             let units = u64::from(!std::mem::replace(&mut shard.stale, true));
-            self.team.runner.credit(
+            self.group.runner.record_work(
                 Some(&**device),
                 units,
-                std::mem::take(&mut shard.watch.traffic),
+                std::mem::take(&mut shard.context.counters),
             );
         }
     }
@@ -175,21 +175,21 @@ impl<'a> Relaxers<'a> {
     fn upload(&mut self) -> Result<()> {
         self.shards.clear();
         let arcs = self.arcs;
-        self.shards = self.team.equip(|device, memory, (place, count)| {
-            Shard::new(device, memory, &arcs, share(arcs.targets.len(), place, count))
+        self.shards = self.group.upload_all(|device, memory, (place, count)| {
+            SsspShard::new(device, memory, &arcs, share(arcs.targets.len(), place, count))
         })?;
         Ok(())
     }
 }
 
 /// A hub with more arcs than a task, relaxed from too far, from nearer, and from as near again.
-pub static CHECK: Check = Check {
+pub static SELF_TEST: SelfTest = SelfTest {
     name: "shortest paths from one root",
     kernels: &[&SSSP_RELAX],
     run: |device| {
         let leaves: Vec<u32> = (1..300).collect();
         let arcs = Arcs { vertices: 300, targets: &leaves, weights: &leaves };
-        let mut shard = Shard::new(device, u64::MAX, &arcs, 0..299)?;
+        let mut shard = SsspShard::new(device, u64::MAX, &arcs, 0..299)?;
         let mut from =
             |distance| shard.relax(device, &[Reached { arcs: 0..299, from: [0, distance] }]);
         let (far, mut near, again) = (from(u32::MAX - 2)?, from(7)?, from(7)?);

@@ -24,17 +24,17 @@ use std::time::Instant;
 use rayon::prelude::*;
 
 pub use fields::Trial;
-pub use gpu::CHECK;
+pub use gpu::SELF_TEST;
 pub use tuples::{Tuple, Tuples};
-pub use validate::{FAR, Tree};
+pub use validate::{FAR, SearchTree};
 
 use crate::graph::generate::Kronecker;
-use crate::paths::bfs::{self, Gpus, Levels, Method, Search, Threads, Traversal};
-use crate::runtime::job::{Runner, Team, Traffic};
+use crate::paths::bfs::{self, CpuBfs, GpuBfs, Levels, Method, Search, Traversal};
+use crate::runtime::job::{Counters, DeviceGroup, Runner};
 use crate::util::memory::Pages;
 use crate::util::random::Random;
 use crate::{Error, Result};
-use build::Part;
+use build::RankGraph;
 use gpu::{Arcs, Relaxers};
 
 const EDGE_FACTOR: u64 = 16;
@@ -113,7 +113,7 @@ pub fn graph500(options: &Graph500Options, runner: &dyn Runner) -> Result<Graph5
     let model = Kronecker::graph500(scale)
         .map_err(|cause| Error::Usage(format!("{cause}; lower --scale")))?;
     let cpu_seconds = (2 * model.edges() * ROOTS as u64) as f64 * ARC_SECONDS;
-    let mut team = Team::new(runner, &bfs::CHECK, cpu_seconds)?;
+    let mut group = DeviceGroup::new(runner, &bfs::SELF_TEST, cpu_seconds)?;
 
     runner.status("drawing the edges");
     let ((edges, weights), generation_seconds) = timed(runner, || {
@@ -123,17 +123,18 @@ pub fn graph500(options: &Graph500Options, runner: &dyn Runner) -> Result<Graph5
     let tuples = Tuples { edges: &edges, weights: weights.as_deref() };
     runner.status("building the graph");
     let ((part, gpus), mut construction_seconds) = timed(runner, || {
-        let part = Part::build(tuples, runner)?;
-        Gpus::new(&mut team, &part.rows()).map(|gpus| (part, gpus))
+        let part = RankGraph::build(tuples, runner)?;
+        GpuBfs::new(&mut group, &part.rows()).map(|gpus| (part, gpus))
     })?;
 
     let bench = Bench { runner, tuples, roots: roots(&part, seed)?, part };
-    let (bfs, mut sssp) = (bench.breadth_first(method, &mut team, gpus)?, Vec::new());
+    let (bfs, mut sssp) = (bench.breadth_first(method, &mut group, gpus)?, Vec::new());
     if options.sssp {
-        let (team, rows) = (Team::new(runner, &CHECK, SSSP_COST * cpu_seconds)?, bench.part.rows());
+        let (group, rows) =
+            (DeviceGroup::new(runner, &SELF_TEST, SSSP_COST * cpu_seconds)?, bench.part.rows());
         let arcs =
             Arcs { vertices: rows.vertices, targets: rows.targets, weights: &bench.part.weights };
-        let (gpus, upload_seconds) = timed(runner, || Relaxers::new(team, arcs))?;
+        let (gpus, upload_seconds) = timed(runner, || Relaxers::new(group, arcs))?;
         construction_seconds += upload_seconds;
         sssp = bench.shortest_paths(gpus)?;
     }
@@ -170,7 +171,7 @@ fn admit(
 /// Starts `work` on all ranks at once, and gives the time that the slowest took.
 fn timed<T>(runner: &dyn Runner, work: impl FnOnce() -> Result<T>) -> Result<(T, f64)> {
     runner.stop().check()?;
-    runner.collectives().total(0)?;
+    runner.collectives().all_reduce_sum(0)?;
     let start = Instant::now();
     let value = work()?;
     let mut nanoseconds = [(start.elapsed().as_nanos() as u64).max(1)];
@@ -178,7 +179,7 @@ fn timed<T>(runner: &dyn Runner, work: impl FnOnce() -> Result<T>) -> Result<(T,
     Ok((value, nanoseconds[0] as f64 / 1e9))
 }
 
-fn roots(part: &Part, seed: u64) -> Result<Vec<u32>> {
+fn roots(part: &RankGraph, seed: u64) -> Result<Vec<u32>> {
     let joined: Vec<u32> =
         (0..).zip(&part.grades).filter(|(_, grade)| **grade > 0).map(|(v, _)| v).collect();
     if joined.is_empty() {
@@ -192,7 +193,7 @@ fn roots(part: &Part, seed: u64) -> Result<Vec<u32>> {
 struct Bench<'a> {
     runner: &'a dyn Runner,
     tuples: Tuples<'a>,
-    part: Part,
+    part: RankGraph,
     roots: Vec<u32>,
 }
 
@@ -200,8 +201,8 @@ impl Bench<'_> {
     fn breadth_first(
         &self,
         method: Method,
-        team: &mut Team<'_>,
-        mut gpus: Option<Gpus>,
+        group: &mut DeviceGroup<'_>,
+        mut gpus: Option<GpuBfs>,
     ) -> Result<Vec<Trial>> {
         let (rows, ranks) = (self.part.rows(), self.runner.collectives());
         let mut search = Search::new([rows; 2], method, Some(ranks));
@@ -209,23 +210,23 @@ impl Bench<'_> {
         while let Some(&root) = self.roots.get(trials.len()) {
             self.announce("breadth-first search", trials.len());
             let levels: &mut dyn Levels =
-                if let Some(gpus) = &mut gpus { gpus } else { &mut Threads };
+                if let Some(gpus) = &mut gpus { gpus } else { &mut CpuBfs };
             let mut frontiers = Vec::new();
             let ((), seconds) =
                 timed(self.runner, || search.run(root, levels, |level| frontiers.push(level)))?;
 
-            let mishap = gpus.as_mut().and_then(|gpus| gpus.settle(team).err());
-            let spoiled = u64::from(mishap.is_some());
-            if let Some(mishap) = mishap {
-                team.dismiss(mishap)?;
+            let failure = gpus.as_mut().and_then(|gpus| gpus.settle(group).err());
+            let spoiled = u64::from(failure.is_some());
+            if let Some(failure) = failure {
+                group.remove_failed(failure)?;
                 drop(gpus);
-                gpus = Gpus::new(team, &rows)?;
+                gpus = GpuBfs::new(group, &rows)?;
             }
-            if ranks.total(spoiled)? > 0 {
+            if ranks.all_reduce_sum(spoiled)? > 0 {
                 continue;
             }
             if gpus.is_none() {
-                self.runner.credit(None, 1, Traffic::default());
+                self.runner.record_work(None, 1, Counters::default());
             }
             let parents = ranks.concatenate(&search.parents())?;
             labels.par_iter_mut().zip(parents).for_each(|(label, parent)| *label = [FAR, parent]);
@@ -233,7 +234,7 @@ impl Bench<'_> {
                 frontier.for_each(|v| labels[v as usize][0] = hops);
             }
             let hops = Tuples { weights: None, ..self.tuples };
-            trials.push(self.trial(Tree { root, labels: &labels }, hops, seconds)?);
+            trials.push(self.trial(SearchTree { root, labels: &labels }, hops, seconds)?);
         }
         Ok(trials)
     }
@@ -251,7 +252,7 @@ impl Bench<'_> {
                 .iter_mut()
                 .zip(all)
                 .for_each(|(label, word)| *label = [(word >> 32) as u32, word as u32]);
-            self.trial(Tree { root, labels: &labels }, self.tuples, seconds)
+            self.trial(SearchTree { root, labels: &labels }, self.tuples, seconds)
         };
         self.roots.iter().enumerate().map(trial).collect()
     }
@@ -260,7 +261,7 @@ impl Bench<'_> {
         self.runner.status(&format!("{kernel} {} of {}", done + 1, self.roots.len()));
     }
 
-    fn trial(&self, tree: Tree<'_>, tuples: Tuples<'_>, seconds: f64) -> Result<Trial> {
+    fn trial(&self, tree: SearchTree<'_>, tuples: Tuples<'_>, seconds: f64) -> Result<Trial> {
         let ranks = self.runner.collectives();
         let edges = tree.validate(tuples, |values, combine| ranks.all_reduce(values, combine))?;
         Ok(Trial { root: tree.root, seconds, edges })

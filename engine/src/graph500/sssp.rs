@@ -11,14 +11,14 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
 
-use super::build::Part;
+use super::build::RankGraph;
 use super::gpu::{Path, Reached, Relaxers};
 use super::tuples::WEIGHT_BITS;
 use crate::Result;
 use crate::paths::bfs::owner;
 use crate::runtime::collectives::Collectives;
-use crate::runtime::job::{Runner, Traffic};
-use crate::util::simd::{Word, prefetch};
+use crate::runtime::job::{Counters, Runner};
+use crate::util::simd::{AsAtomic, prefetch};
 
 /// A round with fewer arcs is not worth waking a second thread for.
 const SERIAL_ARCS: usize = 1 << 13;
@@ -32,14 +32,15 @@ const AHEAD: usize = 4;
 /// Searches from `root`. `labels` has a word for each vertex. Those of this rank's vertices end as
 /// the distance above the parent.
 pub fn search(
-    part: &Part,
+    part: &RankGraph,
     root: u32,
     labels: &mut [u64],
     gpus: &mut Relaxers<'_>,
     runner: &dyn Runner,
 ) -> Result<()> {
     labels.par_chunks_mut(1 << 16).for_each(|labels| labels.fill(u64::MAX));
-    let (labels, rows, ranks) = (Labels(u64::shared(labels)), part.rows(), runner.collectives());
+    let (labels, rows, ranks) =
+        (PathLabels(u64::shared(labels)), part.rows(), runner.collectives());
     // Hubs lie the closer together the larger the graph is, so Δ is about 1 / √n.
     let width_bits = WEIGHT_BITS - rows.vertices.ilog2() / 2;
     let cpu_arcs = if runner.resources().threads > 0 { CPU_ARCS } else { 0 };
@@ -71,7 +72,7 @@ pub fn search(
     }
     gpus.finish();
     if cpu_worked {
-        runner.credit(None, 1, Traffic::default());
+        runner.record_work(None, 1, Counters::default());
     }
     Ok(())
 }
@@ -79,9 +80,9 @@ pub fn search(
 /// For each vertex, the least distance that this rank knows of, above its parent. For another
 /// rank's vertex it only spares messages.
 #[derive(Clone, Copy)]
-struct Labels<'a>(&'a [AtomicU64]);
+struct PathLabels<'a>(&'a [AtomicU64]);
 
-impl Labels<'_> {
+impl PathLabels<'_> {
     #[inline(always)]
     fn distance(self, v: u32) -> u32 {
         (self.0[v as usize].load(Relaxed) >> 32) as u32
@@ -102,7 +103,7 @@ impl Labels<'_> {
     }
 
     /// Records and returns the paths that one more arc makes the shortest so far.
-    fn relax(self, part: &Part, reached: &[Reached]) -> Vec<Path> {
+    fn relax(self, part: &RankGraph, reached: &[Reached]) -> Vec<Path> {
         let (targets, weights, mut improved) = (part.rows().targets, &part.weights[..], Vec::new());
         for (index, &Reached { ref arcs, from: [u, distance] }) in reached.iter().enumerate() {
             if let Some(soon) = reached.get(index + AHEAD) {

@@ -25,7 +25,7 @@ const AHEAD: usize = 24;
 
 /// What a search gives.
 #[derive(Clone, Copy)]
-pub struct Tree<'a> {
+pub struct SearchTree<'a> {
     /// Where it started.
     pub root: u32,
     /// Each vertex's distance and parent; [`FAR`] and [`NO_PARENT`] outside the tree.
@@ -54,7 +54,7 @@ impl fmt::Display for Rule {
     }
 }
 
-impl Tree<'_> {
+impl SearchTree<'_> {
     /// Checks the tree, and returns the number of edges in its component. `tuples` is one part of
     /// the list, and `combine` merges values with those from the other parts, as an all-reduce.
     pub fn validate(

@@ -3,7 +3,7 @@
 use super::decimal::Number;
 use super::limits::{push, reserve};
 use super::weights::Weights;
-use super::{ReadOptions, Reading};
+use super::{ReadOptions, ReadReport};
 use crate::graph::{Coordinates, EdgeList, Graph, Labels, Repeats};
 use crate::{Error, Result};
 
@@ -42,7 +42,7 @@ pub(super) enum Direction {
 }
 
 /// A parsed file.
-pub(super) struct Listing {
+pub(super) struct ParsedGraph {
     pub labels: Labels,
     /// The ids, where the labels are names beside them.
     pub ids: Option<Labels>,
@@ -52,13 +52,13 @@ pub(super) struct Listing {
     pub coordinates: Option<Coordinates>,
 }
 
-impl Listing {
+impl ParsedGraph {
     pub fn new(labels: Labels, edges: Edges, direction: Direction) -> Self {
         Self { labels, ids: None, edges, direction, repeats: Repeats::Lightest, coordinates: None }
     }
 
     /// Scales the weights, settles the direction and builds the graph.
-    pub fn build(self, options: &ReadOptions, reading: &mut Reading) -> Result<Graph> {
+    pub fn build(self, options: &ReadOptions, reading: &mut ReadReport) -> Result<Graph> {
         let Self { labels, edges: Edges { ends, weights }, direction, repeats, .. } = self;
         if labels.is_empty() {
             return Err(Error::Input("it holds no vertices and no edges".into()));

@@ -25,7 +25,7 @@ use super::decimal::Number;
 use super::input::read_error;
 use super::limits::{check_promise, reserve};
 use super::weights::path_bound;
-use super::{ReadOptions, Reading};
+use super::{ReadOptions, ReadReport};
 use crate::graph::{Adjacency, Coordinates, EdgeList, Graph, Labels, MAX_DISTANCE, Scale};
 use crate::util::memory;
 use crate::{Error, Result};
@@ -148,7 +148,7 @@ pub(super) fn write(graph: &Graph, out: &mut dyn Write) -> io::Result<()> {
 pub(super) fn read(
     bytes: &mut dyn Read,
     options: &ReadOptions,
-    reading: &mut Reading,
+    reading: &mut ReadReport,
 ) -> Result<Graph> {
     let mut file = Hashed { inner: bytes, hash: Xxh3::new() };
     let header = read_header(&mut file)?;
@@ -253,7 +253,7 @@ fn check_weights(rows: &Adjacency, options: &ReadOptions) -> Result<()> {
     ensure(bound <= MAX_DISTANCE.into(), "weights are out of range")
 }
 
-fn with_other_direction(graph: &Graph, reading: &mut Reading) -> Result<Graph> {
+fn with_other_direction(graph: &Graph, reading: &mut ReadReport) -> Result<Graph> {
     memory::require(16 * graph.edges() as u64, "changing the direction")?;
     let (ends, weights) = graph.edge_list().map(|(u, v, weight)| ([u, v], weight)).unzip();
     let mut list = EdgeList {

@@ -14,13 +14,13 @@ use super::names::{Key, Names};
 use super::parse::table::fields::{Cells, Separator};
 use super::parse::table::names::plain;
 use super::parse::table::preamble::{is_blank, is_comment};
-use super::{Reading, detect};
+use super::{ReadReport, detect};
 use crate::graph::{Coordinates, Labels};
 use crate::util::text::quoted;
 use crate::{Error, Result};
 
 /// What the columns hold.
-struct Shape {
+struct CoordinateLayout {
     /// Without one, the rows are those of vertex 0, 1, and so on.
     label: Option<usize>,
     axes: [usize; 2],
@@ -44,14 +44,15 @@ pub(super) fn read(
     path: &Path,
     labels: &Labels,
     ids: Option<&Labels>,
-    reading: &mut Reading,
+    reading: &mut ReadReport,
 ) -> Result<Coordinates> {
     let coordinates = input::open(path, &mut |stream| {
         detect::refuse_binary(stream.magic)?;
-        let mut keys = vec![Placing::new(labels)?];
-        keys.extend(ids.map(Placing::new).transpose()?);
+        let mut keys = vec![CoordinateMatch::new(labels)?];
+        keys.extend(ids.map(CoordinateMatch::new).transpose()?);
         let unit = place(&mut Text::new(stream.bytes, stream.magic)?, &mut keys)?;
-        let best = keys.into_iter().rev().max_by_key(Placing::placed).filter(|it| it.placed() > 0);
+        let best =
+            keys.into_iter().rev().max_by_key(CoordinateMatch::placed).filter(|it| it.placed() > 0);
         let cause = "it places none of the graph's vertices; check that the labels match";
         in_unit(best.ok_or_else(|| Error::Input(cause.into()))?.points, unit)
     })?;
@@ -63,12 +64,12 @@ pub(super) fn read(
 }
 
 /// The points under one way to name the vertices.
-struct Placing {
+struct CoordinateMatch {
     names: Names,
     points: Vec<[f64; 2]>,
 }
 
-impl Placing {
+impl CoordinateMatch {
     fn new(labels: &Labels) -> Result<Self> {
         check_room(16 * labels.len())?;
         Ok(Self { names: Names::of(labels)?, points: vec![[f64::NAN; 2]; labels.len()] })
@@ -84,7 +85,7 @@ impl Placing {
     }
 }
 
-fn place(text: &mut Text<'_>, keys: &mut [Placing]) -> Result<Unit> {
+fn place(text: &mut Text<'_>, keys: &mut [CoordinateMatch]) -> Result<Unit> {
     let is_problem =
         |line: &str| line.split_ascii_whitespace().take(4).eq(["p", "aux", "sp", "co"]);
     let is_dimacs = text.head().lines().any(is_problem);
@@ -92,7 +93,7 @@ fn place(text: &mut Text<'_>, keys: &mut [Placing]) -> Result<Unit> {
         |line: &str| !(is_blank(line) || is_comment(line) || (is_dimacs && line.starts_with('c')));
     let sample: Vec<_> = text.head().lines().filter(|line| is_content(line)).take(40).collect();
     let separator = if is_dimacs { Separator::Blanks } else { Separator::of(&sample, false) };
-    let (mut shape, mut rows) = (None::<Shape>, 0);
+    let (mut shape, mut rows) = (None::<CoordinateLayout>, 0);
     // Rows without labels start at vertex 1 in a graph that has no vertex 0.
     let first = usize::from(keys.iter().all(|key| key.find("0").is_none()));
     while let Some(line) = text.next_line()? {
@@ -103,7 +104,7 @@ fn place(text: &mut Text<'_>, keys: &mut [Placing]) -> Result<Unit> {
         let is_first = shape.is_none();
         let shape = match &mut shape {
             Some(shape) => shape,
-            none => none.insert(Shape::new(&cells, line)?),
+            none => none.insert(CoordinateLayout::new(&cells, line)?),
         };
         if is_first && !shape.starts_at_once {
             continue;
@@ -128,7 +129,7 @@ fn number(cell: &str) -> Option<f64> {
     trim(cell).replacen(',', ".", 1).parse().ok().filter(|x: &f64| x.is_finite())
 }
 
-impl Shape {
+impl CoordinateLayout {
     fn new(cells: &Cells<'_>, line: Line<'_>) -> Result<Self> {
         let usual = Self {
             label: Some(0),

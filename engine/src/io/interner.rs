@@ -12,12 +12,12 @@ use crate::util::memory;
 /// The ends of some edges of a list, as one thread found them. A plain number stands for itself,
 /// and `!k` for text `k`.
 #[derive(Default)]
-pub(super) struct Mentions {
+pub(super) struct LocalLabels {
     pub ends: Vec<[i64; 2]>,
     texts: Strings,
 }
 
-impl Mentions {
+impl LocalLabels {
     pub fn push(&mut self, labels: [&str; 2]) -> Result<()> {
         let [source, target] = labels.map(|label| match Key::new(label) {
             Key::Number(number) => Ok(number),
@@ -36,7 +36,7 @@ impl Mentions {
 ///
 /// While every label is a 32-bit number it is stored as it is, and nothing is hashed.
 #[derive(Default)]
-pub(super) struct Appearing {
+pub(super) struct LabelInterner {
     ends: Vec<[u32; 2]>,
     /// Once present, `ends` holds its numbers.
     names: Option<Names>,
@@ -44,12 +44,12 @@ pub(super) struct Appearing {
     bits: u32,
 }
 
-impl Appearing {
+impl LabelInterner {
     pub fn edges(&self) -> usize {
         self.ends.len()
     }
 
-    pub fn append(&mut self, part: &Mentions) -> Result<()> {
+    pub fn append(&mut self, part: &LocalLabels) -> Result<()> {
         reserve(&mut self.ends, part.ends.len())?;
         let bits = part.ends.as_flattened().iter().fold(0, |bits, end| bits | end);
         if let (None, Ok(bits)) = (&self.names, u32::try_from(bits)) {

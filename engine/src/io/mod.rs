@@ -5,9 +5,9 @@
 //! 1. `input` unwraps compression and archives and decodes the text, as a stream;
 //! 2. `detect` tells the format from the head of the text, and failing that from the name;
 //! 3. a module of `parse` lists the vertices and edges, on all threads where lines stand alone;
-//! 4. `listing` scales the weights, settles the direction and builds the graph.
+//! 4. `parsed` scales the weights, settles the direction and builds the graph.
 //!
-//! Every choice on the way is recorded in a [`Reading`]. Where a choice would be a guess that
+//! Every choice on the way is recorded in a [`ReadReport`]. Where a choice would be a guess that
 //! changes the answer, the file is refused with the line and the option that settles it.
 
 mod assemble;
@@ -29,7 +29,7 @@ mod write;
 use std::path::Path;
 
 pub use options::{Columns, Format, ReadOptions};
-pub use report::Reading;
+pub use report::ReadReport;
 pub use weights::path_bound;
 pub use write::{Attribute, Attributes, Values, Writer};
 
@@ -44,7 +44,7 @@ pub struct Loaded {
     /// The graph.
     pub graph: Graph,
     /// What was understood.
-    pub reading: Reading,
+    pub reading: ReadReport,
 }
 
 /// Reads the file at `path`, standard input for `-`, or generates a `gen:` graph.
@@ -80,7 +80,7 @@ pub fn read_lines(path: &Path) -> Result<Vec<String>> {
 /// A graph before the options that apply to all formats alike.
 struct Found {
     graph: Graph,
-    reading: Reading,
+    reading: ReadReport,
     /// The ids, where the labels are names beside them.
     ids: Option<Labels>,
 }
@@ -98,11 +98,11 @@ fn generated(spec: &str, options: &ReadOptions) -> Result<Found> {
         )));
     }
     let graph = generate::generate(spec, options.seed)?;
-    Ok(Found { graph, reading: Reading::default(), ids: None })
+    Ok(Found { graph, reading: ReadReport::default(), ids: None })
 }
 
 fn from_stream(stream: Stream<'_>, options: &ReadOptions) -> Result<Found> {
-    let mut reading = Reading { details: stream.containers, ..Reading::default() };
+    let mut reading = ReadReport { details: stream.containers, ..ReadReport::default() };
     let is_binary = stream.magic.starts_with(binary::MAGIC);
     if options.format.map_or(is_binary, |format| format == Format::Farness) {
         options.check_for(Format::Farness)?;
@@ -118,11 +118,11 @@ fn from_stream(stream: Stream<'_>, options: &ReadOptions) -> Result<Found> {
     if format == Format::EdgeList && options.format.is_none() && options.columns.is_none() {
         reading.notes.extend(detect::doubt(&text));
     }
-    let mut listing = parse::parse(format, &mut text, options, &mut reading)?;
+    let mut parsed = parse::parse(format, &mut text, options, &mut reading)?;
     reading.details.extend(text.encoding());
     drop(text);
-    let ids = listing.ids.take();
-    Ok(Found { graph: listing.build(options, &mut reading)?, reading, ids })
+    let ids = parsed.ids.take();
+    Ok(Found { graph: parsed.build(options, &mut reading)?, reading, ids })
 }
 
 impl Found {

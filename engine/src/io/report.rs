@@ -7,7 +7,7 @@ use crate::util::text::counted;
 /// How a file was read, so that a misreading shows.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Reading {
+pub struct ReadReport {
     /// The format; none for a generated graph.
     pub format: Option<Format>,
     /// More about the file's form, such as `gzip`, `UTF-16LE` or `SNAP header`.
@@ -24,7 +24,7 @@ pub struct Reading {
     pub p: Option<usize>,
 }
 
-impl Reading {
+impl ReadReport {
     /// The report, as `(heading, text)` lines. Text from the file is already escaped.
     pub fn lines(&self) -> Vec<(&'static str, String)> {
         let mut lines = Vec::new();

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::decimal::Number;
 use super::escape::trim;
 use super::limits::reserve;
-use super::{ReadOptions, Reading};
+use super::{ReadOptions, ReadReport};
 use crate::graph::{MAX_DISTANCE, Scale};
 use crate::util::memory;
 use crate::util::text::{counted, quoted};
@@ -160,7 +160,7 @@ impl Weights {
         n: usize,
         ends: &[[u32; 2]],
         options: &ReadOptions,
-        reading: &mut Reading,
+        reading: &mut ReadReport,
     ) -> Result<Option<(Vec<i64>, Scale)>> {
         if self.given == 0 {
             reading.weight = None;
@@ -198,7 +198,7 @@ impl Weights {
         Ok(Some((self.mantissas, Scale { decimals })))
     }
 
-    fn explain_absence(&self, options: &ReadOptions, reading: &mut Reading) -> Result<()> {
+    fn explain_absence(&self, options: &ReadOptions, reading: &mut ReadReport) -> Result<()> {
         let others = self.others.iter().map(|name| quoted(name)).collect::<Vec<_>>().join(", ");
         if let Some(wanted) = &options.weight {
             let cure = if others.is_empty() { "drop --weight" } else { "choose one of " };

@@ -2,25 +2,25 @@
 
 use std::collections::HashSet;
 
-use super::limit::Limit;
+use super::limit::TimeLimit;
 use super::problem::Problem;
-use super::set_cover::{Aim, Cover, Question, Verdict};
+use super::set_cover::{Aim, Cover, CoverDecision, Verdict};
 use crate::graph::{Adjacency, Components};
-use crate::paths::bounded::Flood;
+use crate::paths::bounded::BoundedDijkstra;
 use crate::paths::sequential::UNREACHED;
 use crate::runtime::job::Runner;
-use crate::util::jagged::Lists;
+use crate::util::jagged::Jagged;
 use crate::util::random::Random;
-use crate::util::simd::Level;
+use crate::util::simd::SimdLevel;
 use crate::util::text::quoted;
 use crate::{Error, Result};
 
 /// Groups of sites. The fixed centers and any one site of each group reach all clients.
-pub struct Anchors(Vec<Vec<u32>>);
+pub struct RequiredGroups(Vec<Vec<u32>>);
 
-impl Anchors {
+impl RequiredGroups {
     /// Fails if no p sites reach all clients.
-    pub fn new(problem: &Problem<'_>, limit: &Limit, runner: &dyn Runner) -> Result<Self> {
+    pub fn new(problem: &Problem<'_>, limit: &TimeLimit, runner: &dyn Runner) -> Result<Self> {
         let (graph, stop) = (problem.graph, runner.stop());
         let components = Components::new(graph);
         // A site that another reaches is no better than that one. A client that another reaches
@@ -28,10 +28,10 @@ impl Anchors {
         let [sites, clients] = [&problem.sites, &problem.clients]
             .map(|vertices| upstream(graph.outgoing(), &components, &problem.fixed, vertices));
 
-        let (mut rows, mut flood) = (Vec::new(), Flood::new(graph.vertices()));
+        let (mut rows, mut search) = (Vec::new(), BoundedDijkstra::new(graph.vertices()));
         for &client in &clients {
             stop.check()?;
-            let ball = flood.ball(graph.incoming(), client, UNREACHED).into_iter();
+            let ball = search.ball(graph.incoming(), client, UNREACHED).into_iter();
             let row: Vec<_> = ball.filter_map(|(v, _)| sites.binary_search(&v).ok()).collect();
             if row.is_empty() {
                 let label = graph.labels().get(client).to_string();
@@ -42,27 +42,27 @@ impl Anchors {
             }
             rows.push(row.into_iter().map(|column| column as u32));
         }
-        let columns = rows.into_iter().collect::<Lists>().transposed(sites.len());
+        let columns = rows.into_iter().collect::<Jagged>().transposed(sites.len());
         let cover = Cover::new(columns, sites, clients.len());
 
         // There is no result without an answer, so an easy one does not wait on the time limit.
-        let (simd, k, patient) = (Level::chosen()?, problem.free(), Limit::new(None, stop));
-        let question = |limit| Question::new(cover.clone(), k, 0, limit, simd);
-        let verdict = question(&patient).glance(&patient.allow(0));
+        let (simd, k, patient) = (SimdLevel::chosen()?, problem.free(), TimeLimit::new(None, stop));
+        let decision = |limit| CoverDecision::new(cover.clone(), k, 0, limit, simd);
+        let verdict = decision(&patient).glance(&patient.allow(0));
         let verdict =
-            verdict.or_else(|| question(limit).pursue(Aim::Radius, &limit.allow(u64::MAX)));
-        let verdict = runner.collectives().agree(verdict)?;
+            verdict.or_else(|| decision(limit).pursue(Aim::Radius, &limit.allow(u64::MAX)));
+        let verdict = runner.collectives().broadcast_value(verdict)?;
         stop.check()?;
         let (p, count) = (problem.p, components.count());
         let kind = if graph.is_directed() { "strongly connected components" } else { "components" };
         match verdict {
             Some(Verdict::Covered(chosen)) => {
                 let pairs = problem.sites.iter().map(|&v| (components.of[v as usize], v));
-                let groups = Lists::grouped(count, pairs);
+                let groups = Jagged::grouped(count, pairs);
                 let group = |&v: &u32| groups[components.of[v as usize] as usize].to_vec();
                 Ok(Self(chosen.iter().map(group).collect()))
             }
-            Some(Verdict::Refused) => Err(Error::Input(format!(
+            Some(Verdict::Infeasible) => Err(Error::Input(format!(
                 "no placement with p = {p} can reach all clients, as the graph has {count} {kind}; raise -p, name fewer --clients, or use --largest-component"
             ))),
             None => Err(Error::Failed(format!(
@@ -90,7 +90,7 @@ fn upstream(
     vertices: &[u32],
 ) -> Vec<u32> {
     let mut reached = vec![false; arcs.vertices()];
-    let mut claim = |source: u32| {
+    let mut label = |source: u32| {
         let mut is_new = |v: u32| !std::mem::replace(&mut reached[v as usize], true);
         let mut stack = Vec::from_iter(is_new(source).then_some(source));
         let claimed = !stack.is_empty();
@@ -100,11 +100,11 @@ fn upstream(
         claimed
     };
     for &center in fixed {
-        claim(center);
+        label(center);
     }
     let mut found = vertices.to_vec();
     found.sort_by_key(|&v| components.of[v as usize]);
-    found.retain(|&v| claim(v));
+    found.retain(|&v| label(v));
     found.sort_unstable();
     found
 }

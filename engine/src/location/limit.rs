@@ -4,16 +4,16 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU64, AtomicUsize};
 use std::time::{Duration, Instant};
 
-use crate::runtime::job::Stop;
+use crate::runtime::job::CancelToken;
 
 /// The user's patience.
-pub struct Limit {
+pub struct TimeLimit {
     deadline: Option<Instant>,
-    stop: Stop,
+    stop: CancelToken,
 }
 
-impl Limit {
-    pub fn new(time: Option<Duration>, stop: &Stop) -> Self {
+impl TimeLimit {
+    pub fn new(time: Option<Duration>, stop: &CancelToken) -> Self {
         let deadline = time.and_then(|time| Instant::now().checked_add(time));
         Self { deadline, stop: stop.clone() }
     }
@@ -23,20 +23,20 @@ impl Limit {
     }
 
     /// An allowance of `steps`.
-    pub fn allow(&self, steps: u64) -> Effort<'_> {
-        Effort { limit: self, allowed: steps.into(), spent: 0.into() }
+    pub fn allow(&self, steps: u64) -> WorkBudget<'_> {
+        WorkBudget { limit: self, allowed: steps.into(), spent: 0.into() }
     }
 }
 
 /// An allowance of work, in steps of about a nanosecond. Steps are counted and not timed, so a
 /// search takes the same course on every machine.
-pub struct Effort<'a> {
-    limit: &'a Limit,
+pub struct WorkBudget<'a> {
+    limit: &'a TimeLimit,
     allowed: AtomicU64,
     spent: AtomicUsize,
 }
 
-impl Effort<'_> {
+impl WorkBudget<'_> {
     /// Counts `steps`, and returns `None` once the work must end.
     pub fn spend(&self, steps: usize) -> Option<()> {
         let spent = self.spent.fetch_add(steps, Relaxed) as u64;

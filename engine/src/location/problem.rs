@@ -4,7 +4,7 @@ use std::collections::{BinaryHeap, HashSet};
 
 use super::pcenter::options::{PCenterMethod, PCenterOptions};
 use crate::graph::Graph;
-use crate::paths::bounded::Flood;
+use crate::paths::bounded::BoundedDijkstra;
 use crate::paths::sequential::{Dijkstra, UNREACHED};
 use crate::{Error, Result};
 
@@ -101,16 +101,16 @@ impl<'a> Problem<'a> {
     /// No client is nearer to a center than to its nearest site. And two of these clients share a
     /// center, so on an undirected graph the radius is at least half of their distance.
     pub fn scattered_clients(&self) -> (Vec<u32>, u64) {
-        let mut flood = Flood::new(self.graph.vertices());
+        let mut search = BoundedDijkstra::new(self.graph.vertices());
         let mut queue: BinaryHeap<_> = self.clients.iter().map(|&v| (UNREACHED, v)).collect();
         let (mut chosen, mut apart) = (Vec::new(), 0);
         while let Some((known, v)) = queue.pop().filter(|_| chosen.len() <= self.p) {
-            if flood.distance(v) < known {
-                queue.push((flood.distance(v), v));
+            if search.distance(v) < known {
+                queue.push((search.distance(v), v));
             } else {
                 chosen.push(v);
                 apart = known;
-                flood.spread(self.graph.outgoing(), v, known, |_, _| {});
+                search.add_source(self.graph.outgoing(), v, known, |_, _| {});
             }
         }
         let shared = chosen.len() > self.p && apart != UNREACHED && !self.graph.is_directed();

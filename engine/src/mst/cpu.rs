@@ -7,15 +7,15 @@ use std::sync::atomic::{AtomicU32, AtomicU64};
 use rayon::prelude::*;
 
 use super::edge::{Edge, Merger};
-use super::supervertices::Picks;
-use crate::util::simd::{Word, prefetch};
+use super::supervertices::MinEdges;
+use crate::util::simd::{AsAtomic, prefetch};
 
 /// How many edges ahead the cache is told of.
 const AHEAD: usize = 16;
 
-/// Merges the edges of `blocks`, if their trees have new numbers, and makes them the `picks`.
-pub fn round(blocks: &mut [Vec<Edge>], renumbering: Option<&[u32]>, picks: &mut Picks) {
-    let (keys, partners) = (u64::shared(&mut picks.keys), u32::shared(&mut picks.partners));
+/// Merges the edges of `blocks`, if their trees have new numbers, and makes them the `min_edges`.
+pub fn round(blocks: &mut [Vec<Edge>], renumbering: Option<&[u32]>, min_edges: &mut MinEdges) {
+    let (keys, partners) = (u64::shared(&mut min_edges.keys), u32::shared(&mut min_edges.partners));
     blocks.par_iter_mut().for_each_init(Merger::default, |merger, edges| {
         if let Some(renumbering) = renumbering {
             let kept = merger.merge(edges, |tree| renumbering[tree as usize]);

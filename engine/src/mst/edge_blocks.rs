@@ -8,12 +8,12 @@ use bytemuck::Zeroable;
 use rayon::prelude::*;
 
 use super::edge::{Edge, Merger};
-use super::supervertices::Picks;
+use super::supervertices::MinEdges;
 use crate::Result;
 use crate::graph::{Adjacency, Graph};
 use crate::runtime::collectives::Collectives;
 use crate::util::random::Random;
-use crate::util::simd::{Word, prefetch};
+use crate::util::simd::{AsAtomic, prefetch};
 
 /// The most arcs in a block, hubs apart. Its edges then stay in a core's own cache.
 const BLOCK: usize = 1 << 15;
@@ -31,10 +31,10 @@ const LONG_ROW: usize = 32;
 const AHEAD: usize = 8;
 
 /// The weights that one phase takes.
-pub type Band = RangeInclusive<i64>;
+pub type WeightBand = RangeInclusive<i64>;
 
 /// A graph's edges, as one rank sees them.
-pub struct Source<'a> {
+pub struct EdgeBlocks<'a> {
     arcs: &'a Adjacency,
     directed: bool,
     /// All ones, to reverse the order of the weights; or none.
@@ -44,7 +44,7 @@ pub struct Source<'a> {
     own: Vec<Range<u32>>,
 }
 
-impl<'a> Source<'a> {
+impl<'a> EdgeBlocks<'a> {
     /// Under [`Self::weight`], edges that belong in the forest come first.
     pub fn new(graph: &'a Graph, options: &super::MstOptions, ranks: &dyn Collectives) -> Self {
         let (arcs, n) = (graph.outgoing(), graph.vertices());
@@ -75,7 +75,7 @@ impl<'a> Source<'a> {
 
     /// The bands of the phases: the light edges and then the rest, or all at once in a graph too
     /// sparse for that to pay.
-    pub fn bands(&self) -> Vec<Band> {
+    pub fn bands(&self) -> Vec<WeightBand> {
         let extremes = |weights: &[i64]| {
             let flipped = weights.iter().map(|weight| weight ^ self.flip);
             flipped.fold((i64::MAX, i64::MIN), |(least, most), w| (least.min(w), most.max(w)))
@@ -96,9 +96,10 @@ impl<'a> Source<'a> {
 
     /// The first round of an undirected graph, with no list of edges and no atomics: a row holds
     /// all edges of its vertex, in the order of their keys where weights are equal.
-    pub fn first_picks(&self, band: &Band) -> Result<Picks> {
-        let mut picks = Picks::none(self.arcs.vertices())?;
-        let (keys, partners) = (u64::shared(&mut picks.keys), u32::shared(&mut picks.partners));
+    pub fn first_picks(&self, band: &WeightBand) -> Result<MinEdges> {
+        let mut min_edges = MinEdges::none(self.arcs.vertices())?;
+        let (keys, partners) =
+            (u64::shared(&mut min_edges.keys), u32::shared(&mut min_edges.partners));
         self.own.par_iter().for_each_init(Vec::new, |downward, rows| {
             downward.resize(rows.len(), [0; 2]);
             let mut count = 0;
@@ -125,13 +126,13 @@ impl<'a> Source<'a> {
                 keys[u as usize].store(arc as u64, Relaxed);
             }
         });
-        Ok(picks)
+        Ok(min_edges)
     }
 
     /// An order for the weights of all ranks' edges that [`Self::list`] takes.
-    pub fn ranking(&self, band: &Band, tree_of: &[u32]) -> Ranking {
+    pub fn ranking(&self, band: &WeightBand, tree_of: &[u32]) -> WeightRanks {
         if band.end().abs_diff(*band.start()) <= u32::MAX.into() {
-            return Ranking::Above(*band.start());
+            return WeightRanks::Above(*band.start());
         }
         let block = |slots: &mut Vec<Edge>, rows| {
             let edges = self.crossing(rows, band, tree_of, slots);
@@ -141,15 +142,20 @@ impl<'a> Source<'a> {
             self.blocks.par_iter().map_init(Vec::new, block).collect::<Vec<_>>().concat();
         weights.par_sort_unstable();
         weights.dedup();
-        Ranking::Among {
-            index: weights.iter().copied().step_by(Ranking::STRIDE).collect(),
+        WeightRanks::Among {
+            index: weights.iter().copied().step_by(WeightRanks::STRIDE).collect(),
             weights,
         }
     }
 
     /// This rank's edges in `band` whose ends lie in different trees, block by block. `tree_of`
     /// gives each vertex's tree.
-    pub fn list(&self, band: &Band, tree_of: &[u32], ranking: &Ranking) -> Vec<Vec<Edge>> {
+    pub fn list(
+        &self,
+        band: &WeightBand,
+        tree_of: &[u32],
+        ranking: &WeightRanks,
+    ) -> Vec<Vec<Edge>> {
         let block = |(merger, slots): &mut (Merger, Vec<Edge>), rows| {
             let edges = self.crossing(rows, band, tree_of, slots);
             edges
@@ -166,7 +172,7 @@ impl<'a> Source<'a> {
     fn crossing<'e>(
         &self,
         rows: &Range<u32>,
-        band: &Band,
+        band: &WeightBand,
         tree_of: &[u32],
         slots: &'e mut Vec<Edge>,
     ) -> &'e mut [Edge] {
@@ -202,7 +208,7 @@ impl<'a> Source<'a> {
 }
 
 /// Puts weights in 32 bits, and keeps their order.
-pub enum Ranking {
+pub enum WeightRanks {
     /// By how far they exceed the least.
     Above(i64),
     /// Where that does not fit: by their places among the sorted `weights`.
@@ -213,7 +219,7 @@ pub enum Ranking {
     },
 }
 
-impl Ranking {
+impl WeightRanks {
     const STRIDE: usize = 64;
 
     #[inline(always)]

@@ -4,87 +4,101 @@ use rayon::prelude::*;
 
 use super::cpu;
 use super::edge::Edge;
-use super::edge_blocks::{Band, Ranking, Source};
-use super::gpu::Shard;
-use super::supervertices::{Picks, Trees};
+use super::edge_blocks::{EdgeBlocks, WeightBand, WeightRanks};
+use super::gpu::EdgeShard;
+use super::supervertices::{MinEdges, Supervertices};
 use crate::Result;
 use crate::runtime::collectives::share;
 use crate::runtime::device::Device;
-use crate::runtime::job::{Mishap, Team, Traffic, Watch};
+use crate::runtime::job::{Counters, DeviceFailure, DeviceGroup, WorkerContext};
 
-enum Held {
+enum Location {
     Cpu(Vec<Vec<Edge>>),
     /// A shard for each of the team.
-    Gpus(Vec<(Shard, Watch)>),
+    Gpus(Vec<(EdgeShard, WorkerContext)>),
 }
 
 /// The edges of one phase that still join two trees.
-pub struct Holder<'a> {
-    source: &'a Source<'a>,
-    band: &'a Band,
+pub struct EdgeStore<'a> {
+    source: &'a EdgeBlocks<'a>,
+    band: &'a WeightBand,
     /// Made once, in the same round on every rank, so that their keys compare.
-    ranking: Option<Ranking>,
+    ranking: Option<WeightRanks>,
     /// Under the numbers that the trees had in the last call of [`Self::lightest`].
-    held: Option<Held>,
+    held: Option<Location>,
 }
 
-impl<'a> Holder<'a> {
+impl<'a> EdgeStore<'a> {
     /// For the edges of `source` in `band`. They are listed when they are first needed.
-    pub fn new(source: &'a Source<'a>, band: &'a Band) -> Self {
+    pub fn new(source: &'a EdgeBlocks<'a>, band: &'a WeightBand) -> Self {
         Self { source, band, ranking: None, held: None }
     }
 
     /// Each tree's lightest edge on this rank. It is called once a round. When a device fails, the
     /// edges are listed again for those who are left.
-    pub fn lightest(&mut self, trees: &mut Trees, team: &mut Team<'_>) -> Result<Picks> {
+    pub fn lightest(
+        &mut self,
+        trees: &mut Supervertices,
+        group: &mut DeviceGroup<'_>,
+    ) -> Result<MinEdges> {
         loop {
             let (mut held, renumbering) = match self.held.take() {
                 Some(held) => (held, Some(trees.renumbering())),
-                None => (self.hand_out(trees, team)?, None),
+                None => (self.hand_out(trees, group)?, None),
             };
-            let mut picks = Picks::none(trees.count)?;
-            if let Err(mishap) = held.round(renumbering, &mut picks, team) {
-                team.dismiss(mishap)?;
+            let mut min_edges = MinEdges::none(trees.count)?;
+            if let Err(failure) = held.round(renumbering, &mut min_edges, group) {
+                group.remove_failed(failure)?;
                 continue;
             }
             self.held = Some(held);
-            return Ok(picks);
+            return Ok(min_edges);
         }
     }
 
-    fn hand_out(&mut self, trees: &mut Trees, team: &mut Team<'_>) -> Result<Held> {
-        let (count, tree_of, stop) = (trees.count, trees.of_vertices()?, team.runner.stop());
+    fn hand_out(
+        &mut self,
+        trees: &mut Supervertices,
+        group: &mut DeviceGroup<'_>,
+    ) -> Result<Location> {
+        let (count, tree_of, stop) = (trees.count, trees.of_vertices()?, group.runner.stop());
         let ranking = self.ranking.get_or_insert_with(|| self.source.ranking(self.band, tree_of));
         let blocks = self.source.list(self.band, tree_of, ranking);
-        let shards = team.equip(|device, memory, (place, devices)| {
+        let shards = group.upload_all(|device, memory, (place, devices)| {
             let blocks = &blocks[share(blocks.len(), place, devices)];
-            Ok((Shard::new(device, memory, blocks, count)?, Watch::new(stop)))
+            Ok((EdgeShard::new(device, memory, blocks, count)?, WorkerContext::new(stop)))
         })?;
-        Ok(if shards.is_empty() { Held::Cpu(blocks) } else { Held::Gpus(shards) })
+        Ok(if shards.is_empty() { Location::Cpu(blocks) } else { Location::Gpus(shards) })
     }
 }
 
-impl Held {
-    /// Merges the edges, if the trees have new numbers, and offers them to `picks`.
+impl Location {
+    /// Merges the edges, if the trees have new numbers, and offers them to `min_edges`.
     fn round(
         &mut self,
         renumbering: Option<&[u32]>,
-        picks: &mut Picks,
-        team: &Team<'_>,
-    ) -> Result<(), Mishap> {
+        min_edges: &mut MinEdges,
+        group: &DeviceGroup<'_>,
+    ) -> Result<(), DeviceFailure> {
         match self {
             Self::Cpu(blocks) => {
-                cpu::round(blocks, renumbering, picks);
-                team.runner.credit(None, 1, Traffic::default());
+                cpu::round(blocks, renumbering, min_edges);
+                group.runner.record_work(None, 1, Counters::default());
             }
             Self::Gpus(shards) => {
-                let round = |device: &dyn Device, (shard, watch): &mut (Shard, Watch)| {
-                    renumbering.map_or(Ok(()), |numbers| shard.merge(device, watch, numbers))?;
-                    let found = shard.lightest(device, watch, picks.keys.len())?;
-                    team.runner.credit(Some(device), 1, std::mem::take(&mut watch.traffic));
-                    Ok(found)
-                };
-                let members = team.devices.par_iter().zip(shards).enumerate();
+                let round =
+                    |device: &dyn Device, (shard, context): &mut (EdgeShard, WorkerContext)| {
+                        renumbering
+                            .map_or(Ok(()), |numbers| shard.merge(device, context, numbers))?;
+                        let found = shard.lightest(device, context, min_edges.keys.len())?;
+                        group.runner.record_work(
+                            Some(device),
+                            1,
+                            std::mem::take(&mut context.counters),
+                        );
+                        Ok(found)
+                    };
+                let members = group.devices.par_iter().zip(shards).enumerate();
                 let all = members.map(|(place, (device, shard))| {
                     round(&**device, shard).map_err(|error| (place, error))
                 });
@@ -92,7 +106,7 @@ impl Held {
                     found
                         .into_iter()
                         .enumerate()
-                        .for_each(|(tree, (key, partner))| picks.offer(tree, key, partner));
+                        .for_each(|(tree, (key, partner))| min_edges.offer(tree, key, partner));
                 }
             }
         }

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::bsp::{Bsp, Round};
-use super::supervertices::{NO_KEY, Picks, TASK};
+use super::supervertices::{MinEdges, NO_KEY, TASK};
 use crate::Result;
 use crate::runtime::collectives::{Collectives, share};
 use crate::util::bitset::{self, SharedBits};
@@ -42,14 +42,17 @@ impl<'a> Exchange<'a> {
 
     /// Gives each tree its partner on all ranks. One superstep takes the picks to the
     /// rank that is in charge of each tree, and a second tells all ranks the winners.
-    pub fn settle(&mut self, picks: &mut Picks) -> Result<()> {
-        let (trees, rank, size) = (picks.keys.len(), self.ranks.rank(), self.ranks.size());
+    pub fn settle(&mut self, min_edges: &mut MinEdges) -> Result<()> {
+        let (trees, rank, size) = (min_edges.keys.len(), self.ranks.rank(), self.ranks.size());
         if size > 1 {
             let offers = |to: usize| {
-                let picked =
-                    share(trees, to, size).filter(|&tree| to != rank && picks.keys[tree] != NO_KEY);
+                let picked = share(trees, to, size)
+                    .filter(|&tree| to != rank && min_edges.keys[tree] != NO_KEY);
                 let offer = |tree: usize| {
-                    [picks.keys[tree], (tree as u64) << 32 | u64::from(picks.partners[tree])]
+                    [
+                        min_edges.keys[tree],
+                        (tree as u64) << 32 | u64::from(min_edges.partners[tree]),
+                    ]
                 };
                 picked.map(offer).collect::<Vec<_>>()
             };
@@ -61,16 +64,16 @@ impl<'a> Exchange<'a> {
                 |lists| words(lists),
             )?;
             for [key, ends] in incoming.into_iter().flatten() {
-                picks.offer((ends >> 32) as usize, key, ends as u32);
+                min_edges.offer((ends >> 32) as usize, key, ends as u32);
             }
         }
         let own = share(trees, rank, size);
-        picks.keys[own.clone()].par_chunks(TASK).for_each(|keys| {
+        min_edges.keys[own.clone()].par_chunks(TASK).for_each(|keys| {
             self.chosen.extend(keys.iter().filter(|&&key| key != NO_KEY).map(|&key| key as u32));
         });
         if size > 1 {
-            let all = self.gather(&picks.partners[own])?;
-            picks.partners.copy_from_slice(&all);
+            let all = self.gather(&min_edges.partners[own])?;
+            min_edges.partners.copy_from_slice(&all);
         }
         Ok(())
     }

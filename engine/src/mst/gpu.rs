@@ -8,8 +8,8 @@ use super::edge::Edge;
 use super::supervertices::{NO_KEY, NO_PARTNER};
 use crate::Result;
 use crate::runtime::device::kernels::{MST_LIGHTEST, MST_MERGE};
-use crate::runtime::device::{Buffer, Check, Device, Queue};
-use crate::runtime::job::Watch;
+use crate::runtime::device::{Buffer, Device, Queue, SelfTest};
+use crate::runtime::job::WorkerContext;
 
 /// The most edges in a piece, which bounds the time of a launch.
 const PIECE: usize = 1 << 20;
@@ -17,7 +17,7 @@ const PIECE: usize = 1 << 20;
 const EDGE_WORDS: usize = size_of::<Edge>() / 4;
 
 /// Some edges on one device.
-pub struct Shard {
+pub struct EdgeShard {
     /// Buffers of one size, and the edges in each.
     pieces: Vec<(Buffer, usize)>,
     /// Where the first piece is merged to. Each other goes where the one before it was.
@@ -28,7 +28,7 @@ pub struct Shard {
     best: [Buffer; 3],
 }
 
-impl Shard {
+impl EdgeShard {
     /// Uploads `blocks`, whose edges join so many `trees`.
     pub fn new(
         device: &dyn Device,
@@ -62,13 +62,13 @@ impl Shard {
     pub fn merge(
         &mut self,
         device: &dyn Device,
-        watch: &mut Watch,
+        context: &mut WorkerContext,
         renumbering: &[u32],
     ) -> Result<()> {
         if self.pieces.is_empty() {
             return Ok(());
         }
-        let (mut queue, mut counts) = (Queue::new(device, watch), vec![0u32; self.pieces.len()]);
+        let (mut queue, mut counts) = (Queue::new(device, context), vec![0u32; self.pieces.len()]);
         queue.write(&self.renumbering, 0, renumbering)?;
         queue.fill(&self.counts, counts.len(), 0)?;
         let mut free = &self.spare;
@@ -92,10 +92,10 @@ impl Shard {
     pub fn lightest(
         &self,
         device: &dyn Device,
-        watch: &mut Watch,
+        context: &mut WorkerContext,
         trees: usize,
     ) -> Result<Vec<(u64, u32)>> {
-        let mut queue = Queue::new(device, watch);
+        let mut queue = Queue::new(device, context);
         self.best.iter().try_for_each(|best| queue.fill(best, trees, u32::MAX))?;
         let [weights, arcs, partners] = &self.best;
         for stage in 0..3 {
@@ -115,28 +115,28 @@ impl Shard {
         };
         let key = |(weight, arc)| u64::from(weight) << 32 | u64::from(arc);
         let keys = read(weights)?.into_iter().zip(read(arcs)?).map(key);
-        let picks: Vec<_> = keys.zip(read(partners)?).collect();
+        let min_edges: Vec<_> = keys.zip(read(partners)?).collect();
         let sound = |&(key, partner): &(u64, u32)| key == NO_KEY || (partner as usize) < trees;
-        match picks.iter().all(sound) {
-            true => Ok(picks),
+        match min_edges.iter().all(sound) {
+            true => Ok(min_edges),
             false => Err(device.wrong("a lightest edge leads nowhere")),
         }
     }
 }
 
 /// Two rounds on a triangle of equal weights with a tail, beside a lone vertex.
-pub static CHECK: Check = Check {
+pub static SELF_TEST: SelfTest = SelfTest {
     name: "spanning forest",
     kernels: &[&MST_LIGHTEST, &MST_MERGE],
     run: |device| {
         let keys = [7 << 32 | 3, 7 << 32 | 1, 7 << 32 | 2, 5 << 32 | 4];
         let edges = [[0, 2], [0, 1], [1, 2], [2, 3]].into_iter().zip(keys);
         let edges = edges.map(|(ends, key)| Edge { ends, key }).collect();
-        let (mut shard, watch) =
-            (Shard::new(device, u64::MAX, &[edges], 5)?, &mut Watch::default());
-        let first = shard.lightest(device, watch, 5)?;
-        shard.merge(device, watch, &[0, 0, 1, 1, 2])?;
-        let second = shard.lightest(device, watch, 3)?;
+        let (mut shard, context) =
+            (EdgeShard::new(device, u64::MAX, &[edges], 5)?, &mut WorkerContext::default());
+        let first = shard.lightest(device, context, 5)?;
+        shard.merge(device, context, &[0, 0, 1, 1, 2])?;
+        let second = shard.lightest(device, context, 3)?;
         let none = (NO_KEY, NO_PARTNER);
         Ok(first == [(keys[1], 1), (keys[1], 0), (keys[3], 3), (keys[3], 2), none]
             && second == [(keys[2], 1), (keys[2], 0), none])

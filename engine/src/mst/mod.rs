@@ -29,17 +29,17 @@ mod supervertices;
 use rayon::prelude::*;
 
 pub use bsp::{Bsp, Round};
-pub use gpu::CHECK;
+pub use gpu::SELF_TEST;
 
 use crate::graph::{Decimal, Graph, Scale};
-use crate::runtime::job::{Runner, Team, Traffic};
+use crate::runtime::job::{Counters, DeviceGroup, Runner};
 use crate::util::{bitset, memory};
 use crate::{Error, Result};
 use edge::Edge;
-use edge_blocks::Source;
-use edge_store::Holder;
+use edge_blocks::EdgeBlocks;
+use edge_store::EdgeStore;
 use exchange::Exchange;
-use supervertices::{NO_PARTNER, TASK, Trees};
+use supervertices::{NO_PARTNER, Supervertices, TASK};
 
 /// About what one thread takes for an edge.
 const EDGE_SECONDS: f64 = 3e-8;
@@ -86,28 +86,28 @@ pub fn mst(graph: &Graph, options: &MstOptions, runner: &dyn Runner) -> Result<F
             "{cause}; split the graph, and join the forests of the parts"
         )));
     }
-    let mut team = Team::new(runner, &CHECK, graph.edges() as f64 * EDGE_SECONDS)?;
+    let mut group = DeviceGroup::new(runner, &SELF_TEST, graph.edges() as f64 * EDGE_SECONDS)?;
     let bytes = size_of::<Edge>() * graph.edges() / ranks.size() + 30 * n;
     memory::require_within(runner.resources().memory, bytes as u64, "the spanning forest")?;
-    let from_rows = ranks.total(team.devices.len() as u64)? == 0 && !graph.is_directed();
+    let from_rows = ranks.all_reduce_sum(group.devices.len() as u64)? == 0 && !graph.is_directed();
 
-    let (mut exchange, mut trees) = (Exchange::new(ranks, arcs), Trees::new(n));
-    let source = Source::new(graph, options, ranks);
+    let (mut exchange, mut trees) = (Exchange::new(ranks, arcs), Supervertices::new(n));
+    let source = EdgeBlocks::new(graph, options, ranks);
     for band in &source.bands() {
-        let mut holder = Holder::new(&source, band);
+        let mut store = EdgeStore::new(&source, band);
         while trees.count > 1 {
             runner.stop().check()?;
-            let mut picks = if from_rows && trees.count == n {
-                runner.credit(None, 1, Traffic::default());
+            let mut min_edges = if from_rows && trees.count == n {
+                runner.record_work(None, 1, Counters::default());
                 source.first_picks(band)?
             } else {
-                holder.lightest(&mut trees, &mut team)?
+                store.lightest(&mut trees, &mut group)?
             };
-            exchange.settle(&mut picks)?;
-            if picks.partners.iter().all(|&partner| partner == NO_PARTNER) {
+            exchange.settle(&mut min_edges)?;
+            if min_edges.partners.iter().all(|&partner| partner == NO_PARTNER) {
                 break;
             }
-            trees.join(&mut picks.partners)?;
+            trees.join(&mut min_edges.partners)?;
             exchange.end_round(trees.count);
         }
     }

@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use rayon::prelude::*;
 
 use crate::util::memory::Pages;
-use crate::util::simd::Word;
+use crate::util::simd::AsAtomic;
 use crate::{Error, Result};
 
 /// The key of no edge.
@@ -20,14 +20,14 @@ pub const NO_PARTNER: u32 = u32::MAX;
 pub const TASK: usize = 1 << 14;
 
 /// Each tree's lightest edge, among some of the edges.
-pub struct Picks {
+pub struct MinEdges {
     /// Its key.
     pub keys: Pages<u64>,
     /// The tree at its other end.
     pub partners: Pages<u32>,
 }
 
-impl Picks {
+impl MinEdges {
     /// No edge for any of so many `trees`.
     pub fn none(trees: usize) -> Result<Self> {
         let (mut keys, mut partners) = (Pages::zeroed(trees)?, Pages::zeroed(trees)?);
@@ -45,14 +45,14 @@ impl Picks {
 }
 
 /// The trees, and how they have grown from single vertices.
-pub struct Trees {
+pub struct Supervertices {
     /// Their number.
     pub count: usize,
     /// For each round, the new number of each old tree.
     history: Vec<Pages<u32>>,
 }
 
-impl Trees {
+impl Supervertices {
     /// A tree for each of `n` vertices.
     pub fn new(n: usize) -> Self {
         Self { count: n, history: Vec::new() }

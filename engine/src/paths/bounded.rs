@@ -7,12 +7,12 @@ use crate::graph::Adjacency;
 use crate::paths::sequential::UNREACHED;
 
 /// Dijkstra's method, up to a radius.
-pub struct Flood {
+pub struct BoundedDijkstra {
     distances: Vec<u64>,
     heap: BinaryHeap<Reverse<u128>>,
 }
 
-impl Flood {
+impl BoundedDijkstra {
     /// For graphs of `n` vertices.
     pub fn new(n: usize) -> Self {
         Self { distances: vec![UNREACHED; n], heap: BinaryHeap::new() }
@@ -24,7 +24,7 @@ impl Flood {
     }
 
     /// Adds a source. Visits the vertices within `radius` that it brings nearer, nearest first.
-    pub fn spread(
+    pub fn add_source(
         &mut self,
         arcs: &Adjacency,
         source: u32,
@@ -52,7 +52,7 @@ impl Flood {
     /// trace, so it costs only what it reaches.
     pub fn ball(&mut self, arcs: &Adjacency, source: u32, radius: u64) -> Vec<(u32, u64)> {
         let mut ball = Vec::new();
-        self.spread(arcs, source, radius, |v, distance| ball.push((v, distance)));
+        self.add_source(arcs, source, radius, |v, distance| ball.push((v, distance)));
         ball.iter().for_each(|&(v, _)| self.distances[v as usize] = UNREACHED);
         ball
     }

@@ -3,26 +3,26 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use crate::graph::{Adjacency, Graph, MAX_DISTANCE, Order};
+use crate::graph::{Adjacency, Graph, MAX_DISTANCE, Permutation};
 use crate::paths::sequential::{self, Dijkstra, UNREACHED};
 
-/// The arcs of a graph under the numbers of an [`Order`].
+/// The arcs of a graph under the numbers of an [`Permutation`].
 #[derive(Clone, Debug)]
-pub struct Layout {
+pub struct ReorderedGraph {
     /// The numbers.
-    pub order: Order,
+    pub order: Permutation,
     outgoing: Adjacency,
     incoming: Option<Adjacency>,
 }
 
-impl Layout {
+impl ReorderedGraph {
     /// Renumbers `graph` so that each run of `ball` vertices lies close together.
-    pub fn in_balls(graph: &Graph, ball: usize) -> Self {
-        Self::new(graph, Order::in_balls(graph, ball))
+    pub fn for_locality(graph: &Graph, ball: usize) -> Self {
+        Self::new(graph, Permutation::locality_order(graph, ball))
     }
 
     /// Renumbers `graph` by `order`, which leaves out no vertex.
-    pub fn new(graph: &Graph, order: Order) -> Self {
+    pub fn new(graph: &Graph, order: Permutation) -> Self {
         let outgoing = order.apply(graph.outgoing());
         let incoming = graph.is_directed().then(|| order.apply(graph.incoming()));
         Self { order, outgoing, incoming }
@@ -30,7 +30,7 @@ impl Layout {
 
     /// `graph` under its own numbers, as one island. It is up to the caller that it is connected.
     pub fn as_numbered(graph: &Graph) -> Self {
-        let order = Order::from_old((0..graph.vertices() as u32).collect(), graph.vertices());
+        let order = Permutation::from_old((0..graph.vertices() as u32).collect(), graph.vertices());
         Self {
             order,
             outgoing: graph.outgoing().clone(),
@@ -89,11 +89,11 @@ impl Layout {
         if loose < i32::MAX as u64 {
             return loose;
         }
-        let hub = |island: Range<usize>| {
+        let hub = |component: Range<usize>| {
             let ways = |v: u32| arcs.degree(v).min(self.incoming().degree(v));
-            island.map(|v| v as u32).min_by_key(|&v| Reverse(ways(v)))
+            component.map(|v| v as u32).min_by_key(|&v| Reverse(ways(v)))
         };
-        let hubs: Vec<u32> = self.order.all_islands().filter_map(hub).collect();
+        let hubs: Vec<u32> = self.order.component_ranges().filter_map(hub).collect();
         let distances = |arcs| {
             let mut search = Dijkstra::new(n as usize);
             search.run(arcs, &hubs);
@@ -103,9 +103,9 @@ impl Layout {
         let (from, to) = (from.distances(), to.as_ref().unwrap_or(&from).distances());
         // A path crosses the hub's strong component once, and there it could go by the hub. Then
         // come one arc out of it, and at most one from each vertex outside it.
-        let bound = |island: Range<usize>| {
+        let bound = |component: Range<usize>| {
             let (mut out, mut back, mut exit, mut outside) = (0, 0, 0, 0u64);
-            for v in island {
+            for v in component {
                 if from[v].max(to[v]) == UNREACHED {
                     outside = outside.saturating_add(heaviest(v as u32));
                 } else {
@@ -117,13 +117,13 @@ impl Layout {
             }
             [back, exit, outside].into_iter().fold(out, u64::saturating_add)
         };
-        self.order.all_islands().map(bound).max().unwrap_or(0).min(loose).min(MAX_DISTANCE)
+        self.order.component_ranges().map(bound).max().unwrap_or(0).min(loose).min(MAX_DISTANCE)
     }
 
     /// Drops arcs that are longer than the way through some hub, and so lie on no shortest path.
     /// Where lengths vary, that is most arcs of a dense graph. It takes a few searches, so it is
     /// done only ahead of many `sources`.
-    pub fn drop_detours(&mut self, sources: usize) {
+    pub fn drop_redundant_arcs(&mut self, sources: usize) {
         const HUBS: usize = 4;
         let n = self.vertices();
         if self.outgoing.weights().is_none() || self.outgoing.arcs() < 8 * n || sources < 16 * HUBS
@@ -170,9 +170,14 @@ mod tests {
     use crate::graph::EdgeList;
     use crate::util::random::Random;
 
-    fn layout(n: usize, ends: Vec<[u32; 2]>, weights: Vec<i64>, directed: bool) -> Layout {
+    fn reordered(
+        n: usize,
+        ends: Vec<[u32; 2]>,
+        weights: Vec<i64>,
+        directed: bool,
+    ) -> ReorderedGraph {
         let list = EdgeList { weights: Some(weights), directed, ..EdgeList::numbered(n, ends) };
-        Layout::in_balls(&list.build().unwrap().0, 16)
+        ReorderedGraph::for_locality(&list.build().unwrap().0, 16)
     }
 
     #[test]
@@ -184,9 +189,9 @@ mod tests {
                 .map(|_| [(); 2].map(|()| random.index(n) as u32))
                 .collect();
             let weights = ends.iter().map(|_| 1 << (30 + random.index(9))).collect();
-            let layout = layout(n, ends, weights, seed % 4 > 0);
-            let all = (0..n as u32).flat_map(|v| sequential::distances(layout.outgoing(), v));
-            assert!(all.filter(|&it| it != UNREACHED).max() <= Some(layout.longest()), "{seed}");
+            let reordered = reordered(n, ends, weights, seed % 4 > 0);
+            let all = (0..n as u32).flat_map(|v| sequential::distances(reordered.outgoing(), v));
+            assert!(all.filter(|&it| it != UNREACHED).max() <= Some(reordered.longest()), "{seed}");
         }
     }
 
@@ -194,6 +199,6 @@ mod tests {
     fn a_one_way_dead_end_leaves_the_longest_tight() {
         let ends: Vec<_> = (1..100).flat_map(|v| [[0, v], [v, 0]]).chain([[7, 100]]).collect();
         let weights = vec![1 << 40; ends.len()];
-        assert_eq!(layout(101, ends, weights, true).longest(), 3 << 40);
+        assert_eq!(reordered(101, ends, weights, true).longest(), 3 << 40);
     }
 }

@@ -5,10 +5,10 @@ use std::time::Instant;
 use crate::Result;
 use crate::runtime::device::kernels::BITS_COUNT;
 use crate::runtime::device::{Device, Queue};
-use crate::runtime::job::Watch;
+use crate::runtime::job::WorkerContext;
 use crate::util::memory::Pages;
 use crate::util::random::Random;
-use crate::util::simd::{Isa, Level, Line, dispatch, prefetch};
+use crate::util::simd::{Isa, SimdLevel, Vec512, dispatch, prefetch};
 
 /// How long a measurement runs, at least.
 const SECONDS: f64 = 0.1;
@@ -19,8 +19,8 @@ pub fn of_device(device: &dyn Device) -> Result<f64> {
     let wanted = if info.software { 1 << 16 } else { 1 << 26 };
     let len = info.buffer_words.min(wanted).min(info.memory as usize / 8) / 2;
     let (words, counts) = (device.allocate(2 * len)?, device.holding(&[0u64])?);
-    let mut watch = Watch::default();
-    let mut queue = Queue::new(device, &mut watch);
+    let mut context = WorkerContext::default();
+    let mut queue = Queue::new(device, &mut context);
     queue.fill(&words, 2 * len, 1)?;
     let mut passes = 1;
     loop {
@@ -46,9 +46,9 @@ pub fn of_device(device: &dyn Device) -> Result<f64> {
 /// The bytes a second at which all threads read cache lines at random, each from its own array of
 /// `bytes`. That is the limit of the bit matrix on the CPU.
 pub fn at_random(bytes: usize) -> Result<f64> {
-    let simd = Level::chosen()?;
+    let simd = SimdLevel::chosen()?;
     let rates = rayon::broadcast(|thread| {
-        let lines = Pages::filled(bytes / size_of::<Line>(), Line([1; 8]))?;
+        let lines = Pages::filled(bytes / size_of::<Vec512>(), Vec512([1; 8]))?;
         let mut random = Random::new(0, thread.index() as u64);
         let picks: Vec<u32> =
             (0..4 * lines.len()).map(|_| random.index(lines.len()) as u32).collect();
@@ -57,14 +57,14 @@ pub fn at_random(bytes: usize) -> Result<f64> {
             std::hint::black_box(dispatch!(simd, isa => gather(isa, &lines, &picks)));
             passes += 1;
         }
-        Ok((passes * picks.len() * size_of::<Line>()) as f64 / start.elapsed().as_secs_f64())
+        Ok((passes * picks.len() * size_of::<Vec512>()) as f64 / start.elapsed().as_secs_f64())
     });
     rates.into_iter().sum()
 }
 
 #[inline(always)]
-fn gather(isa: impl Isa, lines: &[Line], picks: &[u32]) -> Line {
-    let mut all = Line::ZERO;
+fn gather(isa: impl Isa, lines: &[Vec512], picks: &[u32]) -> Vec512 {
+    let mut all = Vec512::ZERO;
     for (&now, &soon) in picks.iter().zip(&picks[160..]) {
         prefetch(lines, soon as usize);
         all = isa.or(all, lines[now as usize]);

@@ -34,7 +34,7 @@ pub trait Collectives: Sync {
 
 impl dyn Collectives + '_ {
     /// Rank 0's `value`, on every rank.
-    pub fn agree<T: Serialize + DeserializeOwned>(&self, value: T) -> Result<T> {
+    pub fn broadcast_value<T: Serialize + DeserializeOwned>(&self, value: T) -> Result<T> {
         match (self.size(), self.rank()) {
             (1, _) => Ok(value),
             (_, 0) => self.broadcast(encode(&value)).map(|_| value),
@@ -51,7 +51,7 @@ impl dyn Collectives + '_ {
     }
 
     /// The sum of `value` over all ranks.
-    pub fn total(&self, value: u64) -> Result<u64> {
+    pub fn all_reduce_sum(&self, value: u64) -> Result<u64> {
         let mut values = [value];
         self.all_reduce(&mut values, u64::wrapping_add).map(|()| values[0])
     }

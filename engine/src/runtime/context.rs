@@ -9,9 +9,9 @@ use crate::{Error, Result};
 
 /// A request to stop, shared by all its clones.
 #[derive(Clone, Debug, Default)]
-pub struct Stop(pub Arc<AtomicBool>);
+pub struct CancelToken(pub Arc<AtomicBool>);
 
-impl Stop {
+impl CancelToken {
     /// Makes the request.
     pub fn request(&self) {
         self.0.store(true, Ordering::Relaxed);
@@ -32,7 +32,7 @@ impl Stop {
 
 /// What a worker has asked of its hardware. These are counts, so they hold for any device.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Traffic {
+pub struct Counters {
     /// The bytes of search state that its kernels read and wrote, where they count them.
     pub bytes: u64,
     /// Kernel launches.
@@ -41,7 +41,7 @@ pub struct Traffic {
     pub readbacks: u64,
 }
 
-impl std::ops::AddAssign for Traffic {
+impl std::ops::AddAssign for Counters {
     fn add_assign(&mut self, other: Self) {
         self.bytes += other.bytes;
         self.dispatches += other.dispatches;
@@ -51,9 +51,9 @@ impl std::ops::AddAssign for Traffic {
 
 /// A device's measured speed, in bytes a second.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Pace(pub f64);
+pub(crate) struct Throughput(pub f64);
 
-impl Default for Pace {
+impl Default for Throughput {
     /// Slower than any card, so that the first submissions are safe.
     fn default() -> Self {
         Self(1e9)
@@ -62,17 +62,17 @@ impl Default for Pace {
 
 /// One worker's line to the scheduler.
 #[derive(Debug, Default)]
-pub struct Watch {
+pub struct WorkerContext {
     /// Whether to go on.
-    pub stop: Stop,
+    pub stop: CancelToken,
     /// What it has moved.
-    pub traffic: Traffic,
-    pub(crate) pace: Pace,
+    pub counters: Counters,
+    pub(crate) throughput: Throughput,
 }
 
-impl Watch {
+impl WorkerContext {
     /// Starts counting.
-    pub fn new(stop: &Stop) -> Self {
+    pub fn new(stop: &CancelToken) -> Self {
         Self { stop: stop.clone(), ..Self::default() }
     }
 }

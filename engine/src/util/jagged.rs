@@ -2,12 +2,12 @@
 
 /// Lists of numbers, end to end.
 #[derive(Clone, Debug)]
-pub struct Lists {
+pub struct Jagged {
     starts: Vec<usize>,
     items: Vec<u32>,
 }
 
-impl<L: IntoIterator<Item = u32>> FromIterator<L> for Lists {
+impl<L: IntoIterator<Item = u32>> FromIterator<L> for Jagged {
     fn from_iter<I: IntoIterator<Item = L>>(lists: I) -> Self {
         let mut all = Self { starts: vec![0], items: Vec::new() };
         lists.into_iter().for_each(|list| all.push(list));
@@ -15,7 +15,7 @@ impl<L: IntoIterator<Item = u32>> FromIterator<L> for Lists {
     }
 }
 
-impl std::ops::Index<usize> for Lists {
+impl std::ops::Index<usize> for Jagged {
     type Output = [u32];
 
     #[inline(always)]
@@ -24,7 +24,7 @@ impl std::ops::Index<usize> for Lists {
     }
 }
 
-impl Lists {
+impl Jagged {
     /// `count` lists, from pairs of a list and an item for it. Items keep their order.
     pub fn grouped(count: usize, pairs: impl Iterator<Item = (u32, u32)> + Clone) -> Self {
         let mut starts = vec![0; count + 2];
@@ -74,15 +74,15 @@ pub fn is_subset(small: &[u32], large: &[u32]) -> bool {
 
 /// Finds the ascending lists that contain a given one.
 pub struct Inclusions<'a> {
-    lists: &'a Lists,
-    holders: &'a Lists,
+    lists: &'a Jagged,
+    holders: &'a Jagged,
     /// Each list as a set of bits, modulo their number. That rules out nearly all pairs.
     sketches: Vec<[u64; 4]>,
 }
 
 impl<'a> Inclusions<'a> {
     /// `holders` is the transpose of `lists`.
-    pub fn new(lists: &'a Lists, holders: &'a Lists) -> Self {
+    pub fn new(lists: &'a Jagged, holders: &'a Jagged) -> Self {
         let sketch = |list: &[u32]| {
             let mut bits = [0; 4];
             list.iter().for_each(|&item| bits[item as usize % 4] |= 1 << (item / 4 % 64));

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
-use farness_engine::runtime::job::Stop;
+use farness_engine::runtime::job::CancelToken;
 
 /// News from a running job.
 #[derive(Clone, Copy, Debug)]
@@ -55,7 +55,7 @@ impl fmt::Debug for Listener {
 
 /// Cancels jobs from another thread. Its clones share one request.
 #[derive(Clone, Debug, Default)]
-pub struct Cancel(pub(crate) Stop);
+pub struct Cancel(pub(crate) CancelToken);
 
 impl Cancel {
     /// Ends the running job, and later ones until a [`reset`](Self::reset). A search that improves

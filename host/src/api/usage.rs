@@ -1,7 +1,7 @@
 //! Who did the work of a job.
 
 use farness_engine::runtime::device::Kind;
-use farness_engine::runtime::job::Traffic;
+use farness_engine::runtime::job::Counters;
 use serde::{Deserialize, Serialize};
 
 /// What a job took.
@@ -37,8 +37,14 @@ pub struct WorkerUsage {
 }
 
 impl WorkerUsage {
-    pub(crate) fn new(kind: Kind, name: String, rank: usize, units: u64, traffic: Traffic) -> Self {
-        let Traffic { bytes, dispatches, readbacks } = traffic;
+    pub(crate) fn new(
+        kind: Kind,
+        name: String,
+        rank: usize,
+        units: u64,
+        counters: Counters,
+    ) -> Self {
+        let Counters { bytes, dispatches, readbacks } = counters;
         Self { kind, name, rank, units, bytes, dispatches, readbacks }
     }
 }

@@ -11,9 +11,9 @@ use farness_engine::util::text::counted;
 use farness_engine::{Error, Result};
 use serde_json::json;
 
-use super::args::input::{self, Input};
+use super::args::input::{self, InputArgs};
 use super::args::list::List;
-use super::args::run::Running;
+use super::args::run::RunArgs;
 use super::terminal::{self, Signals};
 use crate::output::{Report, is_same_file};
 use crate::runtime::cluster::Cluster;
@@ -21,8 +21,8 @@ use crate::runtime::schedule::Scheduler;
 use crate::{EngineOptions, Usage};
 
 /// One command's run, on one rank.
-pub struct Work<'a> {
-    running: &'a Running,
+pub struct Invocation<'a> {
+    running: &'a RunArgs,
     options: EngineOptions,
     scheduler: Scheduler,
     signals: Signals,
@@ -36,9 +36,9 @@ pub struct Work<'a> {
     pub report: Report,
 }
 
-impl<'a> Work<'a> {
+impl<'a> Invocation<'a> {
     /// Finds the devices, so that an absent one shows before a long read.
-    pub fn start(running: &'a Running, cluster: &Arc<Cluster>) -> Result<Self> {
+    pub fn start(running: &'a RunArgs, cluster: &Arc<Cluster>) -> Result<Self> {
         let mut options = running.options();
         options.listener = Some(terminal::listener(running.quiet));
         let (signals, start) = (Signals::catch(&options.cancel)?, Instant::now());
@@ -70,7 +70,7 @@ impl<'a> Work<'a> {
     }
 
     /// Reads the graph, and puts it in the report.
-    pub fn load(&mut self, input: &Input) -> Result<Loaded> {
+    pub fn load(&mut self, input: &InputArgs) -> Result<Loaded> {
         let start = Instant::now();
         let loaded = self
             .scheduler
@@ -88,7 +88,7 @@ impl<'a> Work<'a> {
     pub fn vertices(
         &mut self,
         list: &Option<List>,
-        input: &Input,
+        input: &InputArgs,
         graph: &Graph,
     ) -> Result<Option<Vec<u32>>> {
         let Some(list) = list else { return Ok(None) };
@@ -122,14 +122,14 @@ impl<'a> Work<'a> {
         path: &Option<PathBuf>,
         create: impl FnOnce(&Path) -> Result<T>,
     ) -> Result<Option<T>> {
-        self.signals.soften();
+        self.signals.enable_graceful_stop();
         let path = path.as_deref().filter(|_| self.runner().collectives().rank() == 0);
         path.map(|path| self.require_free(path).and_then(|()| create(path))).transpose()
     }
 
     /// Runs the job, and notes its time and workers.
     pub fn job<T: Send>(&mut self, job: impl FnOnce(&dyn Runner) -> Result<T> + Send) -> Result<T> {
-        self.signals.soften();
+        self.signals.enable_graceful_stop();
         let value;
         (value, self.usage) = self.scheduler.job(job)?;
         Ok(value)
@@ -137,7 +137,7 @@ impl<'a> Work<'a> {
 
     /// Runs a job that opens devices itself. A card in exclusive mode cannot be open here too.
     pub fn job_on_own_devices<T>(&mut self, job: impl FnOnce() -> Result<T>) -> Result<T> {
-        self.signals.soften();
+        self.signals.enable_graceful_stop();
         let start = Instant::now();
         job().inspect(|_| self.usage.seconds = start.elapsed().as_secs_f64())
     }

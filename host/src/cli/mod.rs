@@ -120,8 +120,8 @@ fn require_one_command(parses: bool, ranks: &dyn Collectives) -> Result<()> {
             _ => shared.push(word),
         }
     }
-    let is_same = ranks.agree(shared.clone())? == shared;
-    match ranks.total((!is_same).into())? {
+    let is_same = ranks.broadcast_value(shared.clone())? == shared;
+    match ranks.all_reduce_sum((!is_same).into())? {
         0 => Ok(()),
         _ => Err(Error::Usage(
             "the ranks differ in version or command; only valid --device, --threads and --memory may differ".into(),

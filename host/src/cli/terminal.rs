@@ -76,7 +76,7 @@ impl Signals {
     }
 
     /// From now on they cancel the job, which saves what it has. A second Ctrl-C still ends it.
-    pub fn soften(&self) {
+    pub fn enable_graceful_stop(&self) {
         self.fatal.store(false, Ordering::SeqCst);
     }
 }

@@ -7,11 +7,11 @@ use farness_engine::Result;
 use farness_engine::graph::Graph;
 use serde_json::{Map, Value, json};
 
-use super::{Cell, Staged, map, number};
+use super::{AtomicFile, Cell, map, number};
 
 /// A collection of features that is being written. Coordinates go out as they came in.
 pub struct Features<'a> {
-    file: BufWriter<Staged>,
+    file: BufWriter<AtomicFile>,
     points: &'a [[f64; 2]],
     /// What goes before the next feature.
     lead: &'static str,
@@ -28,7 +28,7 @@ impl<'a> Features<'a> {
     /// Starts the file. It is an error if `graph` has no coordinates.
     pub fn create(path: &Path, graph: &'a Graph) -> Result<Self> {
         let points = &map::coordinates(graph, "GeoJSON")?.points;
-        Ok(Self { file: BufWriter::new(Staged::create(path)?), points, lead: OPENING })
+        Ok(Self { file: BufWriter::new(AtomicFile::create(path)?), points, lead: OPENING })
     }
 
     /// Adds a point for one of `vertices` or a line through more, with a property for each column.

@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 use farness_engine::Result;
 use farness_engine::graph::{Label, Labels};
 
-use super::{Cell, Staged, Table};
+use super::{AtomicFile, Cell, Table};
 
 /// A matrix that is being written, row by row.
 pub struct Matrix {
-    file: Staged,
+    file: AtomicFile,
     labels: Table,
     pending: Vec<u8>,
 }
@@ -29,7 +29,7 @@ impl Matrix {
     /// Starts `NAME.npy` with a row for each of the first `axes` and a column for each of the
     /// second, and lists them in `NAME.labels.csv`.
     pub fn create(path: &Path, names: &Labels, axes: [&[u32]; 2]) -> Result<Self> {
-        let file = Staged::create(path)?;
+        let file = AtomicFile::create(path)?;
         let mut labels = Table::create(&Self::labels_beside(path), &["axis", "index", "vertex"])?;
         for (axis, vertices) in ["source", "target"].into_iter().zip(axes) {
             for (index, &v) in (0..).zip(vertices) {

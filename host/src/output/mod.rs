@@ -8,7 +8,7 @@ pub mod plot;
 mod report;
 mod table;
 
-pub use crate::runtime::atomic_file::{Staged, is_same_file, require_room};
+pub use crate::runtime::atomic_file::{AtomicFile, is_same_file, require_room};
 pub use geojson::Features;
 pub use journal::Journal;
 pub use matrix::Matrix;

@@ -6,7 +6,7 @@ use farness_engine::{Error, Result};
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
-use super::{Staged, real};
+use super::{AtomicFile, real};
 
 const PANEL: (u32, u32) = (640, 420);
 const FONT: &str = "sans-serif";
@@ -45,14 +45,14 @@ pub enum Marks {
 }
 
 /// Starts the file for `--plot`.
-pub fn create(path: &Path) -> Result<Staged> {
+pub fn create(path: &Path) -> Result<AtomicFile> {
     if !path.extension().is_some_and(|name| name.eq_ignore_ascii_case("svg")) {
         return Err(Error::Usage(format!(
             "a plot is SVG, and {} is not; end it in .svg",
             path.display()
         )));
     }
-    Staged::create(path)
+    AtomicFile::create(path)
 }
 
 /// The `panels`, two to a row.

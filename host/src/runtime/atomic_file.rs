@@ -46,13 +46,13 @@ pub fn require_room(path: &Path, bytes: f64, cure: &str) -> Result<()> {
 
 /// A file that is written beside its place, and moved there by [`Self::commit`]. Dropping it
 /// leaves the place as it was. A pipe or a terminal is written directly.
-pub struct Staged {
+pub struct AtomicFile {
     path: PathBuf,
     file: File,
     temporary: Option<TempPath>,
 }
 
-impl Staged {
+impl AtomicFile {
     /// Starts the file, so that a place that cannot be written shows before the work is done.
     pub fn create(path: &Path) -> Result<Self> {
         let refused = |cause| Error::io(format!("write {}", path.display()), cause);
@@ -107,7 +107,7 @@ impl Staged {
     }
 }
 
-impl Write for Staged {
+impl Write for AtomicFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.file.write(bytes)
     }

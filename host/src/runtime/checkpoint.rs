@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::ranges::Ranges;
-use crate::runtime::atomic_file::Staged;
+use crate::runtime::atomic_file::AtomicFile;
 
 const MAGIC: &[u8; 8] = b"FARNCKPT";
 const VERSION: u32 = 1;
@@ -54,7 +54,7 @@ impl Checkpoint {
         let bytes = match std::fs::read(&self.path) {
             // Find out now, not in an hour, whether it can be written.
             Err(cause) if cause.kind() == ErrorKind::NotFound => {
-                return Staged::create(&self.path).map(|_| None);
+                return AtomicFile::create(&self.path).map(|_| None);
             }
             read => read.map_err(|cause| Error::io(format!("read {path}"), cause))?,
         };
@@ -88,7 +88,7 @@ impl Checkpoint {
         let outcome = saved().and_then(|saved| {
             let mut bytes = [&MAGIC[..], &VERSION.to_le_bytes(), &encode(&saved)].concat();
             bytes.extend(xxh3_64(&bytes).to_le_bytes());
-            let mut file = Staged::create(&self.path)?;
+            let mut file = AtomicFile::create(&self.path)?;
             file.write_all(&bytes).and_then(|()| file.sync()).map_err(|cause| file.error(cause))?;
             file.commit()
         });

@@ -3,21 +3,21 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::dependency::Gain;
-use super::reduced_graph::{Batches, Core, Part};
-use super::wide_float::{Big, Count, SAFE};
+use super::dependency::Dependency;
+use super::reduced_graph::{Batches, PartialScores, ReducedGraph};
+use super::wide_float::{Count, SAFE, WideFloat};
 use crate::Result;
-use crate::paths::multi_source::Reach;
-use crate::paths::reordered::Layout;
+use crate::paths::multi_source::DistanceStats;
+use crate::paths::reordered::ReorderedGraph;
 use crate::paths::sequential::UNREACHED;
-use crate::runtime::job::Stop;
+use crate::runtime::job::CancelToken;
 
-pub fn bytes(layout: &Layout) -> u64 {
-    (88 * layout.vertices() + 8 * layout.outgoing().arcs()) as u64
+pub fn bytes(reordered: &ReorderedGraph) -> u64 {
+    (88 * reordered.vertices() + 8 * reordered.outgoing().arcs()) as u64
 }
 
-pub struct Plain<'a> {
-    core: &'a Core,
+pub struct BrandesSerial<'a> {
+    reduced: &'a ReducedGraph,
     distances: Vec<u64>,
     /// The fewest arcs of length zero on a shortest path.
     zeros: Vec<u32>,
@@ -29,15 +29,15 @@ pub struct Plain<'a> {
     heap: BinaryHeap<Reverse<u128>>,
     /// For each vertex its count, and what it passes back of betweenness and stress.
     small: Vec<[f64; 3]>,
-    big: Vec<[Big; 3]>,
+    big: Vec<[WideFloat; 3]>,
 }
 
-impl<'a> Plain<'a> {
-    pub fn new(core: &'a Core) -> Self {
-        let (n, arcs) = (core.layout.vertices(), core.layout.outgoing().arcs());
+impl<'a> BrandesSerial<'a> {
+    pub fn new(reduced: &'a ReducedGraph) -> Self {
+        let (n, arcs) = (reduced.reordered.vertices(), reduced.reordered.outgoing().arcs());
         let (order, starts, heap, small, big) = Default::default();
         Self {
-            core,
+            reduced,
             distances: vec![UNREACHED; n],
             zeros: vec![0; n],
             order,
@@ -55,15 +55,15 @@ impl<'a> Plain<'a> {
         (self.distances[source as usize], self.zeros[source as usize]) = (0, 0);
         self.starts.clear();
         self.starts.push(0);
-        match self.core.layout.outgoing().weights() {
+        match self.reduced.reordered.outgoing().weights() {
             None => self.search_by_hops(source),
             Some(lengths) => self.search_by_lengths(source, lengths),
         }
     }
 
     fn search_by_hops(&mut self, source: u32) {
-        let Self { core, distances, order, tight, starts, .. } = self;
-        let (arcs, mut len) = (core.layout.outgoing(), 0);
+        let Self { reduced, distances, order, tight, starts, .. } = self;
+        let (arcs, mut len) = (reduced.reordered.outgoing(), 0);
         order.push(source);
         while let Some(&u) = order.get(starts.len() - 1) {
             let next = distances[u as usize] + 1;
@@ -81,8 +81,8 @@ impl<'a> Plain<'a> {
     }
 
     fn search_by_lengths(&mut self, source: u32, lengths: &[i64]) {
-        let Self { core, distances, zeros, order, tight, starts, heap, .. } = self;
-        let (arcs, mut len) = (core.layout.outgoing(), 0);
+        let Self { reduced, distances, zeros, order, tight, starts, heap, .. } = self;
+        let (arcs, mut len) = (reduced.reordered.outgoing(), 0);
         let key = |distance: u64, zeros: u32, v: u32| {
             u128::from(distance) << 64 | u128::from(zeros) << 32 | u128::from(v)
         };
@@ -130,9 +130,14 @@ impl<'a> Plain<'a> {
     }
 
     /// Adds the last search to `part`, unless a count passes `limit`.
-    fn score<C: Count>(&self, state: &mut Vec<[C; 3]>, limit: f64, part: &mut Part) -> bool {
-        let (core, targets, zero) =
-            (self.core, self.core.layout.outgoing().targets(), C::from(0.0));
+    fn score<C: Count>(
+        &self,
+        state: &mut Vec<[C; 3]>,
+        limit: f64,
+        part: &mut PartialScores,
+    ) -> bool {
+        let (reduced, targets, zero) =
+            (self.reduced, self.reduced.reordered.outgoing().targets(), C::from(0.0));
         let steps = || {
             self.order
                 .iter()
@@ -153,34 +158,41 @@ impl<'a> Plain<'a> {
                 .for_each(|v| state[v][0] = state[v][0] + paths);
         }
 
-        let (own, mut reach) = (C::from(core.masses[source as usize].into()), Reach::default());
+        let (own, mut reach) =
+            (C::from(reduced.multiplicities[source as usize].into()), DistanceStats::default());
         for (u, arcs) in steps().rev() {
             let (paths, mut back) = (state[u][0], [zero; 2]);
-            let gain = |back: [C; 2]| Gain::of(back.map(|back| (own * paths * back).into()));
+            let dependency =
+                |back: [C; 2]| Dependency::of(back.map(|back| (own * paths * back).into()));
             for &arc in arcs {
                 let [_, betweenness, stress] = state[targets[arc] as usize];
                 back = [back[0] + betweenness, back[1] + stress];
-                if core.needs.edges {
-                    part.edges[core.edge_of[arc] as usize] += gain([betweenness, stress]);
+                if reduced.requested.edges {
+                    part.edges[reduced.edge_of[arc] as usize] += dependency([betweenness, stress]);
                 }
             }
-            let mass = C::from(core.masses[u].into());
-            state[u] = [paths, back[0] + mass / paths, back[1] + mass];
+            let multiplicity = C::from(reduced.multiplicities[u].into());
+            state[u] = [paths, back[0] + multiplicity / paths, back[1] + multiplicity];
             if u == source as usize {
                 part.sources.push((source, reach, back[1].into()));
             } else {
-                part.vertices[u] += gain(back);
-                reach = reach.and(core.reached(u as u32, self.distances[u] >> core.shift));
+                part.vertices[u] += dependency(back);
+                reach = reach.and(reduced.reached(u as u32, self.distances[u] >> reduced.shift));
             }
         }
         true
     }
 }
 
-impl Batches for Plain<'_> {
+impl Batches for BrandesSerial<'_> {
     const LANES: usize = 1;
 
-    fn run(&mut self, sources: &[u32], part: &mut Part, stop: &Stop) -> Result<bool> {
+    fn run(
+        &mut self,
+        sources: &[u32],
+        part: &mut PartialScores,
+        stop: &CancelToken,
+    ) -> Result<bool> {
         let (mut small, mut big) = (std::mem::take(&mut self.small), std::mem::take(&mut self.big));
         for &source in sources {
             stop.check()?;

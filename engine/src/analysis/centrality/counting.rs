@@ -1,37 +1,37 @@
 //! The job that counts paths. Its items are the sources of the folded graph, and all routes give
 //! the same parts, so workers of any kind can share a run or resume it.
 
-use super::brandes_phast::Roads;
-use super::brandes_phast::down_graph::{self, Descent};
+use super::brandes_phast::BrandesPhast;
+use super::brandes_phast::down_graph::{self, DownGraph};
 use super::brandes_phast::lane_distances::K;
-use super::brandes_serial::Plain;
-use super::degree_one::Forest;
-use super::dependency::{Counted, Gain, Needs};
-use super::reduced_graph::{Batches, Core, Part};
+use super::brandes_serial::BrandesSerial;
+use super::degree_one::PrunedTrees;
+use super::dependency::{Counted, Dependency, Requested};
+use super::reduced_graph::{Batches, PartialScores, ReducedGraph};
 use super::{brandes_batched, gpu};
 use crate::Result;
 use crate::graph::Graph;
 use crate::graph::symmetry::Orbits;
-use crate::paths::contraction::{Aim, Hierarchy};
+use crate::paths::contraction::{ContractionParams, Hierarchy};
 use crate::paths::multi_source::lanes::is_wide;
-use crate::paths::multi_source::{Algorithm, Probe, Reach, time_to_contract};
+use crate::paths::multi_source::{Algorithm, DistanceStats, GraphProfile, time_to_contract};
 use crate::runtime::device::Device;
 use crate::runtime::job::{self, Job, PerNode, Plan, Runner, Worker};
-use crate::util::simd::Level;
+use crate::util::simd::SimdLevel;
 
-enum Route {
-    Plain,
-    Lanes,
-    Roads(Box<PerNode<Descent>>),
+enum Variant {
+    BrandesSerial,
+    BrandesBatched,
+    BrandesPhast(Box<PerNode<DownGraph>>),
 }
 
 struct Counting<'a> {
     graph: &'a Graph,
-    core: PerNode<Core>,
+    reduced: PerNode<ReducedGraph>,
     sources: Vec<u32>,
-    route: Route,
+    variant: Variant,
     cpu_seconds: f64,
-    simd: Level,
+    simd: SimdLevel,
 }
 
 /// Counts the paths from the `sample`, or from all vertices. Returns the method too.
@@ -39,7 +39,7 @@ pub fn count(
     graph: &Graph,
     sample: Option<&[u32]>,
     orbits: &Orbits,
-    needs: Needs,
+    requested: Requested,
     algorithm: Algorithm,
     runner: &dyn Runner,
 ) -> Result<(Counted, Algorithm)> {
@@ -47,35 +47,38 @@ pub fn count(
     // Many files list an undirected graph as arcs both ways. It folds just as well.
     let is_mutual =
         sample.is_none() && (!graph.is_directed() || graph.outgoing() == graph.incoming());
-    let forest = if is_mutual { Forest::new(graph) } else { Forest::bare(n) };
-    let folded = is_mutual.then(|| graph.induced(&forest.core).into_undirected());
-    let core = Core::new(folded.as_ref().unwrap_or(graph), &forest, needs);
+    let trees = if is_mutual { PrunedTrees::new(graph) } else { PrunedTrees::bare(n) };
+    let folded = is_mutual.then(|| graph.induced(&trees.kept).into_undirected());
+    let reduced = ReducedGraph::new(folded.as_ref().unwrap_or(graph), &trees, requested);
     let chosen = sample.map_or_else(|| orbits.sources(), <[u32]>::to_vec);
     let in_core: Vec<u32> = chosen
         .iter()
-        .filter_map(|v| forest.core.binary_search(v).ok())
+        .filter_map(|v| trees.kept.binary_search(v).ok())
         .map(|at| at as u32)
         .collect();
-    let mut sources = core.layout.numbers(&in_core);
+    let mut sources = reduced.reordered.numbers(&in_core);
     sources.sort_unstable();
-    let (route, cpu_seconds) = choose(&core, &sources, algorithm, runner)?;
-    let core = PerNode::new(core, &runner.resources());
-    let job = Counting { graph, core, sources, route, cpu_seconds, simd: Level::chosen()? };
+    let (variant, cpu_seconds) = choose(&reduced, &sources, algorithm, runner)?;
+    let reduced = PerNode::new(reduced, &runner.resources());
+    let job =
+        Counting { graph, reduced, sources, variant, cpu_seconds, simd: SimdLevel::chosen()? };
     let part = runner.sum(&job)?;
 
-    let whole = |v: u32| forest.core[job.core.layout.order.old()[v as usize] as usize] as usize;
-    let (mut vertices, mut ends) = (vec![Gain::default(); n], vec![(Reach::default(), 0.0); n]);
-    (0..).zip(part.vertices).for_each(|(v, gain)| vertices[whole(v)] = gain);
+    let whole =
+        |v: u32| trees.kept[job.reduced.reordered.order.old()[v as usize] as usize] as usize;
+    let (mut vertices, mut ends) =
+        (vec![Dependency::default(); n], vec![(DistanceStats::default(), 0.0); n]);
+    (0..).zip(part.vertices).for_each(|(v, dependency)| vertices[whole(v)] = dependency);
     part.sources.into_iter().for_each(|(v, reach, paths)| ends[whole(v)] = (reach, paths));
-    orbits.complete(&mut vertices, |mut sum, gain| {
-        sum += gain;
+    orbits.complete(&mut vertices, |mut sum, dependency| {
+        sum += dependency;
         sum
     });
     orbits.complete(&mut ends, |a, b| (a.0.and(b.0), a.1 + b.1));
 
     let list: Vec<_> = graph
         .edge_list()
-        .filter(|_| needs.edges)
+        .filter(|_| requested.edges)
         .map(|(u, v, _)| (u as usize, v as usize))
         .collect();
     // An edge of the folded graph takes half its gain to each of two arcs, or both halves to one edge.
@@ -83,12 +86,12 @@ pub fn count(
         let keys = if graph.is_directed() { [(u, v), (v, u)] } else { [(u.min(v), u.max(v)); 2] };
         keys.iter().filter_map(|key| list.binary_search(key).ok()).collect::<Vec<_>>()
     };
-    let mut edges = vec![Gain::default(); list.len()];
-    for ((u, v, _), gain) in job.core.layout.edges().zip(part.edges) {
+    let mut edges = vec![Dependency::default(); list.len()];
+    for ((u, v, _), dependency) in job.reduced.reordered.edges().zip(part.edges) {
         let places = both_ways(whole(u), whole(v));
         match is_mutual {
-            true => places.into_iter().for_each(|edge| edges[edge] += gain.times(0.5)),
-            false => edges[places[0]] = gain,
+            true => places.into_iter().for_each(|edge| edges[edge] += dependency.times(0.5)),
+            false => edges[places[0]] = dependency,
         }
     }
     complete_edges(&mut edges, orbits, |edge| {
@@ -96,28 +99,28 @@ pub fn count(
         both_ways(u, v)[0]
     });
 
-    let ran = match (&job.route, runner.resources().all_threads, graph.is_weighted()) {
-        (Route::Roads(_), ..) => Algorithm::Phast,
-        (Route::Plain, 1.., true) => Algorithm::Dijkstra,
-        (Route::Plain, 1.., false) => Algorithm::Bfs,
+    let ran = match (&job.variant, runner.resources().all_threads, graph.is_weighted()) {
+        (Variant::BrandesPhast(_), ..) => Algorithm::Phast,
+        (Variant::BrandesSerial, 1.., true) => Algorithm::Dijkstra,
+        (Variant::BrandesSerial, 1.., false) => Algorithm::Bfs,
         _ => Algorithm::Mslc,
     };
     let (reach, paths): (Vec<_>, _) = ends.into_iter().unzip();
     let mut counted =
-        Counted { vertices, edges, reach: if needs.reach { reach } else { Vec::new() } };
-    forest.unfold(graph, &mut counted, paths, both_ways);
+        Counted { vertices, edges, reach: if requested.reach { reach } else { Vec::new() } };
+    trees.unfold(graph, &mut counted, paths, both_ways);
     Ok((counted, ran))
 }
 
 /// As [`Orbits::complete`], for edges. An edge's cycle may be shorter than the symmetry's order.
-fn complete_edges(edges: &mut [Gain], orbits: &Orbits, image: impl Fn(usize) -> usize) {
+fn complete_edges(edges: &mut [Dependency], orbits: &Orbits, image: impl Fn(usize) -> usize) {
     let mut done = vec![orbits.order() == 1; edges.len()];
     for first in 0..edges.len() {
         let cycle = std::iter::successors(Some(first), |&edge| {
             (!done[first]).then(|| image(edge)).filter(|&next| next != first)
         });
         let (cycle, mut sum): (Vec<_>, _) =
-            (cycle.filter(|_| !done[first]).collect(), Gain::default());
+            (cycle.filter(|_| !done[first]).collect(), Dependency::default());
         cycle.iter().for_each(|&edge| sum += edges[edge]);
         for &edge in &cycle {
             (edges[edge], done[edge]) = (sum.times((orbits.order() / cycle.len()) as f64), true);
@@ -127,39 +130,44 @@ fn complete_edges(edges: &mut [Gain], orbits: &Orbits, image: impl Fn(usize) -> 
 
 /// The route for CPU workers, and the seconds that it would take one thread.
 fn choose(
-    core: &Core,
+    reduced: &ReducedGraph,
     sources: &[u32],
     wanted: Algorithm,
     runner: &dyn Runner,
-) -> Result<(Route, f64)> {
-    let (layout, resources) = (&core.layout, runner.resources());
-    let (probe, weighted) = (Probe::new(layout, sources), layout.outgoing().weights().is_some());
+) -> Result<(Variant, f64)> {
+    let (reordered, resources) = (&reduced.reordered, runner.resources());
+    let (profile, weighted) =
+        (GraphProfile::new(reordered, sources), reordered.outgoing().weights().is_some());
     wanted.require_suitable(weighted, resources.all_threads)?;
-    let plain = if weighted { 1.5 * probe.dijkstra() } else { 4.0 * probe.bfs() };
-    let lanes_fit = brandes_batched::bytes(layout) <= resources.memory;
+    let plain = if weighted { 1.5 * profile.dijkstra() } else { 4.0 * profile.bfs() };
+    let lanes_fit = brandes_batched::bytes(reordered) <= resources.memory;
     let usual = match wanted {
-        Algorithm::Bfs | Algorithm::Dijkstra => return Ok((Route::Plain, plain)),
-        _ if weighted || !lanes_fit => (Route::Plain, plain),
-        _ => (Route::Lanes, plain / if probe.is_road_like() { 1.5 } else { 4.0 }),
+        Algorithm::Bfs | Algorithm::Dijkstra => return Ok((Variant::BrandesSerial, plain)),
+        _ if weighted || !lanes_fit => (Variant::BrandesSerial, plain),
+        _ => (Variant::BrandesBatched, plain / if profile.is_road_like() { 1.5 } else { 4.0 }),
     };
     let obstacles = [
         (resources.all_threads == 0, "phast counts paths only on the CPU"),
-        (core.needs.squares, "phast gives no standard errors"),
-        (core.has_zeros, "these lengths have too many digits and zeros for phast"),
+        (reduced.requested.squares, "phast gives no standard errors"),
+        (reduced.has_zeros, "these lengths have too many digits and zeros for phast"),
     ];
     let obstacle = obstacles.into_iter().find_map(|(holds, cause)| holds.then_some(cause));
-    let passes = down_graph::seconds(layout.vertices(), layout.outgoing().arcs(), sources.len());
-    let Some(seconds) = time_to_contract(wanted, layout, &probe, [passes, usual.1]) else {
+    let passes =
+        down_graph::seconds(reordered.vertices(), reordered.outgoing().arcs(), sources.len());
+    let Some(seconds) = time_to_contract(wanted, reordered, &profile, [passes, usual.1]) else {
         return Ok(usual);
     };
-    let aim = Aim::paths(core.longest, seconds);
+    let aim = ContractionParams::paths(reduced.longest, seconds);
     let hierarchy =
-        obstacle.map_or_else(|| Hierarchy::new(layout, aim, runner.stop()), |_| Ok(None))?;
-    let descent = hierarchy.map(|hierarchy| Descent::new(core, hierarchy));
-    if let Some(descent) = descent.filter(|it| it.bytes() <= resources.memory) {
-        let seconds = descent.seconds(sources.len());
+        obstacle.map_or_else(|| Hierarchy::new(reordered, aim, runner.stop()), |_| Ok(None))?;
+    let down_graph = hierarchy.map(|hierarchy| DownGraph::new(reduced, hierarchy));
+    if let Some(down_graph) = down_graph.filter(|it| it.bytes() <= resources.memory) {
+        let seconds = down_graph.seconds(sources.len());
         if seconds < usual.1 || wanted == Algorithm::Phast {
-            return Ok((Route::Roads(PerNode::new(descent, &resources).into()), seconds));
+            return Ok((
+                Variant::BrandesPhast(PerNode::new(down_graph, &resources).into()),
+                seconds,
+            ));
         }
     } else if wanted == Algorithm::Phast && runner.collectives().rank() == 0 {
         let cause = obstacle.unwrap_or("phast finds no hierarchy that fits in memory");
@@ -169,66 +177,76 @@ fn choose(
 }
 
 impl Counting<'_> {
-    /// A worker that falls back on `plain` for the batches that `route` cannot count.
-    fn worker<'a, B: Batches + 'a>(&'a self, core: &'a Core, mut route: B) -> Worker<'a, Part> {
+    /// A worker that falls back on `plain` for the batches that `variant` cannot count.
+    fn worker<'a, B: Batches + 'a>(
+        &'a self,
+        reduced: &'a ReducedGraph,
+        mut variant: B,
+    ) -> Worker<'a, PartialScores> {
         let mut plain = None;
-        Worker::new(B::LANES, move |unit, watch| {
-            let mut part = core.blank();
+        Worker::new(B::LANES, move |unit, context| {
+            let mut part = reduced.blank();
             for batch in self.sources[unit].chunks(B::LANES) {
-                if !route.run(batch, &mut part, &watch.stop)? {
-                    plain.get_or_insert_with(|| Plain::new(core)).run(
+                if !variant.run(batch, &mut part, &context.stop)? {
+                    plain.get_or_insert_with(|| BrandesSerial::new(reduced)).run(
                         batch,
                         &mut part,
-                        &watch.stop,
+                        &context.stop,
                     )?;
                 }
             }
-            route.finish(&mut part);
+            variant.finish(&mut part);
             Ok(part)
         })
     }
 }
 
 impl Job for Counting<'_> {
-    type Part = Part;
+    type Part = PartialScores;
 
     fn plan(&self) -> Plan {
-        let (layout, scored) =
-            (&self.core.layout, self.core.masses.len() + self.core.edge_of.len());
-        let bytes = match &self.route {
-            Route::Plain => super::brandes_serial::bytes(layout),
-            Route::Lanes => brandes_batched::bytes(layout),
-            Route::Roads(descent) => descent.bytes(),
+        let (reordered, scored) = (
+            &self.reduced.reordered,
+            self.reduced.multiplicities.len() + self.reduced.edge_of.len(),
+        );
+        let bytes = match &self.variant {
+            Variant::BrandesSerial => super::brandes_serial::bytes(reordered),
+            Variant::BrandesBatched => brandes_batched::bytes(reordered),
+            Variant::BrandesPhast(down_graph) => down_graph.bytes(),
         };
         Plan {
             items: self.sources.len(),
             noun: "sources",
-            hint: (!self.core.needs.squares)
+            hint: (!self.reduced.requested.squares)
                 .then_some("--sample 1000 would estimate betweenness and stress far sooner"),
             cpu_seconds: self.cpu_seconds,
-            cpu_bytes: bytes + (scored * size_of::<Gain>()) as u64,
-            check: Some(&gpu::CHECK),
+            cpu_bytes: bytes + (scored * size_of::<Dependency>()) as u64,
+            check: Some(&gpu::SELF_TEST),
             ..Plan::default()
         }
     }
 
     fn fingerprint(&self) -> Option<u64> {
-        let Core { layout, needs, .. } = &*self.core;
-        let items = (layout.order.old(), &self.sources);
-        Some(job::fingerprint(&("paths", self.graph.fingerprint(), items, needs)))
+        let ReducedGraph { reordered, requested, .. } = &*self.reduced;
+        let items = (reordered.order.old(), &self.sources);
+        Some(job::fingerprint(&("paths", self.graph.fingerprint(), items, requested)))
     }
 
-    fn cpu_worker(&self, node: usize) -> Result<Worker<'_, Part>> {
-        let core = self.core.on(node);
-        Ok(match &self.route {
-            Route::Plain => self.worker(core, Plain::new(core)),
-            Route::Lanes => self.worker(core, brandes_batched::Lanes::new(core, self.simd)?),
-            Route::Roads(descent) if is_wide(core.longest) => {
-                self.worker(core, Roads::<u64, K>::new(core, descent.on(node), self.simd))
+    fn cpu_worker(&self, node: usize) -> Result<Worker<'_, PartialScores>> {
+        let reduced = self.reduced.on(node);
+        Ok(match &self.variant {
+            Variant::BrandesSerial => self.worker(reduced, BrandesSerial::new(reduced)),
+            Variant::BrandesBatched => {
+                self.worker(reduced, brandes_batched::BrandesBatched::new(reduced, self.simd)?)
             }
-            Route::Roads(descent) => {
-                self.worker(core, Roads::<u32, { K / 2 }>::new(core, descent.on(node), self.simd))
-            }
+            Variant::BrandesPhast(down_graph) if is_wide(reduced.longest) => self.worker(
+                reduced,
+                BrandesPhast::<u64, K>::new(reduced, down_graph.on(node), self.simd),
+            ),
+            Variant::BrandesPhast(down_graph) => self.worker(
+                reduced,
+                BrandesPhast::<u32, { K / 2 }>::new(reduced, down_graph.on(node), self.simd),
+            ),
         })
     }
 
@@ -236,7 +254,7 @@ impl Job for Counting<'_> {
         &'a self,
         device: &'a dyn Device,
         memory: u64,
-    ) -> Result<Vec<Worker<'a, Part>>> {
-        gpu::workers(device, memory, &self.core, &self.sources)
+    ) -> Result<Vec<Worker<'a, PartialScores>>> {
+        gpu::workers(device, memory, &self.reduced, &self.sources)
     }
 }

@@ -4,11 +4,11 @@ use std::ops::AddAssign;
 
 use serde::{Deserialize, Serialize};
 
-use crate::paths::multi_source::Reach;
+use crate::paths::multi_source::DistanceStats;
 
 /// What is wanted beside the betweenness of vertices.
 #[derive(Clone, Copy, Debug, Serialize)]
-pub struct Needs {
+pub struct Requested {
     pub stress: bool,
     pub edges: bool,
     /// For standard errors.
@@ -18,13 +18,13 @@ pub struct Needs {
 
 /// What sources add to the betweenness and the stress of a vertex or an edge.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub struct Gain {
+pub struct Dependency {
     pub sums: [f64; 2],
     /// The sums of the squares of what each source adds.
     pub squares: [f64; 2],
 }
 
-impl Gain {
+impl Dependency {
     /// What one source adds.
     #[inline(always)]
     pub fn of(sums: [f64; 2]) -> Self {
@@ -39,7 +39,7 @@ impl Gain {
     }
 }
 
-impl AddAssign for Gain {
+impl AddAssign for Dependency {
     #[inline(always)]
     fn add_assign(&mut self, other: Self) {
         for kind in 0..2 {
@@ -51,7 +51,7 @@ impl AddAssign for Gain {
 
 /// Scores over ordered pairs, in the order of the graph's vertices and edges.
 pub struct Counted {
-    pub vertices: Vec<Gain>,
-    pub edges: Vec<Gain>,
-    pub reach: Vec<Reach>,
+    pub vertices: Vec<Dependency>,
+    pub edges: Vec<Dependency>,
+    pub reach: Vec<DistanceStats>,
 }

@@ -1,18 +1,18 @@
 //! Rows of `f64` lanes, one lane for each source of a batch. A mask has a bit for each lane.
 
-use super::reduced_graph::Core;
-use crate::util::simd::{Isa, Line};
+use super::reduced_graph::ReducedGraph;
+use crate::util::simd::{Isa, Vec512};
 
 /// Eight lanes in each of `K` lines.
-pub type Row<const K: usize> = [Line; K];
+pub type Row<const K: usize> = [Vec512; K];
 
 /// What a vertex passes back, of betweenness and of stress.
-pub type Back<const K: usize> = [Row<K>; 2];
+pub type BackwardTerms<const K: usize> = [Row<K>; 2];
 
 /// The row whose line `k` is an expression. A closure might not be inlined.
 macro_rules! lines {
     ($k:ident => $line:expr) => {{
-        let mut row = [Line::ZERO; K];
+        let mut row = [Vec512::ZERO; K];
         for ($k, line) in row.iter_mut().enumerate() {
             *line = $line;
         }
@@ -32,10 +32,10 @@ pub fn set<const K: usize>(row: &mut Row<K>, lane: usize, value: f64) {
 }
 
 /// The mass of each lane's source.
-pub fn source_masses<const K: usize>(core: &Core, sources: &[u32]) -> Row<K> {
-    let mut row = [Line::ZERO; K];
+pub fn source_multiplicities<const K: usize>(reduced: &ReducedGraph, sources: &[u32]) -> Row<K> {
+    let mut row = [Vec512::ZERO; K];
     for (lane, &source) in sources.iter().enumerate() {
-        set(&mut row, lane, core.masses[source as usize].into());
+        set(&mut row, lane, reduced.multiplicities[source as usize].into());
     }
     row
 }
@@ -58,7 +58,7 @@ pub fn mul<const K: usize>(isa: impl Isa, a: &Row<K>, b: &Row<K>) -> Row<K> {
 
 #[inline(always)]
 pub fn times<const K: usize>(isa: impl Isa, a: &Row<K>, factor: f64) -> Row<K> {
-    mul(isa, a, &[Line::of_f64(factor); K])
+    mul(isa, a, &[Vec512::of_f64(factor); K])
 }
 
 /// `a + b` in the lanes of `mask`, and `a` in the others.
@@ -69,7 +69,7 @@ pub fn add_where<const K: usize>(isa: impl Isa, mask: u32, a: &Row<K>, b: &Row<K
 
 /// The dot product of the first rows, and that of the second.
 #[inline(always)]
-pub fn dots<const K: usize>(isa: impl Isa, a: [&Row<K>; 2], b: &Back<K>) -> [f64; 2] {
+pub fn dots<const K: usize>(isa: impl Isa, a: [&Row<K>; 2], b: &BackwardTerms<K>) -> [f64; 2] {
     let (mut first, mut second) = (isa.mul(a[0][0], b[0][0]), isa.mul(a[1][0], b[1][0]));
     for k in 1..K {
         first = isa.add(first, isa.mul(a[0][k], b[0][k]));
@@ -84,20 +84,20 @@ pub fn dots<const K: usize>(isa: impl Isa, a: [&Row<K>; 2], b: &Back<K>) -> [f64
 pub fn pass<const K: usize>(
     isa: impl Isa,
     mask: u32,
-    (to, counts): (&mut Back<K>, &Row<K>),
-    from: &Back<K>,
+    (to, counts): (&mut BackwardTerms<K>, &Row<K>),
+    from: &BackwardTerms<K>,
     multiple: f64,
 ) -> [f64; 2] {
-    let mut flows = [Line::ZERO; 2];
+    let mut arc_dependencies = [Vec512::ZERO; 2];
     for k in 0..K {
-        let weights = isa.keep64(mask >> (8 * k), Line::of_f64(multiple));
+        let weights = isa.keep64(mask >> (8 * k), Vec512::of_f64(multiple));
         for kind in 0..2 {
             let sent = isa.mul(from[kind][k], weights);
             to[kind][k] = isa.add(to[kind][k], sent);
-            flows[kind] = isa.add(flows[kind], isa.mul(sent, counts[k]));
+            arc_dependencies[kind] = isa.add(arc_dependencies[kind], isa.mul(sent, counts[k]));
         }
     }
-    isa.sums(flows[0], flows[1])
+    isa.sums(arc_dependencies[0], arc_dependencies[1])
 }
 
 #[inline(always)]

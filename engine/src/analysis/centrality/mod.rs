@@ -1,6 +1,6 @@
 //! `centrality`: closeness, graph centrality, stress and betweenness, exact or sampled.
 //!
-//! Scores that need only distances ride on a [`Sweep`]. Stress and betweenness need shortest paths
+//! Scores that need only distances ride on a [`MultiSource`]. Stress and betweenness need shortest paths
 //! counted, by Brandes's method: from each source count the paths σ to every vertex, then walk back
 //! from the farthest. Over each arc v → w of a shortest path, `b(v) += 1/σ(w) + b(w)` and
 //! `s(v) += 1 + s(w)`; v then gains `σ(v) b(v)` of betweenness and `σ(v) s(v)` of stress. That pass
@@ -23,17 +23,17 @@ mod reduced_graph;
 mod verify;
 mod wide_float;
 
-pub use gpu::CHECK;
+pub use gpu::SELF_TEST;
 pub use metrics::Metrics;
 pub use verify::verify;
 
 use crate::graph::symmetry::{Orbits, Symmetry};
 use crate::graph::{Decimal, Graph};
-use crate::paths::multi_source::{Algorithm, Reach, Sweep, Want};
+use crate::paths::multi_source::{Algorithm, DistanceStats, MultiSource, Output};
 use crate::runtime::job::Runner;
 use crate::util::random::Random;
 use crate::{Error, Result};
-use dependency::{Counted, Gain, Needs};
+use dependency::{Counted, Dependency, Requested};
 
 /// Which scores to compute, and how.
 #[derive(Clone, Debug)]
@@ -156,7 +156,7 @@ pub fn centrality(
 
     let ((searched, unit), mut reach) = (options.algorithm.simplified(graph), Vec::new());
     if metrics.needs_paths() {
-        let needs = Needs {
+        let requested = Requested {
             stress: metrics.stress,
             edges: options.edges,
             squares: sample.is_some(),
@@ -166,7 +166,7 @@ pub fn centrality(
             &searched,
             sample.as_deref(),
             &orbits,
-            needs,
+            requested,
             options.algorithm,
             runner,
         )?;
@@ -183,12 +183,13 @@ pub fn centrality(
     }
     // Reciprocals do not carry over from a folded tree's root, so they take a sweep of their own.
     if metrics.harmonic || !metrics.needs_paths() {
-        let want = Want::Reach { harmonic: metrics.harmonic };
-        let sweep = Sweep::new(&searched, &orbits.sources(), want, options.algorithm, runner)?;
-        reach = sweep.run(runner)?.reach;
-        orbits.complete(&mut reach, Reach::and);
+        let want = Output::PerVertex { harmonic: metrics.harmonic };
+        let searches =
+            MultiSource::new(&searched, &orbits.sources(), want, options.algorithm, runner)?;
+        reach = searches.run(runner)?.reach;
+        orbits.complete(&mut reach, DistanceStats::and);
         if !metrics.needs_paths() {
-            result.algorithm = sweep.algorithm();
+            result.algorithm = searches.algorithm();
         }
     }
     reach.iter_mut().for_each(|reach| *reach = reach.stretched(unit));
@@ -197,7 +198,7 @@ pub fn centrality(
 }
 
 impl Centrality {
-    fn take_distances(&mut self, graph: &Graph, reach: &[Reach], metrics: Metrics) {
+    fn take_distances(&mut self, graph: &Graph, reach: &[DistanceStats], metrics: Metrics) {
         let (scale, others) = (graph.scale(), graph.vertices() as f64 - 1.0);
         let over = |value: f64, length: &Decimal| {
             if length.units() > 0 { value / length.to_f64() } else { 0.0 }
@@ -238,12 +239,15 @@ impl Centrality {
             }
         };
         let exact = self.exact;
-        let scores = |gains: &[Gain], kind: usize, factor: f64| Scores {
-            values: gains.iter().map(|gain| gain.sums[kind] * (n / k) * factor).collect(),
-            errors: gains
+        let scores = |dependencies: &[Dependency], kind: usize, factor: f64| Scores {
+            values: dependencies
+                .iter()
+                .map(|dependency| dependency.sums[kind] * (n / k) * factor)
+                .collect(),
+            errors: dependencies
                 .iter()
                 .filter(|_| !exact)
-                .map(|gain| error(gain.sums[kind], gain.squares[kind]) * factor)
+                .map(|dependency| error(dependency.sums[kind], dependency.squares[kind]) * factor)
                 .collect(),
         };
         let share = |pairs: f64| if options.normalize { 1.0 / pairs.max(1.0) } else { once };

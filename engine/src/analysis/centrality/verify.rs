@@ -1,13 +1,13 @@
 //! Checks scores by Brandes's plain method on one thread, on the graph as it is.
 
-use super::brandes_serial::Plain;
-use super::degree_one::Forest;
-use super::dependency::{Counted, Gain, Needs};
-use super::reduced_graph::{Batches, Core};
+use super::brandes_serial::BrandesSerial;
+use super::degree_one::PrunedTrees;
+use super::dependency::{Counted, Dependency, Requested};
+use super::reduced_graph::{Batches, ReducedGraph};
 use super::{Centrality, CentralityOptions, counting};
 use crate::graph::Graph;
 use crate::graph::symmetry::{Orbits, Symmetry};
-use crate::paths::multi_source::Reach;
+use crate::paths::multi_source::DistanceStats;
 use crate::paths::sequential;
 use crate::runtime::job::Runner;
 use crate::util::random::Random;
@@ -28,12 +28,16 @@ pub fn verify(
     let sources = Random::new(options.seed, 0)
         .sample(n, (sequential::affordable(graph) / 4).min(found.sources));
     // With edges to score, none is dropped.
-    let needs = Needs { stress: true, edges: true, squares: false, reach: true };
-    let core = Core::new(graph, &Forest::bare(n), needs);
-    let mut part = core.blank();
-    Plain::new(&core).run(&core.layout.numbers(&sources), &mut part, runner.stop())?;
+    let requested = Requested { stress: true, edges: true, squares: false, reach: true };
+    let reduced = ReducedGraph::new(graph, &PrunedTrees::bare(n), requested);
+    let mut part = reduced.blank();
+    BrandesSerial::new(&reduced).run(
+        &reduced.reordered.numbers(&sources),
+        &mut part,
+        runner.stop(),
+    )?;
 
-    let mut reach = vec![Reach::default(); n];
+    let mut reach = vec![DistanceStats::default(); n];
     for (&source, (_, own, _)) in sources.iter().zip(part.sources) {
         let row = if metrics.harmonic {
             sequential::distances(graph.outgoing(), source)
@@ -43,10 +47,10 @@ pub fn verify(
         let reciprocals =
             row.into_iter().filter(|&length| length != 0 && length != sequential::UNREACHED);
         reach[source as usize] =
-            Reach { harmonic: reciprocals.map(|length| 1.0 / length as f64).sum(), ..own };
+            DistanceStats { harmonic: reciprocals.map(|length| 1.0 / length as f64).sum(), ..own };
     }
-    let vertices: Vec<Gain> =
-        core.layout.order.new_numbers().iter().map(|&v| part.vertices[v as usize]).collect();
+    let vertices: Vec<Dependency> =
+        reduced.reordered.order.new_numbers().iter().map(|&v| part.vertices[v as usize]).collect();
     let scored = |counted: &Counted| {
         let mut scores =
             Centrality { exact: true, sources: sources.len(), ..Centrality::default() };
@@ -59,7 +63,8 @@ pub fn verify(
     if sources.len() < found.sources && metrics.needs_paths() {
         let orbits = Orbits::new(graph, Symmetry::None)?;
         partial = Some(scored(
-            &counting::count(graph, Some(&sources), &orbits, needs, options.algorithm, runner)?.0,
+            &counting::count(graph, Some(&sources), &orbits, requested, options.algorithm, runner)?
+                .0,
         ));
     }
 
@@ -73,11 +78,11 @@ pub fn verify(
     ] {
         let pairs =
             among.iter().filter_map(|&v| Some((v, *fast.get(v as usize)?, plain[v as usize])));
-        let agree = |fast: f64, plain: f64| {
+        let broadcast_value = |fast: f64, plain: f64| {
             fast == plain || (fast - plain).abs() <= TOLERANCE * plain.min(f64::MAX)
         };
         if let Some((v, fast, plain)) =
-            pairs.into_iter().find(|&(_, fast, plain)| !agree(fast, plain))
+            pairs.into_iter().find(|&(_, fast, plain)| !broadcast_value(fast, plain))
         {
             return Err(Error::wrong(format_args!(
                 "a {name} of {plain} for {}, not {fast}",

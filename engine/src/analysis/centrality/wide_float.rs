@@ -12,11 +12,11 @@ pub trait Count:
 }
 
 impl Count for f64 {}
-impl Count for Big {}
+impl Count for WideFloat {}
 
 /// An `f64` times a power of two of its own.
 #[derive(Clone, Copy, Debug)]
-pub struct Big(f64, i64);
+pub struct WideFloat(f64, i64);
 
 /// `value` times 2 to the power `exponent`, to infinity or zero where that is out of range.
 pub fn scaled(value: f64, exponent: i64) -> f64 {
@@ -25,7 +25,7 @@ pub fn scaled(value: f64, exponent: i64) -> f64 {
     value * power(exponent / 2) * power(exponent - exponent / 2)
 }
 
-impl Big {
+impl WideFloat {
     /// Moves the magnitude of `value` into the exponent.
     fn new(value: f64, exponent: i64) -> Self {
         let own = (value.to_bits() >> 52) as i64 - 1023;
@@ -37,19 +37,19 @@ impl Big {
     }
 }
 
-impl From<f64> for Big {
+impl From<f64> for WideFloat {
     fn from(value: f64) -> Self {
         Self::new(value, 0)
     }
 }
 
-impl From<Big> for f64 {
-    fn from(Big(value, exponent): Big) -> Self {
+impl From<WideFloat> for f64 {
+    fn from(WideFloat(value, exponent): WideFloat) -> Self {
         scaled(value, exponent)
     }
 }
 
-impl Add for Big {
+impl Add for WideFloat {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
@@ -58,7 +58,7 @@ impl Add for Big {
     }
 }
 
-impl Mul for Big {
+impl Mul for WideFloat {
     type Output = Self;
 
     fn mul(self, other: Self) -> Self {
@@ -66,7 +66,7 @@ impl Mul for Big {
     }
 }
 
-impl Div for Big {
+impl Div for WideFloat {
     type Output = Self;
 
     fn div(self, other: Self) -> Self {

@@ -30,7 +30,7 @@ enum Stream {
 pub fn generate(spec: &str, seed: u64) -> Result<Graph> {
     let mut spec = Spec::parse(spec)?;
     let max_weight = spec.optional::<u64>("max-weight")?;
-    let shape = Shape::parse(&mut spec)?;
+    let shape = GraphKind::parse(&mut spec)?;
     spec.finish()?;
 
     let (n, edges) = shape.size();
@@ -51,13 +51,13 @@ pub fn generate(spec: &str, seed: u64) -> Result<Graph> {
     if let Some(max_weight) = max_weight {
         let mut random = Random::new(seed, Stream::Weights as u64);
         // The copies of an edge follow each other and share a weight, which keeps the symmetry.
-        let copies = if let Shape::Regular { copies, .. } = shape { copies } else { 1 };
+        let copies = if let GraphKind::Regular { copies, .. } = shape { copies } else { 1 };
         let draws = std::iter::repeat_with(|| 1 + random.below(max_weight) as i64);
         let weights = draws.flat_map(|weight| std::iter::repeat_n(weight, copies));
         list.weights = Some(weights.take(list.ends.len()).collect());
     }
     let (mut graph, _) = list.build()?;
-    if let Shape::Grid { width, .. } = shape {
+    if let GraphKind::Grid { width, .. } = shape {
         let points =
             (0..graph.vertices()).map(|v| [(v % width) as f64, (v / width) as f64]).collect();
         graph.set_coordinates(Coordinates { points, geographic: false });
@@ -65,13 +65,13 @@ pub fn generate(spec: &str, seed: u64) -> Result<Graph> {
     Ok(graph)
 }
 
-enum Shape {
+enum GraphKind {
     Regular { n: usize, degree: usize, copies: usize },
     Kronecker(Kronecker),
     Grid { width: usize, height: usize },
 }
 
-impl Shape {
+impl GraphKind {
     fn parse(spec: &mut Spec<'_>) -> Result<Self> {
         let shape = match spec.kind {
             "regular" | "symmetric" => {

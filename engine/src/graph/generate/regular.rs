@@ -38,7 +38,7 @@ pub(super) fn edges(n: usize, degree: usize, copies: usize, random: &mut Random)
 fn base_edges(n: usize, degree: usize, random: &mut Random) -> Vec<[u32; 2]> {
     // Swaps mostly fail in a dense graph, and cost more, so scramble its complement.
     let dense = degree > n / 2;
-    let table = Table::scrambled(n, if dense { n - 1 - degree } else { degree }, random);
+    let table = NeighbourTable::scrambled(n, if dense { n - 1 - degree } else { degree }, random);
     let mut edges = Vec::with_capacity(n * degree / 2);
     for u in 0..n as u32 {
         let mut row = table.row(u).to_vec();
@@ -55,12 +55,12 @@ fn base_edges(n: usize, degree: usize, random: &mut Random) -> Vec<[u32; 2]> {
 }
 
 /// The neighbours of every vertex, `degree` to a row.
-struct Table {
+struct NeighbourTable {
     degree: usize,
     neighbours: Vec<u32>,
 }
 
-impl Table {
+impl NeighbourTable {
     fn scrambled(n: usize, degree: usize, random: &mut Random) -> Self {
         /// Each sweep offers every edge four swaps, and one is enough to move it anywhere.
         const SWEEPS: usize = 2;

@@ -2,12 +2,12 @@
 
 use crate::Result;
 use crate::graph::{Coordinates, Labels};
-use crate::io::assemble::{Direction, Edges, Listing};
+use crate::io::assemble::{Direction, Edges, ParsedGraph};
 use crate::io::escape::trim;
 use crate::io::input::at_line;
 use crate::io::limits::{check_room, push};
 use crate::io::names::{Key, Names, Strings};
-use crate::io::{ReadOptions, Reading};
+use crate::io::{ReadOptions, ReadReport};
 use crate::util::text::quoted;
 
 /// A node as it is declared.
@@ -116,7 +116,7 @@ impl Declared {
     }
 
     /// `directed` is the file's default, which is all that a graph without edges has to go by.
-    pub fn finish(mut self, directed: bool, reading: &mut Reading) -> Result<Listing> {
+    pub fn finish(mut self, directed: bool, reading: &mut ReadReport) -> Result<ParsedGraph> {
         for end in self.edges.ends.as_flattened_mut() {
             *end = self.vertex[*end as usize].map_err(|line| {
                 let id = quoted(self.ids.get(*end));
@@ -134,7 +134,7 @@ impl Declared {
         } else {
             Direction::Each(self.arcs.into_iter().map(|own| own.unwrap_or(directed)).collect())
         };
-        let mut listing = Listing::new(ids, self.edges, direction);
+        let mut parsed = ParsedGraph::new(ids, self.edges, direction);
 
         // A label comes before a name.
         let [names, labels] = self.names.each_ref().map(|all| (0..n).map(|v| all.get(v)));
@@ -143,25 +143,25 @@ impl Declared {
         } else {
             names
         };
-        choose_labels(&mut listing, chosen, reading)?;
+        choose_labels(&mut parsed, chosen, reading)?;
 
         let [plane, globe] = self.places;
-        listing.coordinates = [(globe, true), (plane, self.geographic)]
+        parsed.coordinates = [(globe, true), (plane, self.geographic)]
             .into_iter()
             .find(|(points, _)| points.iter().any(is_known))
             .map(|(points, geographic)| Coordinates { points, geographic });
-        Ok(listing)
+        Ok(parsed)
     }
 }
 
 /// Labels the vertices with `names` in place of their ids, if each has one of its own.
 pub(super) fn choose_labels<'a>(
-    listing: &mut Listing,
+    parsed: &mut ParsedGraph,
     mut names: impl Iterator<Item = &'a str> + Clone,
-    reading: &mut Reading,
+    reading: &mut ReadReport,
 ) -> Result<()> {
     if let Some(labels) = distinct(names.clone())? {
-        listing.ids = Some(std::mem::replace(&mut listing.labels, labels));
+        parsed.ids = Some(std::mem::replace(&mut parsed.labels, labels));
     } else if names.any(|name| !name.is_empty()) {
         reading.notes.push("vertices go by their ids, as names are missing or repeated".into());
     }

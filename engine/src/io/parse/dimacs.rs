@@ -4,18 +4,18 @@
 use super::numbered::{self, counts, end_of_line, expected};
 use crate::Result;
 use crate::graph::Labels;
-use crate::io::assemble::{Direction, Listing};
+use crate::io::assemble::{Direction, ParsedGraph};
 use crate::io::input::Text;
 use crate::io::limits::{check_count, check_promise};
-use crate::io::{ReadOptions, Reading};
+use crate::io::{ReadOptions, ReadReport};
 
 const COMMENT: [char; 4] = ['c', 'C', '#', '%'];
 
 pub(super) fn parse(
     text: &mut Text<'_>,
     options: &ReadOptions,
-    reading: &mut Reading,
-) -> Result<Listing> {
+    reading: &mut ReadReport,
+) -> Result<ParsedGraph> {
     let (directed, n, m) = text.first_line(&COMMENT, |line| {
         let lower = line.to_ascii_lowercase();
         let mut words = lower.split_ascii_whitespace();
@@ -54,5 +54,5 @@ pub(super) fn parse(
         check_count(m, listed, if directed { "arcs" } else { "edges" })?;
     }
     reading.weight = Some(format!("the lengths on the `{letter}` lines"));
-    Ok(Listing::new(Labels::counting(1, n as usize), edges, Direction::Said { directed }))
+    Ok(ParsedGraph::new(Labels::counting(1, n as usize), edges, Direction::Said { directed }))
 }

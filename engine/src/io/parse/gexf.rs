@@ -6,9 +6,9 @@ use hashbrown::HashMap;
 use super::declared::{Declared, Link, Node};
 use super::xml::{self, Element, Visitor};
 use crate::Result;
-use crate::io::assemble::Listing;
+use crate::io::assemble::ParsedGraph;
 use crate::io::input::Text;
-use crate::io::{ReadOptions, Reading};
+use crate::io::{ReadOptions, ReadReport};
 
 #[derive(Default)]
 struct State {
@@ -34,8 +34,8 @@ struct Document<'a>(State, &'a ReadOptions);
 pub(super) fn parse(
     text: &mut Text<'_>,
     options: &ReadOptions,
-    reading: &mut Reading,
-) -> Result<Listing> {
+    reading: &mut ReadReport,
+) -> Result<ParsedGraph> {
     let mut document = Document(State::default(), options);
     xml::walk(text, "gexf", &mut document)?;
     let State { declared, directed, dynamic, .. } = document.0;

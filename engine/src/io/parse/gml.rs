@@ -2,10 +2,10 @@
 //! or a list of pairs in brackets. Strings may span lines and hold entities such as `&#233;`.
 
 use super::declared::{Declared, Link, Node};
-use crate::io::assemble::Listing;
+use crate::io::assemble::ParsedGraph;
 use crate::io::input::{Text, at_line};
 use crate::io::limits::{MAX_CELL, MAX_DEPTH, push};
-use crate::io::{ReadOptions, Reading};
+use crate::io::{ReadOptions, ReadReport};
 use crate::util::text::quoted;
 use crate::{Error, Result};
 
@@ -38,8 +38,8 @@ struct Parser<'a> {
 pub(super) fn parse(
     text: &mut Text<'_>,
     options: &ReadOptions,
-    reading: &mut Reading,
-) -> Result<Listing> {
+    reading: &mut ReadReport,
+) -> Result<ParsedGraph> {
     let mut parser = Parser {
         options,
         declared: Declared::default(),

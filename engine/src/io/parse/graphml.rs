@@ -6,10 +6,10 @@ use hashbrown::HashMap;
 use super::declared::{Declared, Link, Node};
 use super::xml::{self, Element, Visitor};
 use crate::Result;
-use crate::io::assemble::Listing;
+use crate::io::assemble::ParsedGraph;
 use crate::io::escape::trim;
 use crate::io::input::{Text, at_line};
-use crate::io::{ReadOptions, Reading};
+use crate::io::{ReadOptions, ReadReport};
 
 struct Document<'a> {
     options: &'a ReadOptions,
@@ -39,8 +39,8 @@ struct Document<'a> {
 pub(super) fn parse(
     text: &mut Text<'_>,
     options: &ReadOptions,
-    reading: &mut Reading,
-) -> Result<Listing> {
+    reading: &mut ReadReport,
+) -> Result<ParsedGraph> {
     let mut document = Document {
         options,
         declared: Declared::default(),

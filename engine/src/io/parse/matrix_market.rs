@@ -5,11 +5,11 @@
 
 use super::numbered::{self, counts, end_of_line, expected};
 use crate::graph::Labels;
-use crate::io::assemble::{Direction, Edges, Listing};
+use crate::io::assemble::{Direction, Edges, ParsedGraph};
 use crate::io::decimal::Number;
 use crate::io::input::Text;
 use crate::io::limits::{check_count, check_promise};
-use crate::io::{ReadOptions, Reading};
+use crate::io::{ReadOptions, ReadReport};
 use crate::{Error, Result};
 
 const BANNER: &str = "%%MatrixMarket matrix coordinate real|integer|pattern general|symmetric";
@@ -47,8 +47,8 @@ impl Banner {
 pub(super) fn parse(
     text: &mut Text<'_>,
     options: &ReadOptions,
-    reading: &mut Reading,
-) -> Result<Listing> {
+    reading: &mut ReadReport,
+) -> Result<ParsedGraph> {
     let banner = text.first_line(&[], |line| {
         Banner::parse(line).ok_or_else(|| expected(BANNER, "Matrix Market", line))
     })?;
@@ -89,7 +89,7 @@ pub(super) fn parse(
     reading.weight = Some("the entries' values".into());
     let direction =
         if banner.general { Direction::Said { directed: true } } else { Direction::Symmetric };
-    Ok(Listing::new(Labels::counting(1, n as usize), edges, direction))
+    Ok(ParsedGraph::new(Labels::counting(1, n as usize), edges, direction))
 }
 
 fn array(text: &mut Text<'_>, n: u64, banner: &Banner, options: &ReadOptions) -> Result<Edges> {

@@ -6,10 +6,10 @@ use std::hash::BuildHasher;
 
 use super::numbered::{counts, expected, vertex};
 use crate::graph::Labels;
-use crate::io::assemble::{Direction, Edges, Listing};
+use crate::io::assemble::{Direction, Edges, ParsedGraph};
 use crate::io::input::Text;
 use crate::io::limits::{check_count, check_promise};
-use crate::io::{ReadOptions, Reading};
+use crate::io::{ReadOptions, ReadReport};
 use crate::{Error, Result};
 
 struct Header {
@@ -39,8 +39,8 @@ impl Header {
 pub(super) fn parse(
     text: &mut Text<'_>,
     options: &ReadOptions,
-    reading: &mut Reading,
-) -> Result<Listing> {
+    reading: &mut ReadReport,
+) -> Result<ParsedGraph> {
     let Header { n, m, skipped, weighted } = text.first_line(&['%', '#'], |line| {
         Header::parse(line).ok_or_else(|| expected("N M [FMT [NCON]]", "METIS", line))
     })?;
@@ -93,5 +93,9 @@ pub(super) fn parse(
         ));
     }
     reading.weight = Some("the edge weights".into());
-    Ok(Listing::new(Labels::counting(1, n as usize), edges, Direction::Said { directed: false }))
+    Ok(ParsedGraph::new(
+        Labels::counting(1, n as usize),
+        edges,
+        Direction::Said { directed: false },
+    ))
 }

@@ -1,4 +1,4 @@
-//! One parser for each text format. Each turns a [`Text`] into a [`Listing`].
+//! One parser for each text format. Each turns a [`Text`] into a [`ParsedGraph`].
 
 mod declared;
 mod dimacs;
@@ -14,17 +14,17 @@ pub(super) mod table;
 mod tsplib;
 mod xml;
 
-use super::assemble::Listing;
+use super::assemble::ParsedGraph;
 use super::input::Text;
-use super::{Format, ReadOptions, Reading};
+use super::{Format, ReadOptions, ReadReport};
 use crate::Result;
 
 pub(super) fn parse(
     format: Format,
     text: &mut Text<'_>,
     options: &ReadOptions,
-    reading: &mut Reading,
-) -> Result<Listing> {
+    reading: &mut ReadReport,
+) -> Result<ParsedGraph> {
     let parser = match format {
         Format::EdgeList | Format::Csv | Format::Tsv | Format::Cedge => table::parse,
         Format::Dimacs => dimacs::parse,

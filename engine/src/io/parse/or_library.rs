@@ -4,16 +4,16 @@
 use super::numbered::{self, counts, end_of_line, expected};
 use crate::Result;
 use crate::graph::{Labels, Repeats};
-use crate::io::assemble::{Direction, Listing};
+use crate::io::assemble::{Direction, ParsedGraph};
 use crate::io::input::Text;
 use crate::io::limits::{check_count, check_promise};
-use crate::io::{ReadOptions, Reading};
+use crate::io::{ReadOptions, ReadReport};
 
 pub(super) fn parse(
     text: &mut Text<'_>,
     options: &ReadOptions,
-    reading: &mut Reading,
-) -> Result<Listing> {
+    reading: &mut ReadReport,
+) -> Result<ParsedGraph> {
     let [n, m, p] = text.first_line(&['#'], |line| {
         let header = counts(line.split_ascii_whitespace()).and_then(|all| all.try_into().ok());
         header.ok_or_else(|| expected("N M P", "OR-Library", line))
@@ -30,6 +30,6 @@ pub(super) fn parse(
     reading.details.push(format!("p = {p}"));
     reading.weight = Some("column 3; of a repeated edge, the last".into());
     let labels = Labels::counting(1, n as usize);
-    let listing = Listing::new(labels, edges, Direction::Said { directed: false });
-    Ok(Listing { repeats: Repeats::Last, ..listing })
+    let parsed = ParsedGraph::new(labels, edges, Direction::Said { directed: false });
+    Ok(ParsedGraph { repeats: Repeats::Last, ..parsed })
 }

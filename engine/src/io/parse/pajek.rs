@@ -5,12 +5,12 @@
 use super::declared::choose_labels;
 use super::numbered::{counts, expected, vertex};
 use crate::graph::{Coordinates, Labels};
-use crate::io::assemble::{Direction, Edges, Listing};
+use crate::io::assemble::{Direction, Edges, ParsedGraph};
 use crate::io::decimal::Number;
 use crate::io::input::{Line, Text};
 use crate::io::limits::{check_count, check_promise, push};
 use crate::io::names::Strings;
-use crate::io::{ReadOptions, Reading};
+use crate::io::{ReadOptions, ReadReport};
 use crate::util::memory;
 use crate::util::text::quoted;
 use crate::{Error, Result};
@@ -46,8 +46,8 @@ struct Network {
 pub(super) fn parse(
     text: &mut Text<'_>,
     options: &ReadOptions,
-    reading: &mut Reading,
-) -> Result<Listing> {
+    reading: &mut ReadReport,
+) -> Result<ParsedGraph> {
     let mut network = Network::default();
     let mut section = None;
     let (mut has_begun, mut has_links) = (false, false);
@@ -191,25 +191,25 @@ impl Network {
         check_count(declared, std::mem::take(&mut self.cells), "matrix values")
     }
 
-    fn finish(self, reading: &mut Reading) -> Result<Listing> {
+    fn finish(self, reading: &mut ReadReport) -> Result<ParsedGraph> {
         let n = self.n as usize;
         let ids = Labels::counting(1, n);
-        let mut listing = Listing::new(ids, self.edges, Direction::Each(self.arcs));
+        let mut parsed = ParsedGraph::new(ids, self.edges, Direction::Each(self.arcs));
         if self.described.is_empty() {
-            return Ok(listing);
+            return Ok(parsed);
         }
         memory::require(32 * self.n, "the vertices' names and places")?;
         let (mut names, mut points) = (vec![""; n], vec![[f64::NAN; 2]; n]);
         for (index, &(v, place)) in self.described.iter().enumerate() {
             (names[v as usize], points[v as usize]) = (self.names.get(index), place);
         }
-        choose_labels(&mut listing, names.into_iter(), reading)?;
+        choose_labels(&mut parsed, names.into_iter(), reading)?;
         // Some writers give every vertex the same place for want of a layout.
         let mut known = points.iter().filter(|point| !point[1].is_nan());
         if known.next().is_some_and(|first| known.any(|point| point != first)) {
-            listing.coordinates = Some(Coordinates { points, geographic: false });
+            parsed.coordinates = Some(Coordinates { points, geographic: false });
         }
-        Ok(listing)
+        Ok(parsed)
     }
 }
 

@@ -3,11 +3,11 @@
 
 use super::declared::{Declared, Node};
 use super::numbered::expected;
-use crate::io::assemble::{Direction, Listing};
+use crate::io::assemble::{Direction, ParsedGraph};
 use crate::io::decimal::Number;
 use crate::io::input::Text;
 use crate::io::limits::{check_count, check_promise};
-use crate::io::{ReadOptions, Reading};
+use crate::io::{ReadOptions, ReadReport};
 use crate::util::memory;
 use crate::util::text::quoted;
 use crate::{Error, Result};
@@ -15,8 +15,8 @@ use crate::{Error, Result};
 pub(super) fn parse(
     text: &mut Text<'_>,
     options: &ReadOptions,
-    reading: &mut Reading,
-) -> Result<Listing> {
+    reading: &mut ReadReport,
+) -> Result<ParsedGraph> {
     let (mut dimension, mut euclidean, mut in_points) = (None, false, false);
     let mut points = Declared::default();
     while let Some(line) = text.next_line()? {
@@ -62,24 +62,24 @@ pub(super) fn parse(
             "TSPLIB needs a DIMENSION and an EDGE_WEIGHT_TYPE; add them, or use --format".into(),
         ));
     };
-    let mut listing = points.finish(false, reading)?;
-    check_count(n, listing.labels.len(), "points")?;
+    let mut parsed = points.finish(false, reading)?;
+    check_count(n, parsed.labels.len(), "points")?;
     let pairs = n * n.saturating_sub(1) / 2;
     check_promise(n, pairs)?;
     memory::require(pairs.saturating_mul(36), format_args!("the complete graph on {n} points"))?;
 
-    let points = listing.coordinates.as_ref().map_or(&[][..], |all| &all.points);
+    let points = parsed.coordinates.as_ref().map_or(&[][..], |all| &all.points);
     let decimals = finest_decimals(points)?;
     let unit = 10f64.powi(decimals.into());
     for (u, p) in (0..).zip(points) {
         for (v, q) in (u + 1..).zip(&points[u as usize + 1..]) {
             let units = (((p[0] - q[0]).powi(2) + (p[1] - q[1]).powi(2)).sqrt() * unit).round();
             let length = Number { mantissa: units as i64, exponent: -decimals, rounded: false };
-            listing.edges.push([u, v], (!options.unweighted).then_some(length))?;
+            parsed.edges.push([u, v], (!options.unweighted).then_some(length))?;
         }
     }
     reading.weight = Some(format!("Euclidean distances, to multiples of 1e{}", -decimals));
-    Ok(Listing { direction: Direction::Symmetric, ..listing })
+    Ok(ParsedGraph { direction: Direction::Symmetric, ..parsed })
 }
 
 /// The most decimals that an `f64` distance has right, and that leave room for the longest path.

@@ -13,17 +13,17 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::row_generation::Sample;
-use crate::location::incumbent::Standing;
-use crate::location::limit::{Effort, Limit};
+use crate::location::incumbent::Incumbent;
+use crate::location::limit::{TimeLimit, WorkBudget};
 use crate::location::problem::Problem;
-use crate::location::set_cover::{Aim, Question, Verdict};
-use crate::location::voronoi::one_center::Round;
+use crate::location::set_cover::{Aim, CoverDecision, Verdict};
+use crate::location::voronoi::one_center::VoronoiRound;
 use crate::location::voronoi::partition::Partition;
-use crate::paths::bounded::Flood;
+use crate::paths::bounded::BoundedDijkstra;
 use crate::paths::sequential::UNREACHED;
-use crate::runtime::job::{Runner, Traffic, encode};
+use crate::runtime::job::{Counters, Runner, encode};
 use crate::util::random::Random;
-use crate::util::simd::Level;
+use crate::util::simd::SimdLevel;
 use crate::util::text::Bytes;
 use crate::{Error, Result};
 
@@ -42,7 +42,7 @@ const NEGLECTED: f32 = 0.9;
 /// All that a checkpoint keeps.
 #[derive(Serialize, Deserialize)]
 pub struct State {
-    pub standing: Standing,
+    pub incumbent: Incumbent,
     pub clients: Vec<u32>,
     pub probes: u64,
 }
@@ -50,12 +50,12 @@ pub struct State {
 /// A search in progress.
 pub struct Exact<'a> {
     problem: &'a Problem<'a>,
-    limit: &'a Limit,
+    limit: &'a TimeLimit,
     runner: &'a dyn Runner,
     fingerprint: u64,
-    simd: Level,
+    simd: SimdLevel,
     random: Random,
-    standing: Standing,
+    incumbent: Incumbent,
     sample: Sample<'a>,
     /// The regions of the last placement that was tried, where the next probe starts.
     partition: Partition,
@@ -70,21 +70,21 @@ impl<'a> Exact<'a> {
         problem: &'a Problem<'a>,
         state: State,
         [seed, fingerprint]: [u64; 2],
-        limit: &'a Limit,
+        limit: &'a TimeLimit,
         runner: &'a dyn Runner,
-    ) -> Result<Standing> {
-        let State { standing, clients, probes } = state;
+    ) -> Result<Incumbent> {
+        let State { incumbent, clients, probes } = state;
         let mut partition = Partition::empty(problem.graph);
-        partition.move_to(problem.graph, &standing.centers);
+        partition.move_to(problem.graph, &incumbent.centers);
         let mut exact = Self {
             problem,
             limit,
             runner,
             fingerprint,
-            simd: Level::chosen()?,
+            simd: SimdLevel::chosen()?,
             random: Random::new(seed, probes),
-            sample: Sample::new(problem, standing.radius.saturating_sub(1)),
-            standing,
+            sample: Sample::new(problem, incumbent.radius.saturating_sub(1)),
+            incumbent,
             partition,
             probes,
             allowance: 20_000_000 + 100 * problem.search_steps() as u64,
@@ -95,28 +95,28 @@ impl<'a> Exact<'a> {
             Err(error) => return Err(error),
         }
         exact.save();
-        runner.credit(None, exact.probes - probes, Traffic::default());
-        Ok(exact.standing)
+        runner.record_work(None, exact.probes - probes, Counters::default());
+        Ok(exact.incumbent)
     }
 
     fn gap(&self) -> u64 {
-        self.standing.radius - self.standing.lower_bound
+        self.incumbent.radius - self.incumbent.lower_bound
     }
 
     /// Probes until the gap is closed. The limit ends it with [`Error::Interrupted`].
     fn close_in(&mut self) -> Result<()> {
         let mut stride = Some(self.gap() / 2);
         while self.gap() > 0 {
-            let (before, mut rise) = (self.standing.radius, Some(self.gap() / 3));
+            let (before, mut rise) = (self.incumbent.radius, Some(self.gap() / 3));
             // The sides take turns, so that a search that is cut short has moved both.
             while stride.or(rise).is_some() {
-                let bound = self.standing.lower_bound;
+                let bound = self.incumbent.lower_bound;
                 stride = stride.map_or(Ok(None), |stride| self.lower_radius(stride))?;
-                if self.standing.lower_bound == bound {
+                if self.incumbent.lower_bound == bound {
                     rise = rise.map_or(Ok(None), |rise| self.raise_bound(rise))?;
                 }
             }
-            stride = Some(if self.standing.radius < before { self.gap() / 6 } else { 0 });
+            stride = Some(if self.incumbent.radius < before { self.gap() / 6 } else { 0 });
             self.allowance = self.allowance.saturating_mul(2);
         }
         Ok(())
@@ -128,57 +128,57 @@ impl<'a> Exact<'a> {
         if self.gap() == 0 {
             return Ok(None);
         }
-        let least = self.standing.radius / NARROW;
+        let least = self.incumbent.radius / NARROW;
         let stride = Some(stride.min(self.gap() / 2)).filter(|&stride| stride > least).unwrap_or(1);
-        let target = self.standing.radius - stride;
+        let target = self.incumbent.radius - stride;
         let is_settled = self.probe(target, Aim::Radius)?;
-        let next = if self.standing.radius <= target { 2 * stride.max(least) } else { stride / 3 };
+        let next = if self.incumbent.radius <= target { 2 * stride.max(least) } else { stride / 3 };
         Ok((is_settled || stride > 1).then_some(next))
     }
 
     /// Probes `rise` above the bound, and returns the next rise unless this side is stuck.
     fn raise_bound(&mut self, rise: u64) -> Result<Option<u64>> {
         let rise = rise.min(self.gap() / 2);
-        if rise <= (self.gap() / 12).max(self.standing.radius / NARROW) {
+        if rise <= (self.gap() / 12).max(self.incumbent.radius / NARROW) {
             return Ok(None);
         }
-        let is_settled = self.probe(self.standing.lower_bound + rise, Aim::Bound)?;
+        let is_settled = self.probe(self.incumbent.lower_bound + rise, Aim::Bound)?;
         Ok(Some(if is_settled { rise } else { rise / 3 }))
     }
 
     /// Tells whether it has settled `radius`, one way or the other.
     fn probe(&mut self, radius: u64, aim: Aim) -> Result<bool> {
         self.probes += 1;
-        let (effort, mut tightenings) = (self.limit.allow(self.allowance), 0..TIGHTENINGS);
-        let is_open = |now: &Standing| (now.lower_bound..now.radius).contains(&radius);
-        while is_open(&self.standing) && effort.spend(self.problem.search_steps()).is_some() {
+        let (budget, mut tightenings) = (self.limit.allow(self.allowance), 0..TIGHTENINGS);
+        let is_open = |now: &Incumbent| (now.lower_bound..now.radius).contains(&radius);
+        while is_open(&self.incumbent) && budget.spend(self.problem.search_steps()).is_some() {
             self.report()?;
             let current = &self.partition.centers[self.problem.fixed.len()..];
             let cover = self.sample.cover(radius, current);
-            effort.spend(50 * cover.size());
+            budget.spend(50 * cover.size());
             let (k, seed) = (self.problem.free(), self.random.bits());
-            let mut question = Question::new(cover, k, seed, self.limit, self.simd);
-            let verdict = question.glance(&effort);
+            let mut decision = CoverDecision::new(cover, k, seed, self.limit, self.simd);
+            let verdict = decision.glance(&budget);
             if verdict.is_none()
                 && tightenings.next().is_some()
-                && self.tighten(&question.shares(), radius)?
+                && self.tighten(&decision.primal(), radius)?
             {
                 continue;
             }
-            match verdict.or_else(|| question.pursue(aim, &effort)) {
-                Some(Verdict::Covered(sites)) => self.attempt(&sites, radius, &effort)?,
-                Some(Verdict::Refused) => {
-                    self.standing.lower_bound = self.sample.next_radius(radius)
+            match verdict.or_else(|| decision.pursue(aim, &budget)) {
+                Some(Verdict::Covered(sites)) => self.attempt(&sites, radius, &budget)?,
+                Some(Verdict::Infeasible) => {
+                    self.incumbent.lower_bound = self.sample.next_radius(radius)
                 }
                 None => break,
             }
         }
-        if is_open(&self.standing) { self.report().map(|()| false) } else { Ok(true) }
+        if is_open(&self.incumbent) { self.report().map(|()| false) } else { Ok(true) }
     }
 
     /// Tries a cover of the sample on the whole graph. Regions that exceed `radius` move to their
     /// 1-centers, and the farthest clients of those that do so before or after join the sample.
-    fn attempt(&mut self, sites: &[u32], radius: u64, effort: &Effort<'_>) -> Result<()> {
+    fn attempt(&mut self, sites: &[u32], radius: u64, budget: &WorkBudget<'_>) -> Result<()> {
         let problem = self.problem;
         let mut centers = self.seated(sites);
         let (mut solved, mut seen, mut missed) =
@@ -186,12 +186,12 @@ impl<'a> Exact<'a> {
         while seen.insert(centers.clone()) {
             self.partition.move_to(problem.graph, &centers);
             let reached = self.partition.radius(problem);
-            self.standing.offer(&centers, reached);
+            self.incumbent.offer(&centers, reached);
             let farthest = self.partition.farthest(problem).into_iter().flatten();
             let beyond = farthest.filter(|&(far, v)| far > radius && self.sample.lacks(v, radius));
             missed.extend(beyond.map(|(_, client)| client));
             if reached == UNREACHED {
-                let is_lost = |v: &&u32| self.partition.claims[**v as usize].distance == UNREACHED;
+                let is_lost = |v: &&u32| self.partition.labels[**v as usize].distance == UNREACHED;
                 missed.extend(problem.clients.iter().find(is_lost));
                 break;
             }
@@ -199,14 +199,15 @@ impl<'a> Exact<'a> {
                 break;
             }
             // A success is polished to the end, as every unit gained may spare a probe.
-            let enough = if reached > radius { radius } else { self.standing.lower_bound };
-            let round = Round::new(problem, &self.partition, enough, &mut solved, self.limit);
-            effort.spend(round.steps() as usize);
+            let enough = if reached > radius { radius } else { self.incumbent.lower_bound };
+            let round =
+                VoronoiRound::new(problem, &self.partition, enough, &mut solved, self.limit);
+            budget.spend(round.steps() as usize);
             for (region, center) in round.solve_here()? {
                 centers[region as usize] = center;
             }
         }
-        self.sample.narrow(self.standing.radius.saturating_sub(1));
+        self.sample.narrow(self.incumbent.radius.saturating_sub(1));
         self.enlist(&missed)
     }
 
@@ -220,31 +221,34 @@ impl<'a> Exact<'a> {
         current.iter().filter_map(seat).copied().collect()
     }
 
-    /// Samples clients that the fractional cover `shares` neglects, which makes its bound
+    /// Samples clients that the fractional cover `primal` neglects, which makes its bound
     /// stronger. Tells whether there were any.
-    fn tighten(&mut self, shares: &[(u32, f32)], radius: u64) -> Result<bool> {
+    fn tighten(&mut self, primal: &[(u32, f32)], radius: u64) -> Result<bool> {
         let Problem { graph, clients, p, .. } = self.problem;
         let mut wanted: Vec<u32> =
             clients.iter().copied().filter(|&v| self.sample.lacks(v, radius)).collect();
         if clients.len() > FEW_CLIENTS {
             let mut service = vec![0.0; graph.vertices()];
-            for shares in shares.chunks(64) {
-                let ball =
-                    |flood: &mut Flood, &(site, _): &_| flood.ball(graph.outgoing(), site, radius);
-                let balls: Vec<_> =
-                    shares.par_iter().map_init(|| Flood::new(graph.vertices()), ball).collect();
-                for (ball, (_, share)) in balls.iter().zip(shares) {
+            for primal in primal.chunks(64) {
+                let ball = |search: &mut BoundedDijkstra, &(site, _): &_| {
+                    search.ball(graph.outgoing(), site, radius)
+                };
+                let balls: Vec<_> = primal
+                    .par_iter()
+                    .map_init(|| BoundedDijkstra::new(graph.vertices()), ball)
+                    .collect();
+                for (ball, (_, share)) in balls.iter().zip(primal) {
                     ball.iter().for_each(|&(v, _)| service[v as usize] += share);
                 }
                 self.report()?;
             }
             // The worst of each region, so that they lie apart.
-            let claim = |v: u32| self.partition.claims[v as usize];
+            let label = |v: u32| self.partition.labels[v as usize];
             wanted.retain(|&v| service[v as usize] < NEGLECTED);
             wanted
-                .sort_by_cached_key(|&v| ((32.0 * service[v as usize]) as u32, !claim(v).distance));
+                .sort_by_cached_key(|&v| ((32.0 * service[v as usize]) as u32, !label(v).distance));
             let mut has_one = vec![false; p + 1];
-            let region = |v: u32| (claim(v).region as usize).min(*p);
+            let region = |v: u32| (label(v).region as usize).min(*p);
             wanted.retain(|&v| !std::mem::replace(&mut has_one[region(v)], true));
         }
         self.enlist(&wanted).map(|()| !wanted.is_empty())
@@ -266,7 +270,7 @@ impl<'a> Exact<'a> {
 
     /// Shows where the search stands, keeps the checkpoint, and ends the search at the limit.
     fn report(&self) -> Result<()> {
-        let Standing { radius, lower_bound, .. } = self.standing;
+        let Incumbent { radius, lower_bound, .. } = self.incumbent;
         let scale = self.problem.graph.scale();
         self.runner.status(&format!(
             "radius {}, lower bound {}, gap {:.2}%, {} clients in {}",
@@ -283,8 +287,8 @@ impl<'a> Exact<'a> {
     }
 
     fn save(&self) {
-        let (standing, clients) = (self.standing.clone(), self.sample.clients().collect());
-        let state = State { standing, clients, probes: self.probes };
+        let (incumbent, clients) = (self.incumbent.clone(), self.sample.clients().collect());
+        let state = State { incumbent, clients, probes: self.probes };
         self.runner.remember(self.fingerprint, self.probes, encode(&state));
     }
 }

@@ -12,14 +12,14 @@ use std::time::Duration;
 
 pub use options::{PCenterMethod, PCenterOptions};
 
-pub use super::voronoi::gpu::CHECK;
+pub use super::voronoi::gpu::SELF_TEST;
 
-use super::feasibility::Anchors;
-use super::incumbent::Standing;
-use super::limit::Limit;
+use super::feasibility::RequiredGroups;
+use super::incumbent::Incumbent;
+use super::limit::TimeLimit;
 use super::problem::Problem;
 use super::voronoi::Voronoi;
-use super::voronoi::partition::{Claim, Partition};
+use super::voronoi::partition::{Partition, VoronoiLabel};
 use crate::graph::{Decimal, Graph, Scale};
 use crate::paths::sequential::{self, UNREACHED};
 use crate::runtime::job::{Runner, decode, fingerprint};
@@ -56,7 +56,7 @@ pub struct PCenter {
     pub optimal: bool,
     /// The first client at the greatest distance.
     pub worst_served: u32,
-    claims: Vec<Claim>,
+    labels: Vec<VoronoiLabel>,
     scale: Scale,
 }
 
@@ -64,8 +64,9 @@ impl PCenter {
     /// The place in [`Self::regions`] of the center nearest to `vertex`, and its distance, unless
     /// no center reaches it. A center serves itself, and other ties go to the first.
     pub fn assignment(&self, vertex: u32) -> Option<(usize, Decimal)> {
-        let claim = self.claims.get(vertex as usize).filter(|&&claim| claim != Claim::NONE)?;
-        Some((claim.region as usize, self.scale.of(claim.distance)))
+        let label =
+            self.labels.get(vertex as usize).filter(|&&label| label != VoronoiLabel::NONE)?;
+        Some((label.region as usize, self.scale.of(label.distance)))
     }
 }
 
@@ -73,11 +74,12 @@ impl PCenter {
 pub fn pcenter(graph: &Graph, options: &PCenterOptions, runner: &dyn Runner) -> Result<PCenter> {
     graph.require_lengths()?;
     let is_exact = options.method == PCenterMethod::Exact;
-    let limit = &Limit::new(options.time_limit.or(is_exact.then_some(EXACT_TIME)), runner.stop());
+    let limit =
+        &TimeLimit::new(options.time_limit.or(is_exact.then_some(EXACT_TIME)), runner.stop());
     let problem = &Problem::new(graph, options)?;
-    let anchors = Anchors::new(problem, limit, runner)?;
+    let required = RequiredGroups::new(problem, limit, runner)?;
     let (clients, lower_bound) = problem.scattered_clients();
-    let mut standing = Standing { centers: Vec::new(), radius: UNREACHED, lower_bound };
+    let mut incumbent = Incumbent { centers: Vec::new(), radius: UNREACHED, lower_bound };
 
     let Problem { p, fixed, sites, clients: served, .. } = problem;
     let meaning = || (options.method.to_string(), graph.fingerprint(), p, fixed, sites, served);
@@ -85,32 +87,32 @@ pub fn pcenter(graph: &Graph, options: &PCenterOptions, runner: &dyn Runner) -> 
     let print = if runner.resources().checkpointed { fingerprint(&(meaning(), seed)) } else { 0 };
     let voronoi = Voronoi { problem, options, limit, runner };
     if !is_exact {
-        voronoi.many_starts(&anchors, &mut standing, print)?;
-        return describe(problem, standing);
+        voronoi.many_starts(&required, &mut incumbent, print)?;
+        return describe(problem, incumbent);
     }
 
     let state = match runner.recall(print)? {
         Some(saved) => decode(&saved)?,
         None => {
-            let anchors = anchors.draw(&clients, &mut Random::new(options.seed, 0));
-            let start = problem.placement(anchors.into_iter().chain(clients.iter().copied()));
-            voronoi.run([start].into_iter(), &mut standing, |_| {})?;
-            State { standing, clients, probes: 0 }
+            let required = required.draw(&clients, &mut Random::new(options.seed, 0));
+            let start = problem.placement(required.into_iter().chain(clients.iter().copied()));
+            voronoi.run([start].into_iter(), &mut incumbent, |_| {})?;
+            State { incumbent, clients, probes: 0 }
         }
     };
-    let (ranks, mut standing) = (runner.collectives(), state.standing.clone());
-    if ranks.rank() == 0 && !standing.centers.is_empty() {
+    let (ranks, mut incumbent) = (runner.collectives(), state.incumbent.clone());
+    if ranks.rank() == 0 && !incumbent.centers.is_empty() {
         if runner.resources().threads == 0 {
             runner.warn("the proof runs on the CPU; only --method voronoi stays on GPUs");
         }
-        standing = Exact::run(problem, state, [options.seed, print], limit, runner)?;
+        incumbent = Exact::run(problem, state, [options.seed, print], limit, runner)?;
     }
-    describe(problem, ranks.agree(standing)?)
+    describe(problem, ranks.broadcast_value(incumbent)?)
 }
 
 /// The result, with its radius from one plain search that knows only the centers.
-fn describe(problem: &Problem<'_>, standing: Standing) -> Result<PCenter> {
-    let Standing { mut centers, lower_bound, radius: claimed } = standing;
+fn describe(problem: &Problem<'_>, incumbent: Incumbent) -> Result<PCenter> {
+    let Incumbent { mut centers, lower_bound, radius: claimed } = incumbent;
     if centers.is_empty() {
         return Err(Error::Interrupted);
     }
@@ -132,11 +134,11 @@ fn describe(problem: &Problem<'_>, standing: Standing) -> Result<PCenter> {
     };
     let mut regions: Vec<_> =
         centers.into_iter().zip(partition.farthest(problem)).map(region).collect();
-    let claims = partition.claims;
-    problem.clients.iter().for_each(|&v| regions[claims[v as usize].region as usize].clients += 1);
+    let labels = partition.labels;
+    problem.clients.iter().for_each(|&v| regions[labels[v as usize].region as usize].clients += 1);
     let (optimal, radius, lower_bound) =
         (radius == lower_bound, scale.of(radius), scale.of(lower_bound));
-    Ok(PCenter { regions, radius, lower_bound, optimal, worst_served, claims, scale })
+    Ok(PCenter { regions, radius, lower_bound, optimal, worst_served, labels, scale })
 }
 
 fn wrong(found: impl std::fmt::Display, claimed: Decimal) -> Error {
@@ -149,10 +151,10 @@ pub fn verify(graph: &Graph, placement: &PCenter, runner: &dyn Runner) -> Result
     for (region, Region { center, .. }) in (0..).zip(&placement.regions) {
         runner.stop().check()?;
         let distances = sequential::distances(graph.outgoing(), *center);
-        for (distance, claim) in distances.into_iter().zip(&placement.claims) {
-            if distance < claim.distance || claim.region == region && distance != claim.distance {
+        for (distance, label) in distances.into_iter().zip(&placement.labels) {
+            if distance < label.distance || label.region == region && distance != label.distance {
                 let found = format_args!("a distance of {}", graph.scale().of(distance));
-                return Err(wrong(found, graph.scale().of(claim.distance)));
+                return Err(wrong(found, graph.scale().of(label.distance)));
             }
         }
     }

@@ -9,13 +9,13 @@ use rayon::prelude::*;
 
 use crate::location::problem::Problem;
 use crate::location::set_cover::Cover;
-use crate::paths::bounded::Flood;
+use crate::paths::bounded::BoundedDijkstra;
 use crate::util::jagged::is_subset;
 
 /// How many of a site's neighbours are asked whether they serve all that it does.
 const NEIGHBOURS: usize = 6;
 
-/// The bytes that a site in a ball may take: there, in the [`Table`], and in a cover.
+/// The bytes that a site in a ball may take: there, in the [`CoverTable`], and in a cover.
 const ENTRY_BYTES: u64 = 24;
 
 /// The sites near a client, nearest first.
@@ -40,12 +40,12 @@ pub struct Sample<'a> {
     balls: Vec<Ball>,
     /// Balls are complete up to this radius.
     reach: u64,
-    table: Table,
+    table: CoverTable,
 }
 
 /// Who serves whom at one radius.
 #[derive(Default)]
-struct Table {
+struct CoverTable {
     radius: u64,
     /// The number of balls that it has taken in.
     balls: usize,
@@ -61,7 +61,7 @@ impl<'a> Sample<'a> {
     /// An empty sample, for radii up to `reach`.
     pub fn new(problem: &'a Problem<'a>, reach: u64) -> Self {
         let (n, from_fixed) = (problem.graph.vertices(), problem.distances_from(&problem.fixed));
-        let table = Table { served: vec![Vec::new(); n], ..Table::default() };
+        let table = CoverTable { served: vec![Vec::new(); n], ..CoverTable::default() };
         Self { problem, from_fixed, is_sampled: vec![false; n], balls: Vec::new(), reach, table }
     }
 
@@ -83,14 +83,14 @@ impl<'a> Sample<'a> {
         let Self { problem, is_sampled, reach, .. } = self;
         let mut clients = clients.to_vec();
         clients.retain(|&v| !std::mem::replace(&mut is_sampled[v as usize], true));
-        let ball = |flood: &mut Flood, client: u32| {
-            let mut near = flood.ball(problem.graph.incoming(), client, *reach);
+        let ball = |search: &mut BoundedDijkstra, client: u32| {
+            let mut near = search.ball(problem.graph.incoming(), client, *reach);
             near.retain(|&(v, _)| problem.is_site[v as usize]);
             let (sites, distances) = near.into_iter().unzip();
             Ball { client, sites, distances }
         };
-        let flood = || Flood::new(problem.graph.vertices());
-        self.balls.par_extend(clients.into_par_iter().map_init(flood, ball));
+        let search = || BoundedDijkstra::new(problem.graph.vertices());
+        self.balls.par_extend(clients.into_par_iter().map_init(search, ball));
     }
 
     /// Forgets the distances beyond `reach`.
@@ -154,7 +154,7 @@ impl<'a> Sample<'a> {
     }
 }
 
-impl Table {
+impl CoverTable {
     fn columns(&self, sites: Vec<u32>) -> Cover {
         let columns = sites.iter().map(|&site| self.served[site as usize].iter().copied());
         Cover::new(columns.collect(), sites, self.rows)

@@ -7,8 +7,8 @@
 use super::relax::{Relaxation, SPLITS};
 use super::split::{Side, TRACE};
 use super::{Cover, Verdict};
-use crate::location::limit::Effort;
-use crate::util::simd::Level;
+use crate::location::limit::WorkBudget;
+use crate::util::simd::SimdLevel;
 
 /// The sweeps for a relaxation that starts from nothing.
 const COLD_SWEEPS: usize = 420;
@@ -21,9 +21,9 @@ const DEEPEST: usize = 200;
 
 /// The means of a search.
 #[derive(Clone, Copy)]
-pub struct Search<'a> {
-    pub simd: Level,
-    pub effort: &'a Effort<'a>,
+pub struct BranchAndBound<'a> {
+    pub simd: SimdLevel,
+    pub budget: &'a WorkBudget<'a>,
     /// Whether threads share the tree. Which cover is found then depends on their timing.
     pub parallel: bool,
 }
@@ -36,8 +36,8 @@ pub struct Root {
 
 impl Root {
     /// The sites of a fractional cover, with their shares.
-    pub fn shares(&self) -> Vec<(u32, f32)> {
-        let rest = self.rest.sites.iter().copied().zip(self.rest.shares.iter().copied());
+    pub fn primal(&self) -> Vec<(u32, f32)> {
+        let rest = self.rest.sites.iter().copied().zip(self.rest.primal.iter().copied());
         rest.filter(|&(_, share)| share > TRACE)
             .chain(self.taken.iter().map(|&v| (v, 1.0)))
             .collect()
@@ -46,22 +46,22 @@ impl Root {
 
 /// What a node leads to.
 enum Next {
-    Refused,
+    Infeasible,
     Narrowed(Box<Cover>),
     Either(Box<[Cover; 2]>),
 }
 
-impl Search<'_> {
+impl BranchAndBound<'_> {
     /// Prepares `cover` for [`Self::decide`], which may need none of that if `k` columns are
     /// plainly too few. `None` if the effort runs out.
     pub fn root(self, cover: Cover, k: usize) -> Option<Root> {
         let mut taken = Vec::new();
-        let mut rest = cover.reduced(&mut taken, self.effort)?;
+        let mut rest = cover.reduced(&mut taken, self.budget)?;
         for _ in 0..COLD_SWEEPS / WARM_SWEEPS {
             if rest.is_hopeless() || rest.viable_columns(k.saturating_sub(taken.len())).is_none() {
                 break;
             }
-            self.effort.spend(WARM_SWEEPS * rest.size())?;
+            self.budget.spend(WARM_SWEEPS * rest.size())?;
             let mut relaxation = Relaxation::new(&rest, &[]);
             relaxation.improve(self.simd, WARM_SWEEPS);
             rest = relaxation.guess(0, Side::With);
@@ -83,15 +83,17 @@ impl Search<'_> {
         depth: usize,
     ) -> Option<Verdict> {
         loop {
-            let reduced = cover.reduced(&mut taken, self.effort).filter(|_| depth <= DEEPEST)?;
+            let reduced = cover.reduced(&mut taken, self.budget).filter(|_| depth <= DEEPEST)?;
             if reduced.is_hopeless() || taken.len() > k {
-                return Some(Verdict::Refused);
+                return Some(Verdict::Infeasible);
             }
             let left = k - taken.len();
             if let Some(rest) = reduced.rounded().filter(|rest| rest.len() <= left) {
                 return Some(Verdict::Covered([taken, rest].concat()));
             }
-            let Some(viable) = reduced.viable_columns(left) else { return Some(Verdict::Refused) };
+            let Some(viable) = reduced.viable_columns(left) else {
+                return Some(Verdict::Infeasible);
+            };
             if 20 * viable.len() < 19 * reduced.sites.len() {
                 cover = reduced.part(&reduced.all_rows(), &viable);
                 continue;
@@ -103,14 +105,14 @@ impl Search<'_> {
                     let block = reduced.part(rows, columns);
                     match self.least(&block, k - taken.len(), depth + 1)? {
                         Verdict::Covered(sites) => taken.extend(sites),
-                        Verdict::Refused => return Some(Verdict::Refused),
+                        Verdict::Infeasible => return Some(Verdict::Infeasible),
                     }
                 }
                 cover = reduced.part(rows, columns);
                 continue;
             }
             match self.weigh(&reduced, left)? {
-                Next::Refused => return Some(Verdict::Refused),
+                Next::Infeasible => return Some(Verdict::Infeasible),
                 Next::Narrowed(narrowed) => cover = *narrowed,
                 Next::Either(children) => return self.either(*children, &taken, k, depth + 1),
             }
@@ -125,25 +127,25 @@ impl Search<'_> {
                 return Some(found);
             }
         }
-        Some(Verdict::Refused)
+        Some(Verdict::Infeasible)
     }
 
     fn either(self, [a, b]: [Cover; 2], taken: &[u32], k: usize, depth: usize) -> Option<Verdict> {
         let explore = |child| {
             let verdict = self.node(child, taken.to_vec(), k, depth);
             if self.parallel && matches!(verdict, Some(Verdict::Covered(_))) {
-                self.effort.cancel();
+                self.budget.cancel();
             }
             verdict
         };
         if !self.parallel {
             return match explore(a)? {
-                Verdict::Refused => explore(b),
+                Verdict::Infeasible => explore(b),
                 found => Some(found),
             };
         }
         match rayon::join(|| explore(a), || explore(b)) {
-            (Some(Verdict::Refused), other) | (other, Some(Verdict::Refused)) => other,
+            (Some(Verdict::Infeasible), other) | (other, Some(Verdict::Infeasible)) => other,
             (first, second) => first.or(second),
         }
     }
@@ -151,7 +153,7 @@ impl Search<'_> {
     /// Strong branching.
     fn weigh(self, cover: &Cover, k: usize) -> Option<Next> {
         const SIDES: [Side; 2] = [Side::With, Side::Without];
-        self.effort.spend((WARM_SWEEPS + 40) * cover.size())?;
+        self.budget.spend((WARM_SWEEPS + 40) * cover.size())?;
         let splits = cover.splits(SPLITS);
         let mut relaxation = Relaxation::new(cover, &splits);
         relaxation.improve(self.simd, WARM_SWEEPS);
@@ -164,7 +166,7 @@ impl Search<'_> {
                     && relaxation.child(split, SIDES[side]).viable_columns(k).is_none()
             });
             match refused {
-                [true, true] => return Some(Next::Refused),
+                [true, true] => return Some(Next::Infeasible),
                 [false, false] => {}
                 [with, _] => settled.push((split, usize::from(with))),
             }
@@ -198,7 +200,7 @@ impl Search<'_> {
 impl Cover {
     /// The sites with more than half a share, if they cover all rows.
     fn rounded(&self) -> Option<Vec<u32>> {
-        let is_taken = |&j: &u32| self.shares[j as usize] > 0.5;
+        let is_taken = |&j: &u32| self.primal[j as usize] > 0.5;
         self.rows.iter().all(|row| row.iter().any(is_taken)).then(|| {
             self.all_columns()
                 .into_iter()
@@ -213,8 +215,8 @@ impl Cover {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::location::limit::Limit;
-    use crate::runtime::job::Stop;
+    use crate::location::limit::TimeLimit;
+    use crate::runtime::job::CancelToken;
     use crate::util::random::Random;
 
     /// Whether `k` of `columns` cover the bits of `open`.
@@ -236,7 +238,8 @@ mod tests {
 
     #[test]
     fn the_search_alone_finds_a_least_cover_and_refuses_a_smaller_one() {
-        let (limit, simd) = (Limit::new(None, &Stop::default()), Level::chosen().unwrap());
+        let (limit, simd) =
+            (TimeLimit::new(None, &CancelToken::default()), SimdLevel::chosen().unwrap());
         for seed in 0..300 {
             let (blocks, height) = [(1, 20), (1, 40), (3, 20)][seed % 3];
             let columns = matrix(blocks, height, &mut Random::new(seed as u64, 0));
@@ -248,11 +251,11 @@ mod tests {
             let sites = (0..columns.len() as u32).collect();
             let cover = Cover::new(lists.collect(), sites, blocks * height);
             let decide = |k| {
-                let effort = &limit.allow(u64::MAX);
-                let search = Search { simd, effort, parallel: seed % 2 == 0 };
+                let budget = &limit.allow(u64::MAX);
+                let search = BranchAndBound { simd, budget, parallel: seed % 2 == 0 };
                 search.decide(&search.root(cover.clone(), k).unwrap(), k).unwrap()
             };
-            assert!(matches!(decide(least - 1), Verdict::Refused), "seed {seed}");
+            assert!(matches!(decide(least - 1), Verdict::Infeasible), "seed {seed}");
             let Verdict::Covered(sites) = decide(least) else { panic!("seed {seed} is refused") };
             let covered = sites.iter().fold(0, |bits, &j| bits | columns[j as usize]);
             assert_eq!((sites.len(), covered.count_ones() as usize), (least, blocks * height));

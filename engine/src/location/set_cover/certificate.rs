@@ -16,7 +16,7 @@ impl Cover {
     pub(super) fn viable_columns(&self, k: usize) -> Option<Vec<u32>> {
         let weights = self.weights();
         let (loads, total) = (self.loads(&weights), sum(&weights));
-        let Some(others) = k.checked_sub(1) else { return self.prices.is_empty().then(Vec::new) };
+        let Some(others) = k.checked_sub(1) else { return self.duals.is_empty().then(Vec::new) };
         let mut greatest = loads.clone();
         if others < greatest.len() {
             greatest.select_nth_unstable_by(others, |a, b| b.cmp(a));
@@ -41,7 +41,7 @@ impl Cover {
     /// The prices as integers, scaled so that no load is above one, then raised where there is room.
     fn weights(&self) -> Vec<u64> {
         let whole = |&price: &f32| ((price * ONE as f32) as u64).min(ONE);
-        let mut weights: Vec<u64> = self.prices.iter().map(whole).collect();
+        let mut weights: Vec<u64> = self.duals.iter().map(whole).collect();
         let heaviest = |loads: &[u64], row: &[u32]| {
             row.iter().map(|&j| loads[j as usize]).max().unwrap_or_default()
         };

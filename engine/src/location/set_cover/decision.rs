@@ -3,12 +3,12 @@
 
 use rayon::prelude::*;
 
-use super::branch::{Root, Search};
+use super::branch::{BranchAndBound, Root};
 use super::local::Swaps;
 use super::{Cover, Verdict};
-use crate::location::limit::{Effort, Limit};
+use crate::location::limit::{TimeLimit, WorkBudget};
 use crate::util::random::Random;
-use crate::util::simd::Level;
+use crate::util::simd::SimdLevel;
 
 /// From this many steps on, threads share a search. Shorter ones stay repeatable.
 const PARALLEL_STEPS: u64 = 100_000_000;
@@ -23,48 +23,48 @@ pub enum Aim {
 }
 
 /// Whether `k` columns cover a matrix. Local search starts from its first `k`.
-pub struct Question<'a> {
+pub struct CoverDecision<'a> {
     cover: Cover,
     k: usize,
     seed: u64,
-    limit: &'a Limit,
-    simd: Level,
+    limit: &'a TimeLimit,
+    simd: SimdLevel,
     root: Option<Root>,
 }
 
-impl<'a> Question<'a> {
-    pub fn new(cover: Cover, k: usize, seed: u64, limit: &'a Limit, simd: Level) -> Self {
+impl<'a> CoverDecision<'a> {
+    pub fn new(cover: Cover, k: usize, seed: u64, limit: &'a TimeLimit, simd: SimdLevel) -> Self {
         Self { cover: cover.without_implied_rows(), k, seed, limit, simd, root: None }
     }
 
-    /// The answer, if it is easy. A failure counts toward `effort`, however little of it is left.
-    pub fn glance(&mut self, effort: &Effort<'_>) -> Option<Verdict> {
+    /// The answer, if it is easy. A failure counts toward `budget`, however little of it is left.
+    pub fn glance(&mut self, budget: &WorkBudget<'_>) -> Option<Verdict> {
         let verdict = self.swap(self.brief()).or_else(|| self.branch(self.brief()));
         if verdict.is_none() {
-            effort.spend(3 * self.brief() as usize);
+            budget.spend(3 * self.brief() as usize);
         }
         verdict
     }
 
-    /// The answer, unless `effort` runs out first.
-    pub fn pursue(&mut self, aim: Aim, effort: &Effort<'_>) -> Option<Verdict> {
+    /// The answer, unless `budget` runs out first.
+    pub fn pursue(&mut self, aim: Aim, budget: &WorkBudget<'_>) -> Option<Verdict> {
         let mut steps = self.brief();
         loop {
             // A search that starts afresh should have time to get beyond the one before.
             steps = steps.saturating_mul(4);
-            let is_last = steps >= effort.left() / 2;
-            steps = if is_last { effort.left().max(steps / 2) } else { steps };
+            let is_last = steps >= budget.left() / 2;
+            steps = if is_last { budget.left().max(steps / 2) } else { steps };
             let found = (aim == Aim::Radius).then(|| self.swap(steps)).flatten();
             let verdict = found.or_else(|| self.branch(steps));
-            if effort.spend(steps as usize).is_none() || verdict.is_some() || is_last {
+            if budget.spend(steps as usize).is_none() || verdict.is_some() || is_last {
                 return verdict;
             }
         }
     }
 
     /// The sites of a fractional cover with their shares, after a [`Self::glance`] has failed.
-    pub fn shares(&self) -> Vec<(u32, f32)> {
-        self.root.as_ref().map(Root::shares).unwrap_or_default()
+    pub fn primal(&self) -> Vec<(u32, f32)> {
+        self.root.as_ref().map(Root::primal).unwrap_or_default()
     }
 
     fn brief(&self) -> u64 {
@@ -77,10 +77,10 @@ impl<'a> Question<'a> {
 
     fn swap(&self, steps: u64) -> Option<Verdict> {
         let threads = Self::threads(steps);
-        let effort = self.limit.allow(steps.saturating_mul(threads as u64));
+        let budget = self.limit.allow(steps.saturating_mul(threads as u64));
         let run = |thread| {
             let random = Random::new(self.seed ^ steps, thread as u64);
-            Swaps::new(&self.cover, self.k, random).run(&effort).inspect(|_| effort.cancel())
+            Swaps::new(&self.cover, self.k, random).run(&budget).inspect(|_| budget.cancel())
         };
         (0..threads).into_par_iter().find_map_any(run).map(Verdict::Covered)
     }
@@ -88,10 +88,11 @@ impl<'a> Question<'a> {
     fn branch(&mut self, steps: u64) -> Option<Verdict> {
         let (simd, threads) = (self.simd, Self::threads(steps));
         if self.root.is_none() {
-            let search = Search { simd, effort: &self.limit.allow(u64::MAX), parallel: false };
+            let search =
+                BranchAndBound { simd, budget: &self.limit.allow(u64::MAX), parallel: false };
             self.root = search.root(self.cover.clone(), self.k);
         }
-        let effort = &self.limit.allow(steps.saturating_mul(threads as u64));
-        Search { simd, effort, parallel: threads > 1 }.decide(self.root.as_ref()?, self.k)
+        let budget = &self.limit.allow(steps.saturating_mul(threads as u64));
+        BranchAndBound { simd, budget, parallel: threads > 1 }.decide(self.root.as_ref()?, self.k)
     }
 }

@@ -4,14 +4,14 @@
 //! uncovered. Rows that stay uncovered grow heavier, which drives the search out of local optima.
 
 use super::Cover;
-use crate::location::limit::Effort;
+use crate::location::limit::WorkBudget;
 use crate::util::random::Random;
 
 /// The steps of effort between two looks at the clock.
 const BATCH: usize = 1 << 15;
 
 #[derive(Clone, Copy)]
-struct Row {
+struct CoverRow {
     weight: i64,
     /// The number of seats whose column covers it.
     count: u32,
@@ -23,7 +23,7 @@ struct Row {
 pub struct Swaps<'a> {
     cover: &'a Cover,
     random: Random,
-    rows: Vec<Row>,
+    rows: Vec<CoverRow>,
     uncovered: Vec<u32>,
     /// The column in each seat.
     seated: Vec<u32>,
@@ -41,7 +41,7 @@ impl<'a> Swaps<'a> {
         let mut swaps = Self {
             cover,
             random,
-            rows: vec![Row { weight: 1, count: 0, seats: 0 }; cover.rows.len()],
+            rows: vec![CoverRow { weight: 1, count: 0, seats: 0 }; cover.rows.len()],
             uncovered: cover.all_rows(),
             seated: vec![0; k],
             losses: vec![0; k],
@@ -53,7 +53,7 @@ impl<'a> Swaps<'a> {
     }
 
     /// The sites of a cover, unless the effort runs out first. A later call goes on from there.
-    pub fn run(&mut self, effort: &Effort<'_>) -> Option<Vec<u32>> {
+    pub fn run(&mut self, budget: &WorkBudget<'_>) -> Option<Vec<u32>> {
         let mut steps = 0;
         loop {
             self.uncovered.retain(|&i| self.rows[i as usize].count == 0);
@@ -70,7 +70,7 @@ impl<'a> Swaps<'a> {
                 self.unseat(seat, old);
             }
             if steps >= BATCH {
-                effort.spend(std::mem::take(&mut steps))?;
+                budget.spend(std::mem::take(&mut steps))?;
             }
         }
     }

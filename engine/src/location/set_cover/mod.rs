@@ -10,10 +10,10 @@ mod local;
 mod relax;
 mod split;
 
-pub use decision::{Aim, Question};
+pub use decision::{Aim, CoverDecision};
 
-use super::limit::Effort;
-use crate::util::jagged::{Inclusions, Lists};
+use super::limit::WorkBudget;
+use crate::util::jagged::{Inclusions, Jagged};
 
 /// What a search has shown.
 #[derive(serde::Serialize, serde::Deserialize)]
@@ -21,29 +21,29 @@ pub enum Verdict {
     /// These sites cover all rows.
     Covered(Vec<u32>),
     /// So few columns do not.
-    Refused,
+    Infeasible,
 }
 
 /// A matrix of zeros and ones, with a guess at the solution of its linear relaxation.
 #[derive(Clone)]
 pub struct Cover {
     /// The columns that cover each row, ascending.
-    rows: Lists,
+    rows: Jagged,
     /// The rows that each column covers, ascending.
-    columns: Lists,
+    columns: Jagged,
     /// The vertex that each column stands for.
     sites: Vec<u32>,
     /// The fraction of each column that the relaxation takes.
-    shares: Vec<f32>,
+    primal: Vec<f32>,
     /// The Lagrangian multiplier of each row.
-    prices: Vec<f32>,
+    duals: Vec<f32>,
 }
 
 impl Cover {
     /// Column `j` stands for `sites[j]`, and covers `columns[j]` of the `height` rows.
-    pub fn new(columns: Lists, sites: Vec<u32>, height: usize) -> Self {
-        let (shares, prices) = (vec![0.0; sites.len()], vec![0.0; height]);
-        Self { rows: columns.transposed(height), columns, sites, shares, prices }
+    pub fn new(columns: Jagged, sites: Vec<u32>, height: usize) -> Self {
+        let (primal, duals) = (vec![0.0; sites.len()], vec![0.0; height]);
+        Self { rows: columns.transposed(height), columns, sites, primal, duals }
     }
 
     /// The number of ones.
@@ -77,7 +77,7 @@ impl Cover {
         for j in (0..kept.len()).rev() {
             if let Some(better) = inclusions.supersets(j).find(|&other| kept[other]) {
                 kept[j] = false;
-                self.shares[better] += self.shares[j];
+                self.primal[better] += self.primal[j];
             }
         }
         marked(&kept)
@@ -91,7 +91,7 @@ impl Cover {
             if kept[i] {
                 for implied in inclusions.supersets(i) {
                     kept[implied] = false;
-                    self.prices[i] += std::mem::take(&mut self.prices[implied]);
+                    self.duals[i] += std::mem::take(&mut self.duals[implied]);
                 }
             }
         }
@@ -104,21 +104,21 @@ impl Cover {
         rows.iter().zip(0..).for_each(|(&row, new)| numbers[row as usize] = Some(new));
         let column =
             |&j: &u32| self.columns[j as usize].iter().filter_map(|&i| numbers[i as usize]);
-        let lists: Lists = columns.iter().map(column).collect();
+        let lists: Jagged = columns.iter().map(column).collect();
         Self {
             rows: lists.transposed(rows.len()),
             columns: lists,
             sites: columns.iter().map(|&j| self.sites[j as usize]).collect(),
-            shares: columns.iter().map(|&j| self.shares[j as usize]).collect(),
-            prices: rows.iter().map(|&i| self.prices[i as usize]).collect(),
+            primal: columns.iter().map(|&j| self.primal[j as usize]).collect(),
+            duals: rows.iter().map(|&i| self.duals[i as usize]).collect(),
         }
     }
 
     /// Drops implied rows and dominated columns, and moves a row's only column to `taken`, for as
     /// long as any of that applies. `None` if the effort runs out.
-    fn reduced(mut self, taken: &mut Vec<u32>, effort: &Effort<'_>) -> Option<Self> {
+    fn reduced(mut self, taken: &mut Vec<u32>, budget: &WorkBudget<'_>) -> Option<Self> {
         while !self.is_hopeless() {
-            effort.spend(15 * self.size())?;
+            budget.spend(15 * self.size())?;
             let (mut rows, columns) = (self.minimal_rows(), self.maximal_columns());
             // The other rows of such a column contain this one, so they have just gone.
             rows.retain(|&row| match self.rows[row as usize] {

@@ -9,7 +9,7 @@ use std::array::from_fn;
 
 use super::Cover;
 use super::split::Side;
-use crate::util::simd::{Level, dispatch};
+use crate::util::simd::{SimdLevel, dispatch};
 
 const LANES: usize = 16;
 
@@ -56,11 +56,11 @@ fn lane(split: usize, side: Side) -> usize {
 pub struct Relaxation<'a> {
     cover: &'a Cover,
     splits: &'a [Vec<u32>],
-    columns: super::Lists,
-    shares: Vec<Lanes>,
+    columns: super::Jagged,
+    primal: Vec<Lanes>,
     /// The most that each share may be.
     caps: Vec<Lanes>,
-    prices: Vec<Lanes>,
+    duals: Vec<Lanes>,
     /// Each row's price plus the penalty on its shortfall: where positive, its next price.
     urges: Vec<Lanes>,
 }
@@ -69,26 +69,26 @@ impl<'a> Relaxation<'a> {
     /// Starts from the guess that `cover` holds.
     pub fn new(cover: &'a Cover, splits: &'a [Vec<u32>]) -> Self {
         let mut rows = cover.rows.clone();
-        let mut prices: Vec<_> = cover.prices.iter().map(|&price| Lanes::all(price)).collect();
+        let mut duals: Vec<_> = cover.duals.iter().map(|&price| Lanes::all(price)).collect();
         let mut demands = vec![Lanes::all(1.0); rows.len()];
         let mut caps = vec![Lanes::all(f32::MAX); cover.sites.len()];
         for (index, split) in splits.iter().enumerate() {
             rows.push(split.iter().copied());
-            prices.push(Lanes::all(0.0));
+            duals.push(Lanes::all(0.0));
             demands.push(Lanes(from_fn(|at| f32::from(at == lane(index, Side::With)))));
             split.iter().for_each(|&j| caps[j as usize].0[lane(index, Side::Without)] = 0.0);
         }
         let urge = |((row, demand), &price): ((&[u32], Lanes), &Lanes)| {
-            let supply: f32 = row.iter().map(|&j| cover.shares[j as usize]).sum();
+            let supply: f32 = row.iter().map(|&j| cover.primal[j as usize]).sum();
             price.with(demand, |price, demand| price + PENALTY * (demand - supply))
         };
-        let urges = rows.iter().zip(demands).zip(&prices).map(urge).collect();
-        let shares = cover.shares.iter().map(|&share| Lanes::all(share)).collect();
-        Self { cover, splits, columns: rows.transposed(caps.len()), shares, caps, prices, urges }
+        let urges = rows.iter().zip(demands).zip(&duals).map(urge).collect();
+        let primal = cover.primal.iter().map(|&share| Lanes::all(share)).collect();
+        Self { cover, splits, columns: rows.transposed(caps.len()), primal, caps, duals, urges }
     }
 
     /// Makes `sweeps` passes over the matrix.
-    pub fn improve(&mut self, simd: Level, sweeps: usize) {
+    pub fn improve(&mut self, simd: SimdLevel, sweeps: usize) {
         dispatch!(simd, _isa => for _ in 0..sweeps {
             self.sweep();
         });
@@ -97,8 +97,8 @@ impl<'a> Relaxation<'a> {
     #[inline(always)]
     fn sweep(&mut self) {
         let urges = &mut self.urges[..];
-        for j in 0..self.shares.len() {
-            let (rows, share) = (&self.columns[j], self.shares[j]);
+        for j in 0..self.primal.len() {
+            let (rows, share) = (&self.columns[j], self.primal[j]);
             let mut gain = Lanes::all(-1.0);
             for &i in rows {
                 gain = gain.with(urges[i as usize], |gain, urge| gain + positive(urge));
@@ -108,13 +108,13 @@ impl<'a> Relaxation<'a> {
             let next = next.with(self.caps[j], |next, cap| if next < cap { next } else { cap });
             let relief = next.with(share, |next, share| PENALTY * (next - share));
             if relief.0.iter().fold(0, |bits, relief| bits | relief.to_bits()) != 0 {
-                self.shares[j] = next;
+                self.primal[j] = next;
                 for &i in rows {
                     urges[i as usize] = urges[i as usize].with(relief, |urge, less| urge - less);
                 }
             }
         }
-        for (price, urge) in self.prices.iter_mut().zip(urges) {
+        for (price, urge) in self.duals.iter_mut().zip(urges) {
             let next = price.with(*urge, |price, urge| positive(price + DAMPING * (urge - price)));
             *urge = urge.with(next.with(*price, |next, price| next - price), |a, b| a + b);
             *price = next;
@@ -124,10 +124,10 @@ impl<'a> Relaxation<'a> {
     /// For each split, an estimate of the optimum on each side: the Lagrangian's current value.
     pub fn estimates(&self) -> Vec<[f32; 2]> {
         let mut value = Lanes::all(0.0);
-        for &share in &self.shares {
+        for &share in &self.primal {
             value = value.with(share, |value, share| value + share);
         }
-        for (&price, &urge) in self.prices.iter().zip(&self.urges) {
+        for (&price, &urge) in self.duals.iter().zip(&self.urges) {
             let term = price.with(urge, |price, urge| price * (urge - price) / PENALTY);
             value = value.with(term, |value, term| value + term);
         }
@@ -137,8 +137,8 @@ impl<'a> Relaxation<'a> {
     /// The cover with the guess of one lane, and none of that lane's restrictions.
     pub fn guess(&self, split: usize, side: Side) -> Cover {
         let pick = |all: &[Lanes]| all.iter().map(|lanes| lanes.0[lane(split, side)]).collect();
-        let prices = pick(&self.prices[..self.cover.rows.len()]);
-        Cover { shares: pick(&self.shares), prices, ..self.cover.clone() }
+        let duals = pick(&self.duals[..self.cover.rows.len()]);
+        Cover { primal: pick(&self.primal), duals, ..self.cover.clone() }
     }
 
     /// The cover on one side of a split.
@@ -147,7 +147,7 @@ impl<'a> Relaxation<'a> {
         if side == Side::Without {
             return child.without(|j| columns.binary_search(j).is_ok());
         }
-        child.require(columns, self.prices[self.cover.rows.len() + split].0[lane(split, side)]);
+        child.require(columns, self.duals[self.cover.rows.len() + split].0[lane(split, side)]);
         child
     }
 }

@@ -24,15 +24,15 @@ impl Cover {
     pub(super) fn splits(&self, most: usize) -> Vec<Vec<u32>> {
         let mut together = vec![0.0f32; self.rows.len()];
         let mut pairs = Vec::new();
-        for (i, row) in self.rows.iter().enumerate().filter(|&(i, _)| self.prices[i] > 0.0) {
-            let used = || row.iter().map(|&j| j as usize).filter(|&j| self.shares[j] > TRACE);
+        for (i, row) in self.rows.iter().enumerate().filter(|&(i, _)| self.duals[i] > 0.0) {
+            let used = || row.iter().map(|&j| j as usize).filter(|&j| self.primal[j] > TRACE);
             for j in used() {
-                self.columns[j].iter().for_each(|&k| together[k as usize] += self.shares[j]);
+                self.columns[j].iter().for_each(|&k| together[k as usize] += self.primal[j]);
             }
             let mut best = (0.0, i, i);
             for k in used().flat_map(|j| &self.columns[j]).map(|&k| k as usize) {
                 let share = std::mem::take(&mut together[k]);
-                let merit = share.min(1.0 - share) * (self.prices[i] * self.prices[k]).sqrt();
+                let merit = share.min(1.0 - share) * (self.duals[i] * self.duals[k]).sqrt();
                 if k != i && merit > best.0 {
                     best = (merit, i, k);
                 }
@@ -43,7 +43,7 @@ impl Cover {
 
         let mut spoken_for = vec![false; self.columns.len()];
         let distinct = |split: &Vec<u32>| {
-            let used = || split.iter().map(|&j| j as usize).filter(|&j| self.shares[j] > TRACE);
+            let used = || split.iter().map(|&j| j as usize).filter(|&j| self.primal[j] > TRACE);
             let is_new = used().any(|j| !spoken_for[j]);
             used().for_each(|j| spoken_for[j] = true);
             is_new
@@ -54,8 +54,8 @@ impl Cover {
         };
         let mut splits: Vec<_> = pairs.iter().map(common).filter(distinct).take(most).collect();
         if splits.is_empty() {
-            let by_share = |&a: &usize, &b: &usize| self.shares[a].total_cmp(&self.shares[b]);
-            splits.extend((0..self.shares.len()).max_by(by_share).map(|j| vec![j as u32]));
+            let by_share = |&a: &usize, &b: &usize| self.primal[a].total_cmp(&self.primal[b]);
+            splits.extend((0..self.primal.len()).max_by(by_share).map(|j| vec![j as u32]));
         }
         splits
     }
@@ -63,7 +63,7 @@ impl Cover {
     /// Adds a row that only the columns of `split` cover.
     pub(super) fn require(&mut self, split: &[u32], price: f32) {
         self.rows.push(split.iter().copied());
-        self.prices.push(price);
+        self.duals.push(price);
         self.columns = self.rows.transposed(self.sites.len());
     }
 

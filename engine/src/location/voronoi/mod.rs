@@ -10,50 +10,50 @@ use std::collections::HashSet;
 
 use serde::{Deserialize, Serialize};
 
-use super::feasibility::Anchors;
-use super::incumbent::Standing;
-use super::limit::Limit;
+use super::feasibility::RequiredGroups;
+use super::incumbent::Incumbent;
+use super::limit::TimeLimit;
 use super::pcenter::options::PCenterOptions;
 use super::problem::Problem;
 use crate::Result;
 use crate::runtime::device::Device;
-use crate::runtime::job::{Runner, Watch, decode, encode};
+use crate::runtime::job::{Runner, WorkerContext, decode, encode};
 use crate::util::random::Random;
-use gpu::{Board, Wiring};
-use one_center::Round;
+use gpu::{DeviceLabels, VoronoiCsr};
+use one_center::VoronoiRound;
 use partition::Partition;
 
 /// About the searches of the whole graph that one start takes.
-const SEARCHES_A_START: f64 = 60.0;
+const SEARCHES_PER_START: f64 = 60.0;
 
 /// The starts that are finished, and the best of them.
 #[derive(Serialize, Deserialize)]
 struct Progress {
     starts: usize,
-    best: Standing,
+    best: Incumbent,
 }
 
 /// Runs starts on all workers of all ranks.
 pub struct Voronoi<'a> {
     pub problem: &'a Problem<'a>,
     pub options: &'a PCenterOptions,
-    pub limit: &'a Limit,
+    pub limit: &'a TimeLimit,
     pub runner: &'a dyn Runner,
 }
 
 /// The whole graph on a device.
-struct Resident<'a> {
+struct DeviceGraph<'a> {
     device: &'a dyn Device,
-    wiring: Wiring,
-    board: Board<'a>,
+    csr: VoronoiCsr,
+    labels: DeviceLabels<'a>,
 }
 
 impl Voronoi<'_> {
     /// Improves `best` by the seeded starts. `fingerprint` is that of its checkpoint.
     pub fn many_starts(
         &self,
-        anchors: &Anchors,
-        best: &mut Standing,
+        required: &RequiredGroups,
+        best: &mut Incumbent,
         fingerprint: u64,
     ) -> Result<()> {
         let Self { problem, options, runner, .. } = *self;
@@ -66,9 +66,9 @@ impl Voronoi<'_> {
             let mut drawn = random.sample(problem.sites.len(), problem.free());
             drawn.iter_mut().for_each(|site| *site = problem.sites[*site as usize]);
             random.shuffle(&mut drawn);
-            problem.placement(anchors.draw(&drawn, &mut random).into_iter().chain(drawn))
+            problem.placement(required.draw(&drawn, &mut random).into_iter().chain(drawn))
         };
-        let save = |starts: usize, best: &Standing| {
+        let save = |starts: usize, best: &Incumbent| {
             let progress = Progress { starts, best: best.clone() };
             runner.remember(fingerprint, starts as u64, encode(&progress));
         };
@@ -89,20 +89,20 @@ impl Voronoi<'_> {
     pub fn run(
         &self,
         starts: impl ExactSizeIterator<Item = Vec<u32>>,
-        best: &mut Standing,
-        mut finished: impl FnMut(&Standing),
+        best: &mut Incumbent,
+        mut finished: impl FnMut(&Incumbent),
     ) -> Result<()> {
-        let steps = starts.len() as f64 * SEARCHES_A_START * self.problem.search_steps() as f64;
+        let steps = starts.len() as f64 * SEARCHES_PER_START * self.problem.search_steps() as f64;
         // Whoever sets a threshold wants the GPUs, however small the job.
         let seconds = self.options.gpu_threshold.map_or(1e-9 * steps, |_| f64::MAX);
-        let devices = self.runner.devices(&gpu::CHECK, seconds)?;
-        let mut resident = None;
+        let devices = self.runner.devices(&gpu::SELF_TEST, seconds)?;
+        let mut device_graph = None;
         if let Some(device) = devices.first() {
-            resident = self.survive(&**device, self.upload(&**device))?;
+            device_graph = self.survive(&**device, self.upload(&**device))?;
         }
         let whole_seconds = if devices.is_empty() { 0.0 } else { seconds };
         for centers in starts {
-            if !self.descend(centers, &mut resident, whole_seconds, best)? {
+            if !self.descend(centers, &mut device_graph, whole_seconds, best)? {
                 break;
             }
             finished(best);
@@ -114,9 +114,9 @@ impl Voronoi<'_> {
     fn descend(
         &self,
         mut centers: Vec<u32>,
-        resident: &mut Option<Resident<'_>>,
+        device_graph: &mut Option<DeviceGraph<'_>>,
         whole_seconds: f64,
-        best: &mut Standing,
+        best: &mut Incumbent,
     ) -> Result<bool> {
         let Self { problem, options, runner, limit } = *self;
         let mut partition = Partition::empty(problem.graph);
@@ -126,19 +126,19 @@ impl Voronoi<'_> {
             if options.full_repartition {
                 partition = Partition::empty(problem.graph);
             }
-            self.repartition(&mut partition, &centers, resident)?;
+            self.repartition(&mut partition, &centers, device_graph)?;
             best.offer(&centers, partition.radius(problem));
-            if runner.collectives().agree(limit.is_reached())? {
+            if runner.collectives().broadcast_value(limit.is_reached())? {
                 return Ok(false);
             }
-            let mut round = Round::new(problem, &partition, 0, &mut solved, limit);
+            let mut round = VoronoiRound::new(problem, &partition, 0, &mut solved, limit);
             (round.gpu_threshold, round.whole_seconds) = (options.gpu_threshold, whole_seconds);
             for (region, center) in runner.sum(&round)? {
                 centers[region as usize] = center;
             }
         }
         // The last round may have been cut short.
-        runner.collectives().agree(!limit.is_reached())
+        runner.collectives().broadcast_value(!limit.is_reached())
     }
 
     /// A GPU makes a start's first partition. Repairs are small, so they go to the CPU if they may.
@@ -146,34 +146,36 @@ impl Voronoi<'_> {
         &self,
         partition: &mut Partition,
         centers: &[u32],
-        resident: &mut Option<Resident<'_>>,
+        device_graph: &mut Option<DeviceGraph<'_>>,
     ) -> Result<()> {
         let for_gpu = partition.centers.is_empty() || self.runner.resources().threads == 0;
-        let damage = partition.reseat(centers);
-        if let Some(Resident { device, wiring, board }) = resident.as_ref().filter(|_| for_gpu) {
-            let mut watch = Watch::default();
+        let invalidated = partition.reseat(centers);
+        if let Some(DeviceGraph { device, csr, labels }) = device_graph.as_ref().filter(|_| for_gpu)
+        {
+            let mut context = WorkerContext::default();
             if self
-                .survive(*device, board.relax(wiring, &mut partition.claims, &mut watch))?
+                .survive(*device, labels.relax(csr, &mut partition.labels, &mut context))?
                 .is_some()
             {
-                self.runner.credit(Some(*device), 0, watch.traffic);
+                self.runner.record_work(Some(*device), 0, context.counters);
                 return Ok(());
             }
-            *resident = None;
+            *device_graph = None;
         }
-        partition.repair(self.problem.graph, &damage);
+        partition.repair(self.problem.graph, &invalidated);
         Ok(())
     }
 
-    fn upload<'d>(&self, device: &'d dyn Device) -> Result<Resident<'d>> {
+    fn upload<'d>(&self, device: &'d dyn Device) -> Result<DeviceGraph<'d>> {
         let arcs = self.problem.graph.incoming();
         gpu::room(device, self.runner.device_memory(device) / 2, arcs.vertices(), arcs.arcs())?;
-        let (wiring, board) = (Wiring::new(device, arcs)?, Board::new(device, arcs.vertices())?);
-        Ok(Resident { device, wiring, board })
+        let (csr, labels) =
+            (VoronoiCsr::new(device, arcs)?, DeviceLabels::new(device, arcs.vertices())?);
+        Ok(DeviceGraph { device, csr, labels })
     }
 
     /// Turns a device's failure into a warning, after which the CPU makes the partitions.
     fn survive<T>(&self, device: &dyn Device, outcome: Result<T>) -> Result<Option<T>> {
-        outcome.map(Some).or_else(|error| self.runner.do_without(device, error).map(|()| None))
+        outcome.map(Some).or_else(|error| self.runner.drop_device(device, error).map(|()| None))
     }
 }

@@ -10,15 +10,15 @@ use rayon::prelude::*;
 
 use super::gpu;
 use super::partition::Partition;
-use super::subgraph::{Subgraph, Way};
+use super::subgraph::{SearchDirection, Subgraph};
 use crate::Result;
 use crate::graph::Adjacency;
-use crate::location::limit::Limit;
+use crate::location::limit::TimeLimit;
 use crate::location::problem::Problem;
 use crate::paths::sequential::Dijkstra;
 use crate::runtime::device::{Device, IN_FLIGHT};
-use crate::runtime::job::{Job, Plan, Watch, Worker, fingerprint};
-use crate::util::jagged::Lists;
+use crate::runtime::job::{Job, Plan, Worker, WorkerContext, fingerprint};
+use crate::util::jagged::Jagged;
 
 /// About the searches that a region takes.
 const SEARCHES: f64 = 5.0;
@@ -34,11 +34,11 @@ struct Open {
 }
 
 /// The regions that may have a better center, largest first.
-pub struct Round<'a> {
+pub struct VoronoiRound<'a> {
     problem: &'a Problem<'a>,
     partition: &'a Partition,
-    limit: &'a Limit,
-    members: Lists,
+    limit: &'a TimeLimit,
+    members: Jagged,
     /// Each vertex's place among the members of its region.
     places: Vec<u32>,
     open: Vec<Open>,
@@ -48,7 +48,7 @@ pub struct Round<'a> {
     pub whole_seconds: f64,
 }
 
-impl<'a> Round<'a> {
+impl<'a> VoronoiRound<'a> {
     /// Takes the regions with a radius above `enough`. `solved` holds a hash of each region as of
     /// its last round, so that one that has not changed since is left alone.
     pub fn new(
@@ -56,9 +56,9 @@ impl<'a> Round<'a> {
         partition: &'a Partition,
         enough: u64,
         solved: &mut [Option<u64>],
-        limit: &'a Limit,
+        limit: &'a TimeLimit,
     ) -> Self {
-        let (members, mut places) = (partition.members(), vec![0; partition.claims.len()]);
+        let (members, mut places) = (partition.members(), vec![0; partition.labels.len()]);
         let mut open = Vec::new();
         let regions = partition.farthest(problem).into_iter().enumerate();
         for (region, farthest) in regions.skip(problem.fixed.len()) {
@@ -103,7 +103,7 @@ impl<'a> Round<'a> {
         let (mut offsets, mut targets, mut lengths) = (vec![0], Vec::new(), Vec::new());
         for &u in &self.members[region as usize] {
             for (v, length) in graph.outgoing().weighted(u) {
-                if self.partition.claims[v as usize].region == region {
+                if self.partition.labels[v as usize].region == region {
                     targets.push(self.places[v as usize]);
                     lengths.push(length);
                 }
@@ -119,7 +119,7 @@ impl<'a> Round<'a> {
     fn one_center(
         &self,
         open: &Open,
-        mut search: impl FnMut(Way, u32, &mut [u64]) -> Result<()>,
+        mut search: impl FnMut(SearchDirection, u32, &mut [u64]) -> Result<()>,
     ) -> Result<Option<Move>> {
         let members = &self.members[open.region as usize];
         let those = |marks: &[bool]| -> Vec<usize> {
@@ -131,14 +131,14 @@ impl<'a> Round<'a> {
         let mut witness = self.places[open.farthest as usize];
         let mut distances = vec![0; members.len()];
         for _ in (0..self.problem.tries).take_while(|_| !self.limit.is_reached()) {
-            search(Way::Toward, witness, &mut distances)?;
+            search(SearchDirection::Toward, witness, &mut distances)?;
             bounds.retain_mut(|(bound, site)| {
                 *bound = distances[*site].max(*bound);
                 *bound < best
             });
             let Some(least) = (0..bounds.len()).min_by_key(|&i| bounds[i]) else { break };
             let (bound, site) = bounds.swap_remove(least);
-            search(Way::From, site as u32, &mut distances)?;
+            search(SearchDirection::From, site as u32, &mut distances)?;
             let (radius, farthest) =
                 clients.iter().map(|&v| (distances[v], v)).fold((0, 0), Ord::max);
             if radius < best {
@@ -156,7 +156,7 @@ impl<'a> Round<'a> {
         let Subgraph { outgoing, incoming } = &self.subgraph(open.region);
         let mut dijkstra = Dijkstra::new(outgoing.vertices());
         self.one_center(open, |way, source, distances| {
-            let arcs = incoming.as_ref().filter(|_| matches!(way, Way::Toward));
+            let arcs = incoming.as_ref().filter(|_| matches!(way, SearchDirection::Toward));
             dijkstra.run(arcs.unwrap_or(outgoing), &[source]);
             distances.copy_from_slice(dijkstra.distances());
             Ok(())
@@ -165,10 +165,10 @@ impl<'a> Round<'a> {
 
     fn worker<'w>(
         &'w self,
-        solve: impl Fn(&Open, &mut Watch) -> Result<Option<Move>> + Send + 'w,
+        solve: impl Fn(&Open, &mut WorkerContext) -> Result<Option<Move>> + Send + 'w,
     ) -> Worker<'w, Vec<Move>> {
-        Worker::new(1, move |unit: Range<usize>, watch: &mut Watch| {
-            self.open[unit].iter().filter_map(|open| solve(open, watch).transpose()).collect()
+        Worker::new(1, move |unit: Range<usize>, context: &mut WorkerContext| {
+            self.open[unit].iter().filter_map(|open| solve(open, context).transpose()).collect()
         })
     }
 
@@ -182,7 +182,7 @@ impl<'a> Round<'a> {
     }
 }
 
-impl Job for Round<'_> {
+impl Job for VoronoiRound<'_> {
     type Part = Vec<Move>;
 
     fn plan(&self) -> Plan {
@@ -192,7 +192,7 @@ impl Job for Round<'_> {
             winds_down: true,
             cpu_seconds: (1e-9 * self.steps()).max(self.whole_seconds),
             cpu_bytes: (60 * vertices + 24 * arcs) as u64,
-            check: Some(&gpu::CHECK),
+            check: Some(&gpu::SELF_TEST),
             costs: Some(self.sizes().map(|size| size as f64).collect()),
             gpu_items: self.gpu_threshold.map(|least| self.sizes().filter(|&n| n >= least).count()),
             ..Plan::default()
@@ -212,11 +212,11 @@ impl Job for Round<'_> {
         let ways = 1 + usize::from(self.problem.graph.is_directed());
         let count = gpu::room(device, memory, vertices, ways * arcs)?.min(IN_FLIGHT);
         let worker = |_| {
-            let board = gpu::Board::new(device, vertices)?;
-            Ok(self.worker(move |open, watch| {
-                let wirings = gpu::Wirings::new(device, &self.subgraph(open.region))?;
+            let labels = gpu::DeviceLabels::new(device, vertices)?;
+            Ok(self.worker(move |open, context| {
+                let region_csr = gpu::RegionCsr::new(device, &self.subgraph(open.region))?;
                 self.one_center(open, |way, source, distances| {
-                    board.search(wirings.leading(way), source, distances, watch)
+                    labels.search(region_csr.leading(way), source, distances, context)
                 })
             }))
         };

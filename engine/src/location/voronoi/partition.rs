@@ -1,6 +1,6 @@
 //! Network Voronoi regions, kept up to date as centers move.
 //!
-//! Each vertex takes the least [`Claim`] that reaches it. That order is total, so the partition is
+//! Each vertex takes the least [`VoronoiLabel`] that reaches it. That order is total, so the partition is
 //! the same whatever the sequence of relaxations: from scratch or by repair, on a CPU or a GPU.
 
 use std::cmp::Reverse;
@@ -11,12 +11,12 @@ use bytemuck::{Pod, Zeroable};
 use crate::graph::Graph;
 use crate::location::problem::Problem;
 use crate::paths::sequential::UNREACHED;
-use crate::util::jagged::Lists;
+use crate::util::jagged::Jagged;
 
 /// A center's hold on a vertex. Kernels see it as four words.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
 #[repr(C)]
-pub struct Claim {
+pub struct VoronoiLabel {
     pub distance: u64,
     /// 0 at the center itself and all ones elsewhere, so that no edge of length 0 can take a
     /// center from its own region.
@@ -25,7 +25,7 @@ pub struct Claim {
     pub region: u32,
 }
 
-impl Claim {
+impl VoronoiLabel {
     pub const NONE: Self = Self { distance: UNREACHED, remote: u32::MAX, region: u32::MAX };
 
     /// The claim of a center on itself.
@@ -41,11 +41,11 @@ impl Claim {
 /// The regions of a placement.
 pub struct Partition {
     pub centers: Vec<u32>,
-    pub claims: Vec<Claim>,
+    pub labels: Vec<VoronoiLabel>,
 }
 
 /// The vertices whose claims are void, and the regions that must grow anew.
-pub struct Damage {
+pub struct Invalidated {
     cleared: Vec<u32>,
     reseated: Vec<u32>,
 }
@@ -53,38 +53,38 @@ pub struct Damage {
 impl Partition {
     /// A partition with no center yet.
     pub fn empty(graph: &Graph) -> Self {
-        Self { centers: Vec::new(), claims: vec![Claim::NONE; graph.vertices()] }
+        Self { centers: Vec::new(), labels: vec![VoronoiLabel::NONE; graph.vertices()] }
     }
 
     /// Moves to `centers`, which are distinct and as many as before, if there were any.
     pub fn move_to(&mut self, graph: &Graph, centers: &[u32]) {
-        let damage = self.reseat(centers);
-        self.repair(graph, &damage);
+        let invalidated = self.reseat(centers);
+        self.repair(graph, &invalidated);
     }
 
     /// Clears the regions whose center moves, and seats the new centers. What is left are upper
     /// bounds, from which any relaxation leads to the partition.
-    pub fn reseat(&mut self, centers: &[u32]) -> Damage {
+    pub fn reseat(&mut self, centers: &[u32]) -> Invalidated {
         let mut void = vec![false; centers.len()];
         for (region, &center) in centers.iter().enumerate() {
             if self.centers.get(region) != Some(&center) {
                 void[region] = true;
                 // Claims that came through here at no cost would never be outbid.
-                if let Claim { distance: 0, region, .. } = self.claims[center as usize] {
+                if let VoronoiLabel { distance: 0, region, .. } = self.labels[center as usize] {
                     void[region as usize] = true;
                 }
             }
         }
         let mut cleared = Vec::new();
-        for (claim, v) in self.claims.iter_mut().zip(0..) {
-            if void.get(claim.region as usize) == Some(&true) {
-                *claim = Claim::NONE;
+        for (label, v) in self.labels.iter_mut().zip(0..) {
+            if void.get(label.region as usize) == Some(&true) {
+                *label = VoronoiLabel::NONE;
                 cleared.push(v);
             }
         }
         let mut reseated = Vec::new();
         for (&center, region) in centers.iter().zip(0..).filter(|&(_, r)| void[r as usize]) {
-            self.claims[center as usize] = Claim::seat(region);
+            self.labels[center as usize] = VoronoiLabel::seat(region);
             reseated.push(center);
         }
         if reseated.len() == centers.len() {
@@ -92,35 +92,35 @@ impl Partition {
             cleared.clear();
         }
         self.centers = centers.to_vec();
-        Damage { cleared, reseated }
+        Invalidated { cleared, reseated }
     }
 
     /// Relaxes from the new centers, and inward from the borders of what was cleared.
-    pub fn repair(&mut self, graph: &Graph, damage: &Damage) {
-        let claims = &mut self.claims[..];
-        let entry = |claim: Claim, v: u32| {
+    pub fn repair(&mut self, graph: &Graph, invalidated: &Invalidated) {
+        let labels = &mut self.labels[..];
+        let entry = |label: VoronoiLabel, v: u32| {
             Reverse(
-                u128::from(claim.distance) << 64 | u128::from(claim.region) << 32 | u128::from(v),
+                u128::from(label.distance) << 64 | u128::from(label.region) << 32 | u128::from(v),
             )
         };
-        let border = damage.cleared.iter().flat_map(|&v| graph.incoming().neighbours(v));
+        let border = invalidated.cleared.iter().flat_map(|&v| graph.incoming().neighbours(v));
         let mut sources: Vec<u32> = border
-            .chain(&damage.reseated)
+            .chain(&invalidated.reseated)
             .copied()
-            .filter(|&u| claims[u as usize] != Claim::NONE)
+            .filter(|&u| labels[u as usize] != VoronoiLabel::NONE)
             .collect();
         sources.sort_unstable();
         sources.dedup();
         let mut heap: BinaryHeap<_> =
-            sources.iter().map(|&u| entry(claims[u as usize], u)).collect();
+            sources.iter().map(|&u| entry(labels[u as usize], u)).collect();
         while let Some(next) = heap.pop() {
             let u = next.0 as u32;
-            let claim = claims[u as usize];
-            if next == entry(claim, u) {
+            let label = labels[u as usize];
+            if next == entry(label, u) {
                 for (v, length) in graph.outgoing().weighted(u) {
-                    let offer = claim.extended(length);
-                    if offer < claims[v as usize] {
-                        claims[v as usize] = offer;
+                    let offer = label.extended(length);
+                    if offer < labels[v as usize] {
+                        labels[v as usize] = offer;
                         heap.push(entry(offer, v));
                     }
                 }
@@ -129,16 +129,16 @@ impl Partition {
     }
 
     /// The vertices of each region, ascending.
-    pub fn members(&self) -> Lists {
-        let pairs = self.claims.iter().map(|claim| claim.region).zip(0..);
-        Lists::grouped(self.centers.len(), pairs.filter(|&(region, _)| region != u32::MAX))
+    pub fn members(&self) -> Jagged {
+        let pairs = self.labels.iter().map(|label| label.region).zip(0..);
+        Jagged::grouped(self.centers.len(), pairs.filter(|&(region, _)| region != u32::MAX))
     }
 
     /// The distance and number of each region's first farthest client, if it has clients.
     pub fn farthest(&self, problem: &Problem<'_>) -> Vec<Option<(u64, u32)>> {
         let mut farthest = vec![None; self.centers.len()];
         for &v in &problem.clients {
-            let Claim { distance, region, .. } = self.claims[v as usize];
+            let VoronoiLabel { distance, region, .. } = self.labels[v as usize];
             if let Some(known) = farthest.get_mut(region as usize)
                 && known.is_none_or(|(most, _)| distance > most)
             {
@@ -150,6 +150,6 @@ impl Partition {
 
     /// The greatest distance of a client.
     pub fn radius(&self, problem: &Problem<'_>) -> u64 {
-        problem.clients.iter().map(|&v| self.claims[v as usize].distance).max().unwrap_or(0)
+        problem.clients.iter().map(|&v| self.labels[v as usize].distance).max().unwrap_or(0)
     }
 }

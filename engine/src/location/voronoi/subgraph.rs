@@ -4,7 +4,7 @@ use crate::graph::Adjacency;
 
 /// The direction of a search.
 #[derive(Clone, Copy)]
-pub enum Way {
+pub enum SearchDirection {
     From,
     Toward,
 }

@@ -19,9 +19,9 @@ const TASK_WORDS: usize = 64;
 const AHEAD: usize = 8;
 
 /// The threads of the current pool.
-pub struct Threads;
+pub struct CpuBfs;
 
-impl Levels for Threads {
+impl Levels for CpuBfs {
     fn top_down(&mut self, search: &Search<'_>, frontier: &[u32], arcs: usize) -> Vec<u32> {
         if arcs < SERIAL_ARCS {
             let mut found = Vec::with_capacity(arcs);
@@ -84,16 +84,16 @@ fn adopt(
     open.clear();
     for (word, found) in (first_word..).zip(&mut *found) {
         let mut unseen = !seen[word].load(Relaxed);
-        if let Some(leads) = rows.leads {
+        if let Some(first_neighbours) = rows.first_neighbours {
             let mut hits = 0;
-            for bit in set_bits(unseen & leads.some[word]) {
-                let lead = leads.targets[64 * word + bit];
+            for bit in set_bits(unseen & first_neighbours.some[word]) {
+                let lead = first_neighbours.targets[64 * word + bit];
                 let hit = bitset::contains(frontier, lead);
                 let parent = std::hint::select_unpredictable(hit, lead, NO_PARENT);
                 parents[64 * word + bit].store(parent, Relaxed);
                 hits |= u64::from(hit) << bit;
             }
-            (*found, unseen) = (hits, unseen & !hits & leads.several[word]);
+            (*found, unseen) = (hits, unseen & !hits & first_neighbours.several[word]);
         }
         open.extend(set_bits(unseen).map(|bit| (64 * word + bit) as u32));
     }

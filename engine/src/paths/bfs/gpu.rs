@@ -10,17 +10,17 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
 
-use super::{Levels, Method, NO_PARENT, Rows, Search};
+use super::{Levels, LocalCsr, Method, NO_PARENT, Search};
 use crate::Result;
 use crate::graph::EdgeList;
 use crate::runtime::collectives::share;
 use crate::runtime::device::kernels::{BFS_BOTTOM_UP, BFS_TOP_DOWN};
-use crate::runtime::device::{Buffer, Check, Device, Kernel, Queue, Step, Tile, Tiler};
-use crate::runtime::job::{Mishap, Team, Watch};
+use crate::runtime::device::{Buffer, Device, Kernel, Queue, SelfTest, Step, Tile, Tiler};
+use crate::runtime::job::{DeviceFailure, DeviceGroup, WorkerContext};
 use crate::util::bitset;
 
 /// Some rows on one device, and the state of a search.
-struct Shard {
+struct BfsShard {
     tiles: Vec<Tile>,
     steps: Vec<Step>,
     frontier: Buffer,
@@ -28,8 +28,13 @@ struct Shard {
     parents: Buffer,
 }
 
-impl Shard {
-    fn new(device: &dyn Device, memory: u64, rows: &Rows<'_>, part: Range<usize>) -> Result<Self> {
+impl BfsShard {
+    fn new(
+        device: &dyn Device,
+        memory: u64,
+        rows: &LocalCsr<'_>,
+        part: Range<usize>,
+    ) -> Result<Self> {
         let (n, words) = (rows.vertices, 2 * rows.vertices.div_ceil(64));
         let arcs = rows.offsets[part.end] - rows.offsets[part.start];
         let bytes = Tiler::bytes(part.len(), arcs, 1) + 4 * (n + 2 * words) as u64;
@@ -66,31 +71,31 @@ impl Shard {
 }
 
 /// The devices of a rank, with its rows shared out among them.
-pub struct Gpus {
-    members: Vec<(Arc<dyn Device>, Shard, Watch)>,
+pub struct GpuBfs {
+    members: Vec<(Arc<dyn Device>, BfsShard, WorkerContext)>,
     /// Whether the devices still hold the parents of an earlier search.
     stale: bool,
     /// The first failure. From then on levels find nothing, so that the search ends in step with
     /// the other ranks.
-    mishap: Option<Mishap>,
+    failure: Option<DeviceFailure>,
 }
 
-impl Gpus {
-    /// Uploads `rows` to those of `team` that can take them. None, if none is left.
-    pub fn new(team: &mut Team<'_>, rows: &Rows<'_>) -> Result<Option<Self>> {
-        let shards = team.equip(|device, memory, (place, count)| {
-            Shard::new(device, memory, rows, share(rows.range().len(), place, count))
+impl GpuBfs {
+    /// Uploads `rows` to those of `group` that can take them. None, if none is left.
+    pub fn new(group: &mut DeviceGroup<'_>, rows: &LocalCsr<'_>) -> Result<Option<Self>> {
+        let shards = group.upload_all(|device, memory, (place, count)| {
+            BfsShard::new(device, memory, rows, share(rows.range().len(), place, count))
         })?;
-        let member = |(device, shard)| (device, shard, Watch::new(team.runner.stop()));
-        let members: Vec<_> = team.devices.iter().cloned().zip(shards).map(member).collect();
-        Ok((!members.is_empty()).then_some(Self { members, stale: true, mishap: None }))
+        let member = |(device, shard)| (device, shard, WorkerContext::new(group.runner.stop()));
+        let members: Vec<_> = group.devices.iter().cloned().zip(shards).map(member).collect();
+        Ok((!members.is_empty()).then_some(Self { members, stale: true, failure: None }))
     }
 
     /// Credits the devices with the search that has ended, unless one failed in it.
-    pub fn settle(&mut self, team: &Team<'_>) -> Result<(), Mishap> {
-        self.mishap.take().map_or(Ok(()), Err)?;
-        for (device, _, watch) in &mut self.members {
-            team.runner.credit(Some(&**device), 1, std::mem::take(&mut watch.traffic));
+    pub fn settle(&mut self, group: &DeviceGroup<'_>) -> Result<(), DeviceFailure> {
+        self.failure.take().map_or(Ok(()), Err)?;
+        for (device, _, context) in &mut self.members {
+            group.runner.record_work(Some(&**device), 1, std::mem::take(&mut context.counters));
         }
         Ok(())
     }
@@ -98,17 +103,17 @@ impl Gpus {
     /// What `work` gives on each device; nothing once one has failed.
     fn on_each<T: Send>(
         &mut self,
-        work: impl for<'a> Fn(&'a Shard, &mut Queue<'a>) -> Result<T> + Sync,
+        work: impl for<'a> Fn(&'a BfsShard, &mut Queue<'a>) -> Result<T> + Sync,
     ) -> Vec<T> {
-        if self.mishap.is_some() {
+        if self.failure.is_some() {
             return Vec::new();
         }
         let outcomes =
-            self.members.par_iter_mut().enumerate().map(|(place, (device, shard, watch))| {
-                work(shard, &mut Queue::new(&**device, watch)).map_err(|error| (place, error))
+            self.members.par_iter_mut().enumerate().map(|(place, (device, shard, context))| {
+                work(shard, &mut Queue::new(&**device, context)).map_err(|error| (place, error))
             });
-        outcomes.collect::<Result<_, _>>().unwrap_or_else(|mishap| {
-            self.mishap = Some(mishap);
+        outcomes.collect::<Result<_, _>>().unwrap_or_else(|failure| {
+            self.failure = Some(failure);
             Vec::new()
         })
     }
@@ -134,7 +139,7 @@ impl Gpus {
     }
 }
 
-impl Levels for Gpus {
+impl Levels for GpuBfs {
     fn top_down(&mut self, search: &Search<'_>, frontier: &[u32], _: usize) -> Vec<u32> {
         let frontier = bitset::of(frontier, search.forward.vertices);
         bitset::members(&self.level(search, (&BFS_TOP_DOWN, search.method.inside), &frontier))
@@ -162,15 +167,15 @@ impl Levels for Gpus {
 }
 
 /// A hub with more arcs than a segment, a tail and a lone vertex, searched in each direction.
-pub static CHECK: Check = Check {
+pub static SELF_TEST: SelfTest = SelfTest {
     name: "breadth-first search",
     kernels: &[&BFS_TOP_DOWN, &BFS_BOTTOM_UP],
     run: |device| {
         let ends = (1..300).map(|leaf| [0, leaf]).chain([[299, 300]]).collect();
         let (graph, _) = EdgeList::numbered(302, ends).build()?;
-        let shard = Shard::new(device, u64::MAX, &Rows::whole(graph.outgoing()), 0..302)?;
-        let (mut watch, mut parents) = (Watch::default(), [0u32; 302]);
-        let mut queue = Queue::new(device, &mut watch);
+        let shard = BfsShard::new(device, u64::MAX, &LocalCsr::whole(graph.outgoing()), 0..302)?;
+        let (mut context, mut parents) = (WorkerContext::default(), [0u32; 302]);
+        let mut queue = Queue::new(device, &mut context);
         queue.fill(&shard.parents, parents.len(), NO_PARENT)?;
         let mut seen = bitset::of(&[300], 302);
         let lanes = Method::LANES;

@@ -21,7 +21,7 @@ pub fn owner(vertices: usize, v: u32, ranks: usize) -> usize {
 
 /// The rows of consecutive vertices.
 #[derive(Clone, Copy)]
-pub struct Rows<'a> {
+pub struct LocalCsr<'a> {
     /// The number of vertices in the whole graph.
     pub vertices: usize,
     /// The vertex of the first row: a multiple of 64.
@@ -31,14 +31,14 @@ pub struct Rows<'a> {
     /// All rows, end to end.
     pub targets: &'a [u32],
     /// The rows' first arcs, if they have been set apart.
-    pub leads: Option<&'a Leads>,
+    pub first_neighbours: Option<&'a FirstNeighbours>,
 }
 
-impl<'a> Rows<'a> {
+impl<'a> LocalCsr<'a> {
     /// All rows of a graph.
     pub fn whole(arcs: &'a Adjacency) -> Self {
         let (offsets, targets) = (arcs.offsets(), arcs.targets());
-        Self { vertices: arcs.vertices(), first: 0, offsets, targets, leads: None }
+        Self { vertices: arcs.vertices(), first: 0, offsets, targets, first_neighbours: None }
     }
 
     /// The vertices that have their rows here.
@@ -67,7 +67,7 @@ impl<'a> Rows<'a> {
 ///
 /// Where that arc leads to the neighbour of highest degree, it settles most vertices of a
 /// bottom-up level, which then streams through 4 bytes a vertex and never touches their rows.
-pub struct Leads {
+pub struct FirstNeighbours {
     /// Each row's first target; anything for an empty row.
     pub(super) targets: Vec<u32>,
     /// A bit for each row that has an arc.
@@ -76,7 +76,7 @@ pub struct Leads {
     pub(super) several: Vec<u64>,
 }
 
-impl Leads {
+impl FirstNeighbours {
     /// Sets apart the first arcs of the rows that `offsets` cut from `targets`.
     pub fn new(offsets: &[usize], targets: &[u32]) -> Self {
         let rows = offsets.len() - 1;

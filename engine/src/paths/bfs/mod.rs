@@ -22,9 +22,9 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
 
-pub use cpu::Threads;
-pub use gpu::{CHECK, Gpus};
-pub use local_csr::{Leads, Rows, owned, owner};
+pub use cpu::CpuBfs;
+pub use gpu::{GpuBfs, SELF_TEST};
+pub use local_csr::{FirstNeighbours, LocalCsr, owned, owner};
 pub use method::{Method, Traversal};
 
 use crate::Result;
@@ -75,8 +75,8 @@ pub trait Levels {
 
 /// The state of a search. Nothing but its memory passes from one root to the next.
 pub struct Search<'a> {
-    forward: Rows<'a>,
-    backward: Rows<'a>,
+    forward: LocalCsr<'a>,
+    backward: LocalCsr<'a>,
     method: Method,
     /// The ranks, if there are several.
     ranks: Option<&'a dyn Collectives>,
@@ -88,7 +88,7 @@ impl<'a> Search<'a> {
     /// For the graph whose arcs leave by `forward` and enter by `backward`. With `ranks`, each has
     /// the rows that are [`owned`] by it.
     pub fn new(
-        [forward, backward]: [Rows<'a>; 2],
+        [forward, backward]: [LocalCsr<'a>; 2],
         method: Method,
         ranks: Option<&'a dyn Collectives>,
     ) -> Self {
@@ -162,7 +162,7 @@ impl<'a> Search<'a> {
     }
 
     fn total(&self, own: usize) -> Result<usize> {
-        self.ranks.map_or(Ok(own), |ranks| Ok(ranks.total(own as u64)? as usize))
+        self.ranks.map_or(Ok(own), |ranks| Ok(ranks.all_reduce_sum(own as u64)? as usize))
     }
 
     /// Adds the other ranks' finds to this one's, and notes in `foreign` those of its own finds
@@ -202,13 +202,13 @@ impl<'a> Search<'a> {
 
 /// Each vertex's hops from `source`, found by all threads. `backward` is `forward` reversed.
 pub fn hops(forward: &Adjacency, backward: &Adjacency, source: u32) -> Vec<u64> {
-    let mut search = Search::new([forward, backward].map(Rows::whole), Method::BEST, None);
+    let mut search = Search::new([forward, backward].map(LocalCsr::whole), Method::BEST, None);
     let (mut distances, mut hops) = (vec![UNREACHED; forward.vertices()], 0);
     let note = |frontier: Frontier| {
         frontier.for_each(|v| distances[v as usize] = hops);
         hops += 1;
     };
-    search.run(source, &mut Threads, note).expect("only an exchange between ranks can fail");
+    search.run(source, &mut CpuBfs, note).expect("only an exchange between ranks can fail");
     distances
 }
 

@@ -11,13 +11,13 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 
-use super::Aim;
+use super::ContractionParams;
 use super::remaining::Links;
-use super::witness::{Findings, Scene, Witnesses};
+use super::witness::{RemainingGraph, WitnessResult, Witnesses};
 use crate::Result;
-use crate::paths::reordered::Layout;
-use crate::runtime::job::Stop;
-use crate::util::simd::{Level, dispatch};
+use crate::paths::reordered::ReorderedGraph;
+use crate::runtime::job::CancelToken;
+use crate::util::simd::{SimdLevel, dispatch};
 
 /// What a shortcut for each removed link weighs in a vertex's priority, and what a level does.
 const RATIO: u32 = 512;
@@ -42,7 +42,7 @@ pub(super) struct Contraction {
     priorities: Vec<u32>,
     leaving: Vec<bool>,
     gone: Vec<bool>,
-    aim: Aim,
+    params: ContractionParams,
     /// The links looked at so far.
     steps: u64,
     /// How many more shortcuts there may be.
@@ -50,15 +50,15 @@ pub(super) struct Contraction {
 }
 
 /// What a vertex's turn has shown.
-struct Verdict {
+struct Decision {
     vertex: u32,
     ratio: u32,
     goes: bool,
 }
 
 impl Contraction {
-    pub fn new(layout: &Layout, aim: Aim) -> Self {
-        let (n, links) = (layout.vertices(), Links::new(layout));
+    pub fn new(reordered: &ReorderedGraph, params: ContractionParams) -> Self {
+        let (n, links) = (reordered.vertices(), Links::new(reordered));
         let ratios: Vec<u32> = (0..n as u32).map(|v| guess(&links, v)).collect();
         Self {
             links,
@@ -68,14 +68,14 @@ impl Contraction {
             ratios,
             leaving: vec![false; n],
             gone: vec![false; n],
-            aim,
+            params,
             steps: 0,
-            room: FILL * (n + layout.outgoing().arcs()).max(1 << 16),
+            room: FILL * (n + reordered.outgoing().arcs()).max(1 << 16),
         }
     }
 
     /// Contracts every vertex, unless that takes more steps than the aim allows.
-    pub fn run(&mut self, simd: Level, stop: &Stop) -> Result<bool> {
+    pub fn run(&mut self, simd: SimdLevel, stop: &CancelToken) -> Result<bool> {
         let mut left: Vec<u32> = (0..self.gone.len() as u32).collect();
         let searches: Vec<Mutex<Witnesses>> =
             (0..rayon::current_num_threads()).map(|_| Mutex::default()).collect();
@@ -84,7 +84,8 @@ impl Contraction {
             let due: Vec<u32> = due.filter(|&v| self.comes_first(v)).collect();
             let (pairs, cost) = self.least_cost(&due);
             // If all the vertices that remain cost as much as these must, it is hopeless.
-            if pairs > self.room || self.steps as f64 + cost * left.len() as f64 > self.aim.steps {
+            if pairs > self.room || self.steps as f64 + cost * left.len() as f64 > self.params.steps
+            {
                 return Ok(false);
             }
             due.iter().for_each(|&v| self.leaving[v as usize] = true);
@@ -125,30 +126,36 @@ impl Contraction {
         (all, steps / due.len() as f64)
     }
 
-    fn judge(&self, due: &[u32], search: &mut Witnesses, simd: Level) -> (Vec<Verdict>, Findings) {
-        let Self { links, leaving, aim, .. } = self;
-        let scene = Scene { links, leaving, ties: !aim.counts, longest: aim.longest };
-        let mut findings = Findings::default();
+    fn judge(
+        &self,
+        due: &[u32],
+        search: &mut Witnesses,
+        simd: SimdLevel,
+    ) -> (Vec<Decision>, WitnessResult) {
+        let Self { links, leaving, params, .. } = self;
+        let remaining =
+            RemainingGraph { links, leaving, ties: !params.counts, longest: params.longest };
+        let mut result = WitnessResult::default();
         let verdict = |&vertex: &u32| {
-            let (shortcuts, detours) = (findings.shortcuts.len(), findings.detours.len());
-            dispatch!(simd, isa => search.judge(isa, scene, vertex, &mut findings));
-            let added = findings.shortcuts.len() - shortcuts;
+            let (shortcuts, redundant_arcs) = (result.shortcuts.len(), result.redundant_arcs.len());
+            dispatch!(simd, isa => search.judge(isa, remaining, vertex, &mut result));
+            let added = result.shortcuts.len() - shortcuts;
             let ratio = (RATIO as usize * added / links.degree(vertex).max(1)) as u32;
             let to_beat = self.priority(vertex, ratio).saturating_sub(SLACK);
             let goes = links.neighbours(vertex).all(|u| to_beat <= self.priorities[u as usize]);
             if !goes {
-                findings.shortcuts.truncate(shortcuts);
-                findings.detours.truncate(detours);
+                result.shortcuts.truncate(shortcuts);
+                result.redundant_arcs.truncate(redundant_arcs);
             }
-            Verdict { vertex, ratio, goes }
+            Decision { vertex, ratio, goes }
         };
-        (due.iter().map(verdict).collect(), findings)
+        (due.iter().map(verdict).collect(), result)
     }
 
-    fn carry_out(&mut self, judged: Vec<(Vec<Verdict>, Findings)>) {
+    fn carry_out(&mut self, judged: Vec<(Vec<Decision>, WitnessResult)>) {
         let mut touched = Vec::new();
-        for (verdicts, Findings { shortcuts, detours, steps }) in judged {
-            for Verdict { vertex, ratio, goes } in verdicts {
+        for (verdicts, WitnessResult { shortcuts, redundant_arcs, steps }) in judged {
+            for Decision { vertex, ratio, goes } in verdicts {
                 let v = vertex as usize;
                 (self.ratios[v], self.priorities[v]) = (ratio, self.priority(vertex, ratio));
                 (self.leaving[v], self.gone[v]) = (false, goes);
@@ -160,9 +167,9 @@ impl Contraction {
                     }
                 }
             }
-            detours.into_iter().for_each(|detour| self.links.forget(detour));
+            redundant_arcs.into_iter().for_each(|detour| self.links.forget(detour));
             shortcuts.iter().for_each(|&shortcut| self.links.add(shortcut));
-            self.paths.extend(shortcuts.iter().filter(|_| self.aim.counts).map(|it| it.path));
+            self.paths.extend(shortcuts.iter().filter(|_| self.params.counts).map(|it| it.path));
             self.room -= shortcuts.len();
             self.steps += steps;
         }

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::Hierarchy;
-use crate::paths::reordered::Layout;
+use crate::paths::reordered::ReorderedGraph;
 
 /// Some of the paths of arc `whole` are those of two other arcs, which meet in `middle`.
 #[derive(Clone, Copy, Debug)]
@@ -21,15 +21,19 @@ pub struct Counts {
     pub multiples: Vec<f64>,
     /// How shortcuts are made up, from the bottom up.
     pub triangles: Vec<Triangle>,
-    /// The arc of each of [`Layout::edges`]; none for an edge on no shortest path.
+    /// The arc of each of [`ReorderedGraph::edges`]; none for an edge on no shortest path.
     pub edges: Vec<Option<usize>>,
 }
 
 impl Counts {
     /// `paths` has the three vertices of each shortcut that was added, from the bottom up.
-    pub(super) fn new(hierarchy: &Hierarchy, layout: &Layout, paths: &[[u32; 3]]) -> Self {
+    pub(super) fn new(
+        hierarchy: &Hierarchy,
+        reordered: &ReorderedGraph,
+        paths: &[[u32; 3]],
+    ) -> Self {
         let edge = |(u, v, length)| Some(hierarchy.arc(u, v).filter(|arc| arc.1 == length)?.0);
-        let edges: Vec<_> = layout.edges().map(edge).collect();
+        let edges: Vec<_> = reordered.edges().map(edge).collect();
         // A later shortcut may have been shorter, and then this one counts for nothing.
         let triangle = |&[u, middle, w]: &[u32; 3]| {
             let (first, second) = (hierarchy.arc(u, middle)?, hierarchy.arc(middle, w)?);
@@ -37,7 +41,7 @@ impl Counts {
             Some(Triangle { whole, halves: [first.0, second.0], middle })
         };
         let triangles: Vec<_> = paths.par_iter().with_min_len(1024).filter_map(triangle).collect();
-        let mut multiples = vec![0.0; hierarchy.first_climbing() + hierarchy.up().arcs()];
+        let mut multiples = vec![0.0; hierarchy.first_upward_arc() + hierarchy.up().arcs()];
         edges.iter().flatten().for_each(|&arc| multiples[arc] = 1.0);
         for &Triangle { whole, halves: [first, second], .. } in &triangles {
             multiples[whole] += multiples[first] * multiples[second];
@@ -48,15 +52,15 @@ impl Counts {
 
 impl Hierarchy {
     /// The number of the first arc of [`Self::up`].
-    pub fn first_climbing(&self) -> usize {
-        self.slopes[1..].iter().map(|down| down.arcs()).sum()
+    pub fn first_upward_arc(&self) -> usize {
+        self.up_and_down[1..].iter().map(|down| down.arcs()).sum()
     }
 
     /// The number and the length of the arc from vertex `u` to vertex `v`.
     fn arc(&self, u: u32, v: u32) -> Option<(usize, i64)> {
         let [from, to] = [u, v].map(|end| self.positions.new_numbers()[end as usize]);
         let (slope, first) =
-            if from > to { (self.up(), self.first_climbing()) } else { (self.down(), 0) };
+            if from > to { (self.up(), self.first_upward_arc()) } else { (self.down(), 0) };
         let (lower, higher) = (from.max(to), from.min(to));
         let index = slope.neighbours(lower).iter().position(|&end| end == higher)?;
         let arc = slope.span(lower).start + index;

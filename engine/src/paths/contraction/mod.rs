@@ -18,28 +18,28 @@ pub use counts::{Counts, Triangle};
 pub use slots::Slots;
 
 use crate::Result;
-use crate::graph::{Adjacency, Order};
-use crate::paths::reordered::Layout;
-use crate::runtime::job::Stop;
-use crate::util::simd::Level;
+use crate::graph::{Adjacency, Permutation};
+use crate::paths::reordered::ReorderedGraph;
+use crate::runtime::job::CancelToken;
+use crate::util::simd::SimdLevel;
 use contract::Contraction;
 use remaining::Links;
 
 /// The steps of contraction that take one thread about a second.
-const STEPS_A_SECOND: f64 = 6e7;
+const STEPS_PER_SECOND: f64 = 6e7;
 
 /// What a hierarchy is for, and what it may cost.
 #[derive(Clone, Copy, Debug)]
-pub struct Aim {
+pub struct ContractionParams {
     counts: bool,
     longest: u64,
     steps: f64,
 }
 
-impl Aim {
+impl ContractionParams {
     /// For distances of up to `longest`, built in about `seconds` or not at all.
     pub fn distances(longest: u64, seconds: f64) -> Self {
-        Self { counts: false, longest, steps: seconds * STEPS_A_SECOND }
+        Self { counts: false, longest, steps: seconds * STEPS_PER_SECOND }
     }
 
     /// The same, and to count paths. All lengths must be positive.
@@ -53,53 +53,57 @@ impl Aim {
 pub struct Hierarchy {
     /// Each vertex's position. It follows soon after the last of its higher neighbours, so a pass
     /// finds those in the cache.
-    pub positions: Order,
+    pub positions: Permutation,
     /// The level at each position. No arc joins two vertices of one level.
     pub levels: Vec<u32>,
     /// The arcs that climb out of each position, then in a directed graph those that descend into
     /// it. Their other ends are higher, and so have earlier positions.
-    slopes: Vec<Adjacency>,
+    up_and_down: Vec<Adjacency>,
     /// Empty, unless the hierarchy counts.
     pub counts: Counts,
 }
 
 impl Hierarchy {
     /// About the seconds that one thread takes on a graph that suits it. A dense one does not.
-    pub fn seconds(layout: &Layout) -> f64 {
-        let arcs = layout.outgoing().arcs();
-        if arcs > 10 * layout.vertices() { f64::INFINITY } else { 1.2e-6 * arcs as f64 }
+    pub fn seconds(reordered: &ReorderedGraph) -> f64 {
+        let arcs = reordered.outgoing().arcs();
+        if arcs > 10 * reordered.vertices() { f64::INFINITY } else { 1.2e-6 * arcs as f64 }
     }
 
-    /// Contracts `layout`, unless that costs more than `aim` allows.
-    pub fn new(layout: &Layout, aim: Aim, stop: &Stop) -> Result<Option<Self>> {
-        let mut contraction = Contraction::new(layout, aim);
-        if !contraction.run(Level::chosen()?, stop)? {
+    /// Contracts `reordered`, unless that costs more than `params` allows.
+    pub fn new(
+        reordered: &ReorderedGraph,
+        params: ContractionParams,
+        stop: &CancelToken,
+    ) -> Result<Option<Self>> {
+        let mut contraction = Contraction::new(reordered, params);
+        if !contraction.run(SimdLevel::chosen()?, stop)? {
             return Ok(None);
         }
         let Contraction { links, paths, levels, .. } = contraction;
-        let positions = Order::from_old(top_down(&links), layout.vertices());
+        let positions = Permutation::from_old(top_down(&links), reordered.vertices());
         let levels = positions.old().iter().map(|&v| levels[v as usize]).collect();
-        let slopes = links.into_rows(&positions);
-        let mut hierarchy = Self { positions, levels, slopes, counts: Counts::default() };
-        if aim.counts {
-            hierarchy.counts = Counts::new(&hierarchy, layout, &paths);
+        let up_and_down = links.into_rows(&positions);
+        let mut hierarchy = Self { positions, levels, up_and_down, counts: Counts::default() };
+        if params.counts {
+            hierarchy.counts = Counts::new(&hierarchy, reordered, &paths);
         }
         Ok(Some(hierarchy))
     }
 
     /// The arcs that climb out of each position.
     pub fn up(&self) -> &Adjacency {
-        &self.slopes[0]
+        &self.up_and_down[0]
     }
 
     /// The arcs that descend into each position.
     pub fn down(&self) -> &Adjacency {
-        &self.slopes[self.slopes.len() - 1]
+        &self.up_and_down[self.up_and_down.len() - 1]
     }
 
     /// The positions that can be reached by climbing from `sources`, lowest vertex first.
     /// `places` holds `u32::MAX` for each position, and is left with each one's place in the list.
-    pub fn climb(&self, sources: &[u32], places: &mut [u32]) -> Vec<u32> {
+    pub fn upward_search_space(&self, sources: &[u32], places: &mut [u32]) -> Vec<u32> {
         let mut reached: Vec<u32> =
             sources.iter().map(|&v| self.positions.new_numbers()[v as usize]).collect();
         reached.iter().for_each(|&position| places[position as usize] = 0);
@@ -148,19 +152,25 @@ mod tests {
     use crate::util::random::Random;
 
     /// Dense enough for a vertex to need several searches, with few distinct `lengths`.
-    fn layout(seed: u64, lengths: [i64; 3]) -> Layout {
+    fn reordered(seed: u64, lengths: [i64; 3]) -> ReorderedGraph {
         let mut random = Random::new(seed, 0);
         let n = 2 + random.index(120);
         let ends = (0..random.index(14 * n)).map(|_| [(); 2].map(|()| random.index(n) as u32));
         let mut list = EdgeList::numbered(n, ends.collect());
         list.weights = Some(list.ends.iter().map(|_| lengths[random.index(3)]).collect());
         list.directed = seed % 2 == 1;
-        Layout::in_balls(&list.build().unwrap().0, 16)
+        ReorderedGraph::for_locality(&list.build().unwrap().0, 16)
     }
 
-    fn contract(layout: &Layout, aim: Aim, threads: usize) -> Hierarchy {
+    fn contract(
+        reordered: &ReorderedGraph,
+        params: ContractionParams,
+        threads: usize,
+    ) -> Hierarchy {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        pool.install(|| Hierarchy::new(layout, aim, &Stop::default())).unwrap().unwrap()
+        pool.install(|| Hierarchy::new(reordered, params, &CancelToken::default()))
+            .unwrap()
+            .unwrap()
     }
 
     /// The distances from `source` by a climb and a descent, in the layout's order.
@@ -181,15 +191,17 @@ mod tests {
         let kinds =
             [[1, 1, 1], [0, 1, 2], [1, 7, 30], [5, 1 << 30, 1 << 31], [1 << 50, 1 << 51, 3]];
         for (seed, lengths) in (0..60).zip(kinds.into_iter().cycle()) {
-            let layout = layout(seed, lengths);
-            for aim in [Aim::distances, Aim::paths].map(|aim| aim(layout.longest(), 60.0)) {
-                let [one, three] = [1, 3].map(|threads| contract(&layout, aim, threads));
+            let reordered = reordered(seed, lengths);
+            for params in [ContractionParams::distances, ContractionParams::paths]
+                .map(|params| params(reordered.longest(), 60.0))
+            {
+                let [one, three] = [1, 3].map(|threads| contract(&reordered, params, threads));
                 assert_eq!(
-                    (one.positions.old(), &one.slopes),
-                    (three.positions.old(), &three.slopes)
+                    (one.positions.old(), &one.up_and_down),
+                    (three.positions.old(), &three.up_and_down)
                 );
-                for source in 0..layout.vertices() as u32 {
-                    let plain = sequential::distances(layout.outgoing(), source);
+                for source in 0..reordered.vertices() as u32 {
+                    let plain = sequential::distances(reordered.outgoing(), source);
                     assert_eq!(distances(&one, source), plain, "seed {seed}");
                 }
             }
@@ -198,14 +210,22 @@ mod tests {
 
     #[test]
     fn a_lattice_gains_few_shortcuts_and_an_expander_is_given_up() {
-        let layout =
-            |spec| Layout::in_balls(&crate::graph::generate::generate(spec, 1).unwrap(), 32);
-        let grid = layout("gen:grid,w=150,h=150,max-weight=1000");
-        let arcs = contract(&grid, Aim::distances(grid.longest(), 60.0), 2).up().arcs();
+        let reordered = |spec| {
+            ReorderedGraph::for_locality(&crate::graph::generate::generate(spec, 1).unwrap(), 32)
+        };
+        let grid = reordered("gen:grid,w=150,h=150,max-weight=1000");
+        let arcs =
+            contract(&grid, ContractionParams::distances(grid.longest(), 60.0), 2).up().arcs();
         assert!(arcs < 5 * grid.vertices(), "{arcs}");
-        let expander = layout("gen:regular,n=20000,d=6");
+        let expander = reordered("gen:regular,n=20000,d=6");
         assert!(
-            Hierarchy::new(&expander, Aim::distances(99, 0.1), &Stop::default()).unwrap().is_none()
+            Hierarchy::new(
+                &expander,
+                ContractionParams::distances(99, 0.1),
+                &CancelToken::default()
+            )
+            .unwrap()
+            .is_none()
         );
     }
 }

@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use crate::graph::{Adjacency, Order};
-use crate::paths::reordered::Layout;
+use crate::graph::{Adjacency, Permutation};
+use crate::paths::reordered::ReorderedGraph;
 
 /// An arc, as one of its ends sees it.
 #[derive(Clone, Copy)]
@@ -29,7 +29,7 @@ pub(super) struct Shortcut {
 }
 
 /// A link of a vertex that is leaving, which lies on no shortest path.
-pub(super) struct Detour {
+pub(super) struct RedundantArc {
     pub side: usize,
     pub vertex: u32,
     pub end: u32,
@@ -40,13 +40,13 @@ pub(super) struct Detour {
 pub(super) struct Links(Vec<Vec<Vec<Link>>>);
 
 impl Links {
-    pub fn new(layout: &Layout) -> Self {
+    pub fn new(reordered: &ReorderedGraph) -> Self {
         let side = |arcs: &Adjacency| {
             let link = |(end, length)| Link { end, length: length as u64 };
-            (0..layout.vertices() as u32).map(|v| arcs.weighted(v).map(link).collect()).collect()
+            (0..reordered.vertices() as u32).map(|v| arcs.weighted(v).map(link).collect()).collect()
         };
-        let both = [layout.outgoing(), layout.incoming()];
-        Self(both.into_iter().take(1 + usize::from(layout.is_directed())).map(side).collect())
+        let both = [reordered.outgoing(), reordered.incoming()];
+        Self(both.into_iter().take(1 + usize::from(reordered.is_directed())).map(side).collect())
     }
 
     pub fn vertices(&self) -> usize {
@@ -87,12 +87,12 @@ impl Links {
         self.0[back][to as usize].push(Link { end: from, length });
     }
 
-    pub fn forget(&mut self, Detour { side, vertex, end }: Detour) {
+    pub fn forget(&mut self, RedundantArc { side, vertex, end }: RedundantArc) {
         self.0[side][vertex as usize].retain(|link| link.end != end);
     }
 
     /// For each side, the links of the vertices in `order`, under its numbers.
-    pub fn into_rows(self, order: &Order) -> Vec<Adjacency> {
+    pub fn into_rows(self, order: &Permutation) -> Vec<Adjacency> {
         let rows = |side: Vec<Vec<Link>>| {
             let (mut offsets, mut ends, mut lengths) = (vec![0], Vec::new(), Vec::new());
             for row in order.old().iter().map(|&v| &side[v as usize]) {

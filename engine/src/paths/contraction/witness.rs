@@ -5,15 +5,15 @@
 //! vertex. The lanes start so that the ways through the vertex all end at the same value, the
 //! *bar* of a link out of it. A lane that gets under a bar has a witness.
 
-use super::remaining::{Detour, Link, Links, Shortcut};
-use crate::util::simd::{Isa, Lane, Line};
+use super::remaining::{Link, Links, RedundantArc, Shortcut};
+use crate::util::simd::{Isa, Lane, Vec512};
 
 /// The slot of the vertex that is to go. Slot 0 stands for none.
 const MIDDLE: usize = 1;
 
 /// The graph in which vertices are judged.
 #[derive(Clone, Copy)]
-pub(super) struct Scene<'a> {
+pub(super) struct RemainingGraph<'a> {
     pub links: &'a Links,
     /// The vertices that may go in this round.
     pub leaving: &'a [bool],
@@ -25,9 +25,9 @@ pub(super) struct Scene<'a> {
 
 /// What the removal of some vertices takes.
 #[derive(Default)]
-pub(super) struct Findings {
+pub(super) struct WitnessResult {
     pub shortcuts: Vec<Shortcut>,
-    pub detours: Vec<Detour>,
+    pub redundant_arcs: Vec<RedundantArc>,
     /// The links looked at.
     pub steps: u64,
 }
@@ -39,7 +39,7 @@ pub(super) struct Witnesses {
     slots: Vec<u32>,
     /// For each slot, its vertex, its lanes and whether it waits in `queue`.
     vertices: Vec<u32>,
-    rows: Vec<Line>,
+    rows: Vec<Vec512>,
     waiting: Vec<bool>,
     queue: Vec<u32>,
     /// For each search and each link out, the lanes that found no witness.
@@ -49,10 +49,16 @@ pub(super) struct Witnesses {
 }
 
 impl Witnesses {
-    /// Adds to `findings` what it takes to remove `v`.
+    /// Adds to `result` what it takes to remove `v`.
     #[inline(always)]
-    pub fn judge(&mut self, isa: impl Isa, scene: Scene<'_>, v: u32, findings: &mut Findings) {
-        let (exits, entries) = (scene.links.out_of(v), scene.links.leading_to(v));
+    pub fn judge(
+        &mut self,
+        isa: impl Isa,
+        remaining: RemainingGraph<'_>,
+        v: u32,
+        result: &mut WitnessResult,
+    ) {
+        let (exits, entries) = (remaining.links.out_of(v), remaining.links.leading_to(v));
         let farthest = |links: &[Link]| links.iter().map(Link::length).max().unwrap_or(0);
         for (flags, links) in self.is_detour.iter_mut().zip([exits, entries]) {
             flags.clear();
@@ -65,12 +71,12 @@ impl Witnesses {
             self.open.resize(entries.len().div_ceil(32) * exits.len(), u32::MAX);
             32
         } else if span < u32::INFINITE.into() {
-            self.search_all::<u32>(isa, scene, v, farthest(exits), &mut findings.steps)
+            self.search_all::<u32>(isa, remaining, v, farthest(exits), &mut result.steps)
         } else {
-            self.search_all::<u64>(isa, scene, v, farthest(exits), &mut findings.steps)
+            self.search_all::<u64>(isa, remaining, v, farthest(exits), &mut result.steps)
         };
 
-        let is_directed = scene.links.is_directed();
+        let is_directed = remaining.links.is_directed();
         let [out, into] = &mut self.is_detour;
         if !is_directed {
             out.iter_mut().zip(&mut *into).for_each(|(a, b)| (*a, *b) = (*a | *b, *a | *b));
@@ -81,7 +87,7 @@ impl Witnesses {
         };
         for (i, entry) in entries.iter().enumerate() {
             if into[i] {
-                findings.detours.push(Detour {
+                result.redundant_arcs.push(RedundantArc {
                     side: is_directed.into(),
                     vertex: v,
                     end: entry.end,
@@ -93,19 +99,20 @@ impl Witnesses {
                 if is_open(i, j) & (is_directed || is_open(j, i))
                     && !out[j]
                     && entry.end != exit.end
-                    && length <= scene.longest
+                    && length <= remaining.longest
                 {
-                    findings.shortcuts.push(Shortcut { path: [entry.end, v, exit.end], length });
+                    result.shortcuts.push(Shortcut { path: [entry.end, v, exit.end], length });
                 }
             }
         }
-        let detours = exits.iter().zip(&*out).filter(|&(_, &is_detour)| is_detour && is_directed);
-        findings.detours.extend(detours.map(|(exit, _)| Detour {
+        let redundant_arcs =
+            exits.iter().zip(&*out).filter(|&(_, &is_detour)| is_detour && is_directed);
+        result.redundant_arcs.extend(redundant_arcs.map(|(exit, _)| RedundantArc {
             side: 0,
             vertex: v,
             end: exit.end,
         }));
-        findings.steps += (1 + entries.len() * exits.len()) as u64;
+        result.steps += (1 + entries.len() * exits.len()) as u64;
     }
 
     /// Fills `open` and `is_detour`, and returns the lanes of one search.
@@ -113,19 +120,19 @@ impl Witnesses {
     fn search_all<T: Lane>(
         &mut self,
         isa: impl Isa,
-        scene: Scene<'_>,
+        remaining: RemainingGraph<'_>,
         v: u32,
         farthest: u64,
         steps: &mut u64,
     ) -> usize {
-        let Scene { links, ties, .. } = scene;
+        let RemainingGraph { links, ties, .. } = remaining;
         let (exits, entries) = (links.out_of(v), links.leading_to(v));
         let budget = budget(links, entries);
         let room = MIDDLE + 2 + entries.len() + exits.len() + budget;
         if self.vertices.len() < room {
             self.slots.resize(links.vertices(), 0);
             self.vertices.resize(2 * room, 0);
-            self.rows.resize(2 * room, Line::ZERO);
+            self.rows.resize(2 * room, Vec512::ZERO);
             self.waiting.resize(2 * room, false);
             self.queue.resize(2 * room, 0);
         }
@@ -133,7 +140,7 @@ impl Witnesses {
         let arrival = T::INFINITE.into() - farthest - u64::from(ties);
         let bar = |exit: &Link| T::clamped(arrival + exit.length() + u64::from(ties)).splat();
         for (first, sources) in (0..).step_by(T::PER_LINE).zip(entries.chunks(T::PER_LINE)) {
-            let mut search = Search {
+            let mut search = WitnessSearch {
                 slots: &mut self.slots,
                 vertices: &mut self.vertices[..room],
                 rows: &mut self.rows[..room],
@@ -149,15 +156,15 @@ impl Witnesses {
                     T::clamped(arrival - entry.length());
                 (search.queue[lane], search.waiting[slot]) = (slot as u32, true);
             }
-            *steps += search.spread::<T>(isa, scene, sources.len(), budget) as u64;
+            *steps += search.spread::<T>(isa, remaining, sources.len(), budget) as u64;
 
             // One link back from the far end lengthens the reach of a short search.
-            let Search { slots, vertices, rows, waiting, met, .. } = search;
+            let WitnessSearch { slots, vertices, rows, waiting, met, .. } = search;
             (rows[0], slots[v as usize]) = (T::INFINITE.splat(), 0);
             for (j, exit) in exits.iter().enumerate() {
                 let (mut row, last) = (rows[MIDDLE + 1 + j], links.leading_to(exit.end));
                 for link in last.iter().take(budget) {
-                    let length = T::clamped(link.length() + toll(scene, v, link.end));
+                    let length = T::clamped(link.length() + toll(remaining, v, link.end));
                     let from = rows[slots[link.end as usize] as usize];
                     row = T::relax(isa, row, from, length);
                 }
@@ -188,20 +195,20 @@ fn budget(links: &Links, entries: &[Link]) -> usize {
 }
 
 /// One search, in the arrays of [`Witnesses`].
-struct Search<'a> {
+struct WitnessSearch<'a> {
     slots: &'a mut [u32],
     vertices: &'a mut [u32],
-    rows: &'a mut [Line],
+    rows: &'a mut [Vec512],
     waiting: &'a mut [bool],
     queue: &'a mut [u32],
     /// The next free slot.
     met: usize,
 }
 
-impl Search<'_> {
+impl WitnessSearch<'_> {
     /// The slot of `u`. If it has none it gets one, with `row`.
     #[inline(always)]
-    fn meet(&mut self, u: u32, row: Line) -> usize {
+    fn meet(&mut self, u: u32, row: Vec512) -> usize {
         let known = self.slots[u as usize] as usize;
         let slot = std::hint::select_unpredictable(known == 0, self.met, known);
         (self.vertices[self.met], self.rows[self.met]) = (u, row);
@@ -215,7 +222,7 @@ impl Search<'_> {
     fn spread<T: Lane>(
         &mut self,
         isa: impl Isa,
-        scene: Scene<'_>,
+        remaining: RemainingGraph<'_>,
         mut queued: usize,
         budget: usize,
     ) -> usize {
@@ -225,7 +232,7 @@ impl Search<'_> {
         while served < queued && looked < budget {
             let slot = self.queue[served] as usize;
             let (u, row) = (self.vertices[slot], self.rows[slot]);
-            let (links, toll) = (scene.links.out_of(u), toll(scene, v, u));
+            let (links, toll) = (remaining.links.out_of(u), toll(remaining, v, u));
             let links = &links[..links.len().min(budget - looked)];
             (served, looked, self.waiting[slot]) = (served + 1, looked + links.len(), false);
             for link in links {
@@ -245,6 +252,6 @@ impl Search<'_> {
 /// What a witness for `v` pays to pass `u`. Two vertices that leave together must not each count
 /// on a tie through the other, so the later one needs a path that is strictly shorter.
 #[inline(always)]
-fn toll(scene: Scene<'_>, v: u32, u: u32) -> u64 {
-    u64::from(scene.ties && (u < v) & scene.leaving[u as usize])
+fn toll(remaining: RemainingGraph<'_>, v: u32, u: u32) -> u64 {
+    u64::from(remaining.ties && (u < v) & remaining.leaving[u as usize])
 }

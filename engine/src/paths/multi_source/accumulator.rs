@@ -7,21 +7,21 @@ use crate::runtime::job::{Sum, add_each};
 
 /// What to keep.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-pub enum Want {
-    /// [`Tally::totals`] over all pairs, and in an unweighted graph [`Tally::histogram`].
+pub enum Output {
+    /// [`Accumulator::totals`] over all pairs, and in an unweighted graph [`Accumulator::histogram`].
     Totals,
-    /// [`Tally::reach`], with or without [`Reach::harmonic`].
-    Reach {
+    /// [`Accumulator::reach`], with or without [`DistanceStats::harmonic`].
+    PerVertex {
         /// Whether to sum reciprocals, which costs a division a pair.
         harmonic: bool,
     },
-    /// [`Tally::rows`], for these distinct targets.
+    /// [`Accumulator::rows`], for these distinct targets.
     Rows(Vec<u32>),
 }
 
 /// Sums over the finite distances between some pairs of distinct vertices.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Reach {
+pub struct DistanceStats {
     /// The number of them.
     pub pairs: u64,
     /// Their sum.
@@ -32,7 +32,7 @@ pub struct Reach {
     pub harmonic: f64,
 }
 
-impl Reach {
+impl DistanceStats {
     /// `pairs` pairs that are `distance` apart.
     #[inline(always)]
     pub fn at(distance: u64, pairs: u64) -> Self {
@@ -74,20 +74,20 @@ impl Reach {
     }
 }
 
-/// The result of some sources. Only what the [`Want`] names is filled.
+/// The result of some sources. Only what the [`Output`] names is filled.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Tally {
+pub struct Accumulator {
     /// Over all pairs, in a weighted graph.
-    pub totals: Reach,
+    pub totals: DistanceStats,
     /// The pairs at each number of hops, in an unweighted one.
     pub histogram: Vec<u64>,
     /// For each vertex, over the pairs that start there.
-    pub reach: Vec<Reach>,
+    pub reach: Vec<DistanceStats>,
     /// For each source, its distance to each target, or [`UNREACHED`].
     pub rows: Vec<u64>,
 }
 
-impl Tally {
+impl Accumulator {
     /// Counts `pairs` that are `hops` apart.
     #[inline]
     pub fn count(&mut self, hops: usize, pairs: u64) {
@@ -100,13 +100,13 @@ impl Tally {
     }
 
     /// The totals, whether they were kept as such or as a histogram.
-    pub fn all(&self) -> Reach {
-        let bins = (0..).zip(&self.histogram).map(|(hops, &pairs)| Reach::at(hops, pairs));
-        bins.fold(self.totals, Reach::and)
+    pub fn all(&self) -> DistanceStats {
+        let bins = (0..).zip(&self.histogram).map(|(hops, &pairs)| DistanceStats::at(hops, pairs));
+        bins.fold(self.totals, DistanceStats::and)
     }
 }
 
-impl Sum for Tally {
+impl Sum for Accumulator {
     fn add(&mut self, other: Self) {
         self.totals = self.totals.and(other.totals);
         add_each(&mut self.histogram, other.histogram, |sum, pairs| *sum += pairs);
@@ -115,12 +115,12 @@ impl Sum for Tally {
     }
 }
 
-/// A [`Want`] under a layout's numbers, which is what the methods work to.
+/// A [`Output`] under a layout's numbers, which is what the methods work to.
 #[derive(Clone, Debug)]
-pub(crate) enum Goal {
+pub(crate) enum OutputPlan {
     Totals,
     Histogram,
-    Reach {
+    PerVertex {
         harmonic: bool,
         vertices: usize,
     },
@@ -131,34 +131,39 @@ pub(crate) enum Goal {
     },
 }
 
-impl Goal {
+impl OutputPlan {
     /// The empty tally of a unit.
-    pub fn blank(&self, sources: usize) -> Tally {
-        let mut tally = Tally::default();
+    pub fn blank(&self, sources: usize) -> Accumulator {
+        let mut accumulator = Accumulator::default();
         match *self {
             Self::Totals | Self::Histogram => {}
-            Self::Reach { vertices, .. } => tally.reach = vec![Reach::default(); vertices],
-            Self::Rows { width, .. } => tally.rows = vec![UNREACHED; sources * width],
+            Self::PerVertex { vertices, .. } => {
+                accumulator.reach = vec![DistanceStats::default(); vertices]
+            }
+            Self::Rows { width, .. } => accumulator.rows = vec![UNREACHED; sources * width],
         }
-        tally
+        accumulator
     }
 
     /// Adds pairs that start at `source`, where sums are wanted.
     #[inline]
-    pub fn credit(&self, tally: &mut Tally, source: u32, reach: Reach) {
-        let harmonic =
-            if matches!(self, Self::Reach { harmonic: true, .. }) { reach.harmonic } else { 0.0 };
-        let sum = tally.reach.get_mut(source as usize).unwrap_or(&mut tally.totals);
-        *sum = sum.and(Reach { harmonic, ..reach });
+    pub fn credit(&self, accumulator: &mut Accumulator, source: u32, reach: DistanceStats) {
+        let harmonic = if matches!(self, Self::PerVertex { harmonic: true, .. }) {
+            reach.harmonic
+        } else {
+            0.0
+        };
+        let sum = accumulator.reach.get_mut(source as usize).unwrap_or(&mut accumulator.totals);
+        *sum = sum.and(DistanceStats { harmonic, ..reach });
     }
 
     /// Records that source number `row` of the unit is `distance` from `v`, if rows are wanted.
     #[inline(always)]
-    pub fn place(&self, tally: &mut Tally, row: usize, v: u32, distance: u64) {
+    pub fn place(&self, accumulator: &mut Accumulator, row: usize, v: u32, distance: u64) {
         if let Self::Rows { column_of, width } = self
             && column_of[v as usize] != u32::MAX
         {
-            tally.rows[row * width + column_of[v as usize] as usize] = distance;
+            accumulator.rows[row * width + column_of[v as usize] as usize] = distance;
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Distances from many sources: the job behind `summary`, `distances` and closeness.
 //!
-//! A [`Sweep`] renumbers the graph so that sources which lie together come together, picks a
-//! method, and keeps of each distance what the caller [`Want`]s. Its items are the sources.
+//! A [`MultiSource`] renumbers the graph so that sources which lie together come together, picks a
+//! method, and keeps of each distance what the caller [`Output`]s. Its items are the sources.
 
 mod accumulator;
 mod bit_matrix;
@@ -14,21 +14,21 @@ use std::borrow::Cow;
 use std::fmt;
 use std::str::FromStr;
 
-pub use accumulator::{Reach, Tally, Want};
-pub use bit_matrix::CHECK as BIT_MATRIX_CHECK;
-pub use lanes::gpu::CHECK as LANES_CHECK;
+pub use accumulator::{Accumulator, DistanceStats, Output};
+pub use bit_matrix::SELF_TEST as BIT_MATRIX_SELF_TEST;
+pub use lanes::gpu::SELF_TEST as LANES_SELF_TEST;
 
-use crate::graph::{Graph, Order};
-use crate::paths::reordered::Layout;
-use crate::runtime::device::{Check, Device};
+use crate::graph::{Graph, Permutation};
+use crate::paths::reordered::ReorderedGraph;
+use crate::runtime::device::{Device, SelfTest};
 use crate::runtime::job::{self, Job, PerNode, Plan, Runner, Split, Worker};
-use crate::util::simd::{Level, Line};
+use crate::util::simd::{SimdLevel, Vec512};
 use crate::util::text::Bytes;
 use crate::{Error, Result};
-use accumulator::Goal;
-use lanes::{Brief, Pass};
-pub(crate) use profile::Probe;
-use selection::Facts;
+use accumulator::OutputPlan;
+use lanes::{DownwardPass, LaneParams};
+pub(crate) use profile::GraphProfile;
+use selection::SelectionInput;
 pub(crate) use selection::time_to_contract;
 
 /// A method for distances from many sources.
@@ -60,10 +60,10 @@ impl Algorithm {
         (Self::Phast, "phast"),
     ];
 
-    fn check(self) -> Option<&'static Check> {
+    fn check(self) -> Option<&'static SelfTest> {
         match self {
-            Self::BitMatrix => Some(&BIT_MATRIX_CHECK),
-            Self::Mslc | Self::Phast => Some(&LANES_CHECK),
+            Self::BitMatrix => Some(&BIT_MATRIX_SELF_TEST),
+            Self::Mslc | Self::Phast => Some(&LANES_SELF_TEST),
             _ => None,
         }
     }
@@ -118,75 +118,77 @@ impl FromStr for Algorithm {
 }
 
 /// Searches from many sources, ready to run.
-pub struct Sweep<'a> {
+pub struct MultiSource<'a> {
     graph: &'a Graph,
-    layout: PerNode<Layout>,
+    reordered: PerNode<ReorderedGraph>,
     /// Under the layout's numbers.
     sources: Vec<u32>,
-    want: Want,
-    goal: Goal,
+    want: Output,
+    goal: OutputPlan,
     algorithm: Algorithm,
     /// For `phast`.
-    pass: Option<PerNode<Pass>>,
-    probe: Probe,
+    pass: Option<PerNode<DownwardPass>>,
+    profile: GraphProfile,
     longest: u64,
-    simd: Level,
+    simd: SimdLevel,
 }
 
-impl<'a> Sweep<'a> {
-    /// Prepares searches from the distinct `sources`. Only [`Want::Rows`] keeps their order.
+impl<'a> MultiSource<'a> {
+    /// Prepares searches from the distinct `sources`. Only [`Output::Rows`] keeps their order.
     pub fn new(
         graph: &'a Graph,
         sources: &[u32],
-        want: Want,
+        want: Output,
         wanted: Algorithm,
         runner: &dyn Runner,
     ) -> Result<Self> {
         let resources = runner.resources();
         graph.require_lengths()?;
-        let (mut layout, sources, probe) = lay_out(graph, sources, &want);
+        let (mut reordered, sources, profile) = reorder(graph, sources, &want);
         let goal = match &want {
-            Want::Totals if graph.is_weighted() => Goal::Totals,
-            Want::Totals => Goal::Histogram,
-            &Want::Reach { harmonic } => Goal::Reach { harmonic, vertices: graph.vertices() },
-            Want::Rows(targets) => {
+            Output::Totals if graph.is_weighted() => OutputPlan::Totals,
+            Output::Totals => OutputPlan::Histogram,
+            &Output::PerVertex { harmonic } => {
+                OutputPlan::PerVertex { harmonic, vertices: graph.vertices() }
+            }
+            Output::Rows(targets) => {
                 let mut column_of = vec![u32::MAX; graph.vertices()];
-                (0..).zip(layout.numbers(targets)).for_each(|(i, v)| column_of[v as usize] = i);
-                Goal::Rows { column_of, width: targets.len() }
+                (0..).zip(reordered.numbers(targets)).for_each(|(i, v)| column_of[v as usize] = i);
+                OutputPlan::Rows { column_of, width: targets.len() }
             }
         };
-        let longest = layout.longest();
+        let longest = reordered.longest();
         let weighted = graph.is_weighted();
-        let facts = Facts {
-            layout: &layout,
-            probe: &probe,
+        let input = SelectionInput {
+            reordered: &reordered,
+            profile: &profile,
             goal: &goal,
             sources: sources.len(),
             weighted,
             longest,
         };
-        let (algorithm, pass) = selection::choose(wanted, &facts, runner)?;
+        let (algorithm, pass) = selection::choose(wanted, &input, runner)?;
         let pass = pass.map(|pass| PerNode::new(pass, &resources));
-        if algorithm.counts_hops() && matches!(want, Want::Reach { .. }) {
-            layout.reverse();
+        if algorithm.counts_hops() && matches!(want, Output::PerVertex { .. }) {
+            reordered.reverse();
         }
-        let layout = PerNode::new(layout, &resources);
-        let mut sweep = Self {
+        let reordered = PerNode::new(reordered, &resources);
+        let mut searches = Self {
             graph,
-            layout,
+            reordered,
             sources,
             want,
             goal,
             algorithm,
             pass,
-            probe,
+            profile,
             longest,
-            simd: Level::chosen()?,
+            simd: SimdLevel::chosen()?,
         };
         if wanted == Algorithm::Auto && resources.split != Split::Rows {
-            sweep.fit_in_memory(runner)?;
+            searches.fit_in_memory(runner)?;
         }
-        Ok(sweep)
+        Ok(searches)
     }
 
     /// Turns to one search at a time, whose parts are the same, if some rank has room for no more.
@@ -194,8 +196,8 @@ impl<'a> Sweep<'a> {
         let (resources, ranks, plan) = (runner.resources(), runner.collectives(), self.plan());
         let Some(check) = plan.check else { return Ok(()) };
         let is_cramped = resources.threads > 0 && plan.cpu_bytes > resources.memory;
-        if ranks.total(is_cramped.into())? == 0
-            || ranks.total(runner.devices(check, plan.cpu_seconds)?.len() as u64)? > 0
+        if ranks.all_reduce_sum(is_cramped.into())? == 0
+            || ranks.all_reduce_sum(runner.devices(check, plan.cpu_seconds)?.len() as u64)? > 0
         {
             return Ok(());
         }
@@ -218,12 +220,15 @@ impl<'a> Sweep<'a> {
     fn searches_one_by_one(&self, runner: &dyn Runner) -> bool {
         let alone = runner.collectives().size() == 1 && !runner.resources().checkpointed;
         let is_few = self.sources.len() < runner.resources().threads;
-        alone && is_few && self.algorithm == Algorithm::Bfs && matches!(self.goal, Goal::Histogram)
+        alone
+            && is_few
+            && self.algorithm == Algorithm::Bfs
+            && matches!(self.goal, OutputPlan::Histogram)
     }
 
-    fn brief(&self) -> Brief<'_> {
+    fn params(&self) -> LaneParams<'_> {
         let Self { longest, simd, .. } = *self;
-        Brief {
+        LaneParams {
             sources: &self.sources,
             goal: &self.goal,
             vertices: self.graph.vertices(),
@@ -232,10 +237,10 @@ impl<'a> Sweep<'a> {
         }
     }
 
-    /// Runs all searches, and gives every rank their sum. [`Tally::reach`] comes in vertex order.
-    pub fn run(&self, runner: &dyn Runner) -> Result<Tally> {
+    /// Runs all searches, and gives every rank their sum. [`Accumulator::reach`] comes in vertex order.
+    pub fn run(&self, runner: &dyn Runner) -> Result<Accumulator> {
         let resources = runner.resources();
-        let can_split = self.algorithm == Algorithm::BitMatrix && self.want == Want::Totals;
+        let can_split = self.algorithm == Algorithm::BitMatrix && self.want == Output::Totals;
         let by_rows = match resources.split {
             Split::Rows if !can_split => {
                 let cause = "--split rows is for a summary by the bit matrix; use --split auto";
@@ -243,78 +248,83 @@ impl<'a> Sweep<'a> {
             }
             // A checkpoint must not depend on the number of workers, and the choice does.
             Split::Auto if can_split && !resources.checkpointed => {
-                self.probe.favours_rows(resources.all_threads, runner.collectives().size())
+                self.profile.favours_rows(resources.all_threads, runner.collectives().size())
             }
             split => split == Split::Rows,
         };
         if by_rows {
             let fingerprint = || job::fingerprint(&("rows", self.fingerprint()));
             return bit_matrix::split_by_rows(
-                &self.layout,
+                &self.reordered,
                 &self.sources,
                 self.simd,
                 fingerprint,
                 runner,
             );
         }
-        let mut tally = if self.searches_one_by_one(runner) {
-            single::in_turn(&self.layout, &self.sources, runner)?
+        let mut accumulator = if self.searches_one_by_one(runner) {
+            single::in_turn(&self.reordered, &self.sources, runner)?
         } else {
             runner.sum(self)?
         };
-        if !tally.reach.is_empty() {
-            let numbers = self.layout.order.new_numbers();
-            tally.reach = numbers.iter().map(|&v| tally.reach[v as usize]).collect();
+        if !accumulator.reach.is_empty() {
+            let numbers = self.reordered.order.new_numbers();
+            accumulator.reach = numbers.iter().map(|&v| accumulator.reach[v as usize]).collect();
         }
-        Ok(tally)
+        Ok(accumulator)
     }
 }
 
 /// The layout for searches from `sources`, those under its numbers, and what they are like.
-fn lay_out(graph: &Graph, sources: &[u32], want: &Want) -> (Layout, Vec<u32>, Probe) {
-    let probed = |layout: Layout| {
-        let mut sources = layout.numbers(sources);
-        if !matches!(want, Want::Rows(_)) {
+fn reorder(
+    graph: &Graph,
+    sources: &[u32],
+    want: &Output,
+) -> (ReorderedGraph, Vec<u32>, GraphProfile) {
+    let probed = |reordered: ReorderedGraph| {
+        let mut sources = reordered.numbers(sources);
+        if !matches!(want, Output::Rows(_)) {
             sources.sort_unstable();
         }
-        let probe = Probe::new(&layout, &sources);
-        (layout, sources, probe)
+        let profile = GraphProfile::new(&reordered, &sources);
+        (reordered, sources, profile)
     };
     // A few blocks of the bit matrix take less time than renumbering does.
-    let is_brief = sources.len() <= (graph.vertices() / 32).min(4 * Line::BITS);
+    let is_brief = sources.len() <= (graph.vertices() / 32).min(4 * Vec512::BITS);
     if is_brief && !graph.is_weighted() && !graph.is_directed() {
-        let found = probed(Layout::as_numbered(graph));
+        let found = probed(ReorderedGraph::as_numbered(graph));
         if found.2.is_connected {
             return found;
         }
     }
-    let mut order = Order::in_balls(graph, if graph.is_weighted() { 32 } else { Line::BITS });
+    let mut order =
+        Permutation::locality_order(graph, if graph.is_weighted() { 32 } else { Vec512::BITS });
     if !graph.is_weighted() {
-        order.sort_runs(Line::BITS, graph.incoming());
+        order.sort_runs(Vec512::BITS, graph.incoming());
     }
-    let mut layout = Layout::new(graph, order);
-    layout.pair_up(graph);
-    layout.drop_detours(sources.len());
-    probed(layout)
+    let mut reordered = ReorderedGraph::new(graph, order);
+    reordered.pair_up(graph);
+    reordered.drop_redundant_arcs(sources.len());
+    probed(reordered)
 }
 
-impl Job for Sweep<'_> {
-    type Part = Tally;
+impl Job for MultiSource<'_> {
+    type Part = Accumulator;
 
     fn plan(&self) -> Plan {
-        let (probe, n) = (&self.probe, self.graph.vertices() as u64);
+        let (profile, n) = (&self.profile, self.graph.vertices() as u64);
         let (cpu_seconds, bytes) = match (self.algorithm, &self.pass) {
             (_, Some(pass)) => (pass.seconds(self.sources.len(), self.longest), pass.bytes()),
             (Algorithm::BitMatrix, _) => {
-                (probe.bit_matrix(&self.goal), n * bit_matrix::Matrix::BYTES_A_VERTEX)
+                (profile.bit_matrix(&self.goal), n * bit_matrix::BitMatrix::BYTES_PER_VERTEX)
             }
-            (Algorithm::Mslc, _) => (probe.mslc(), n * lanes::MSLC_BYTES_A_VERTEX),
-            (Algorithm::Bfs, _) => (probe.bfs(), n * 5),
-            _ => (probe.dijkstra(), n * 28),
+            (Algorithm::Mslc, _) => (profile.mslc(), n * lanes::MSLC_BYTES_PER_VERTEX),
+            (Algorithm::Bfs, _) => (profile.bfs(), n * 5),
+            _ => (profile.dijkstra(), n * 28),
         };
         let kept = match (&self.goal, self.algorithm) {
-            (Goal::Reach { .. }, _) => size_of::<Reach>() as u64 + 16,
-            (Goal::Histogram, Algorithm::Mslc | Algorithm::Phast) => lanes::BYTES_A_BIN,
+            (OutputPlan::PerVertex { .. }, _) => size_of::<DistanceStats>() as u64 + 16,
+            (OutputPlan::Histogram, Algorithm::Mslc | Algorithm::Phast) => lanes::BYTES_PER_BIN,
             _ => 0,
         };
         Plan {
@@ -328,24 +338,27 @@ impl Job for Sweep<'_> {
     }
 
     fn fingerprint(&self) -> Option<u64> {
-        let by_target = self.algorithm.counts_hops() && matches!(self.want, Want::Reach { .. });
+        let by_target =
+            self.algorithm.counts_hops() && matches!(self.want, Output::PerVertex { .. });
         Some(job::fingerprint(&(
             self.graph.fingerprint(),
-            self.layout.order.old(),
+            self.reordered.order.old(),
             &self.sources,
             &self.want,
             by_target,
         )))
     }
 
-    fn cpu_worker(&self, node: usize) -> Result<Worker<'_, Tally>> {
-        let (layout, sources, goal) = (self.layout.on(node), &self.sources[..], &self.goal);
+    fn cpu_worker(&self, node: usize) -> Result<Worker<'_, Accumulator>> {
+        let (reordered, sources, goal) = (self.reordered.on(node), &self.sources[..], &self.goal);
         match (self.algorithm, &self.pass) {
-            (_, Some(pass)) => Ok(lanes::phast_worker(pass.on(node), self.brief())),
-            (Algorithm::BitMatrix, _) => bit_matrix::cpu_worker(layout, sources, goal, self.simd),
-            (Algorithm::Mslc, _) => lanes::mslc_worker(layout.outgoing(), self.brief()),
-            (Algorithm::Bfs, _) => Ok(single::bfs(layout, sources, goal)),
-            _ => Ok(single::dijkstra(layout, sources, goal)),
+            (_, Some(pass)) => Ok(lanes::phast_worker(pass.on(node), self.params())),
+            (Algorithm::BitMatrix, _) => {
+                bit_matrix::cpu_worker(reordered, sources, goal, self.simd)
+            }
+            (Algorithm::Mslc, _) => lanes::mslc_worker(reordered.outgoing(), self.params()),
+            (Algorithm::Bfs, _) => Ok(single::bfs(reordered, sources, goal)),
+            _ => Ok(single::dijkstra(reordered, sources, goal)),
         }
     }
 
@@ -353,17 +366,17 @@ impl Job for Sweep<'_> {
         &'a self,
         device: &'a dyn Device,
         memory: u64,
-    ) -> Result<Vec<Worker<'a, Tally>>> {
+    ) -> Result<Vec<Worker<'a, Accumulator>>> {
         if self.algorithm == Algorithm::BitMatrix {
             return bit_matrix::device_workers(
                 device,
                 memory,
-                &self.layout,
+                &self.reordered,
                 &self.sources,
                 &self.goal,
             );
         }
         let hierarchy = self.pass.as_ref().map(|pass| &pass.hierarchy);
-        lanes::gpu::workers(device, memory, &self.layout, hierarchy, self.brief())
+        lanes::gpu::workers(device, memory, &self.reordered, hierarchy, self.params())
     }
 }

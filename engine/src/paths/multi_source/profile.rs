@@ -3,19 +3,19 @@
 //! Times are in seconds of one thread. They rest on the graph alone, never on a clock, so every
 //! rank and every resumed run comes to the same choice.
 
-use super::Goal;
+use super::OutputPlan;
 use crate::paths::bfs;
-use crate::paths::reordered::Layout;
+use crate::paths::reordered::ReorderedGraph;
 use crate::paths::sequential::{self, UNREACHED};
 use crate::util::random::Random;
-use crate::util::simd::Line;
+use crate::util::simd::Vec512;
 
 /// The most searches in a probe.
 const PROBES: usize = 8;
 
 /// What the searches from some sources are like.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Probe {
+pub(crate) struct GraphProfile {
     sources: usize,
     vertices: usize,
     arcs: usize,
@@ -32,23 +32,23 @@ pub(crate) struct Probe {
     pub is_connected: bool,
 }
 
-impl Probe {
+impl GraphProfile {
     /// Searches backward from a few vertices, which tells how far every source is from them.
-    pub fn new(layout: &Layout, sources: &[u32]) -> Self {
-        let (n, blocks) = (layout.vertices(), sources.chunks(Line::BITS));
-        let mut probe = Self {
+    pub fn new(reordered: &ReorderedGraph, sources: &[u32]) -> Self {
+        let (n, blocks) = (reordered.vertices(), sources.chunks(Vec512::BITS));
+        let mut profile = Self {
             sources: sources.len(),
             vertices: n,
-            arcs: layout.outgoing().arcs(),
-            rows: blocks.clone().map(|block| layout.order.islands(block).len()).sum(),
+            arcs: reordered.outgoing().arcs(),
+            rows: blocks.clone().map(|block| reordered.order.component_span(block).len()).sum(),
             ..Self::default()
         };
         let (mut random, mut probes) = (Random::new(0, 0), 0);
         // One search that meets most of the sources is typical of all.
-        while probes < PROBES && 2.0 * probe.reach <= sources.len() as f64 {
-            let (arcs, target) = (layout.incoming(), random.index(n) as u32);
+        while probes < PROBES && 2.0 * profile.reach <= sources.len() as f64 {
+            let (arcs, target) = (reordered.incoming(), random.index(n) as u32);
             let hops = match arcs.weights() {
-                None => bfs::distances(arcs, layout.outgoing(), target),
+                None => bfs::distances(arcs, reordered.outgoing(), target),
                 Some(_) => sequential::hops(arcs, target),
             };
             let depth = hops.iter().copied().filter(|&hops| hops != UNREACHED).max().unwrap_or(0);
@@ -56,21 +56,25 @@ impl Probe {
             for (index, block) in blocks.clone().enumerate() {
                 for &source in block {
                     if let Some(last) = last_block.get_mut(hops[source as usize] as usize) {
-                        probe.reach += 1.0;
-                        probe.spread += f64::from(std::mem::replace(last, index) != index);
+                        profile.reach += 1.0;
+                        profile.spread += f64::from(std::mem::replace(last, index) != index);
                     }
                 }
             }
-            probe.depth = probe.depth.max(depth as usize);
-            probe.is_connected |= !hops.contains(&UNREACHED);
+            profile.depth = profile.depth.max(depth as usize);
+            profile.is_connected |= !hops.contains(&UNREACHED);
             probes += 1;
         }
-        Self { reach: probe.reach / probes as f64, spread: probe.spread / probes as f64, ..probe }
+        Self {
+            reach: profile.reach / probes as f64,
+            spread: profile.spread / probes as f64,
+            ..profile
+        }
     }
 
-    /// The time of `a_vertex` and `an_arc` nanoseconds over the whole graph.
-    pub fn pass(&self, a_vertex: f64, an_arc: f64) -> f64 {
-        (a_vertex * self.vertices as f64 + an_arc * self.arcs as f64) * 1e-9
+    /// The time of `per_vertex` and `per_arc` nanoseconds over the whole graph.
+    pub fn pass(&self, per_vertex: f64, per_arc: f64) -> f64 {
+        (per_vertex * self.vertices as f64 + per_arc * self.arcs as f64) * 1e-9
     }
 
     pub fn bfs(&self) -> f64 {
@@ -81,7 +85,7 @@ impl Probe {
         self.reach * self.pass(30.0, 2.5) + 5e-8 * self.sources as f64
     }
 
-    pub fn bit_matrix(&self, goal: &Goal) -> f64 {
+    pub fn bit_matrix(&self, goal: &OutputPlan) -> f64 {
         self.spread * self.pass(3.0, 1.0) + 1e-9 * self.rows as f64 + self.scattering(goal)
     }
 
@@ -97,15 +101,22 @@ impl Probe {
     }
 
     /// The passes through a typical hierarchy, without building it.
-    pub fn phast(&self, goal: &Goal) -> f64 {
-        let counting =
-            if matches!(goal, Goal::Histogram) { self.reach * self.pass(0.9, 0.0) } else { 0.0 };
+    pub fn phast(&self, goal: &OutputPlan) -> f64 {
+        let counting = if matches!(goal, OutputPlan::Histogram) {
+            self.reach * self.pass(0.9, 0.0)
+        } else {
+            0.0
+        };
         self.sources.div_ceil(64) as f64 * self.pass(8.0, 3.0) + counting + self.scattering(goal)
     }
 
     /// Turning each vertex's lanes into each source's row.
-    fn scattering(&self, goal: &Goal) -> f64 {
-        if let Goal::Rows { width, .. } = *goal { 2e-9 * self.reach * width as f64 } else { 0.0 }
+    fn scattering(&self, goal: &OutputPlan) -> f64 {
+        if let OutputPlan::Rows { width, .. } = *goal {
+            2e-9 * self.reach * width as f64
+        } else {
+            0.0
+        }
     }
 
     /// Whether it is sparse and far across, as graphs that contract well are.
@@ -115,19 +126,19 @@ impl Probe {
 
     /// Every level of every block as a full pull, which is how devices and the row split work.
     pub fn full_levels(&self) -> f64 {
-        (self.sources.div_ceil(Line::BITS) * (self.depth + 1)) as f64 * self.pass(2.0, 0.8)
+        (self.sources.div_ceil(Vec512::BITS) * (self.depth + 1)) as f64 * self.pass(2.0, 0.8)
     }
 
     /// Whether `workers` on `ranks` finish sooner on rows than on columns.
     pub fn favours_rows(&self, workers: usize, ranks: usize) -> bool {
         const BARRIER: f64 = 50e-6;
-        const NETWORK_BYTES_A_SECOND: f64 = 5e9;
-        let blocks = self.sources.div_ceil(Line::BITS);
-        let bytes = if ranks > 1 { self.vertices * size_of::<Line>() } else { 0 };
-        let exchanges =
-            (blocks * (self.depth + 1)) as f64 * (BARRIER + bytes as f64 / NETWORK_BYTES_A_SECOND);
+        const NETWORK_BYTES_PER_SECOND: f64 = 5e9;
+        let blocks = self.sources.div_ceil(Vec512::BITS);
+        let bytes = if ranks > 1 { self.vertices * size_of::<Vec512>() } else { 0 };
+        let exchanges = (blocks * (self.depth + 1)) as f64
+            * (BARRIER + bytes as f64 / NETWORK_BYTES_PER_SECOND);
         blocks < workers
             && self.full_levels() / workers as f64 + exchanges
-                < self.bit_matrix(&Goal::Histogram) / blocks as f64
+                < self.bit_matrix(&OutputPlan::Histogram) / blocks as f64
     }
 }

@@ -1,13 +1,13 @@
 //! Which method runs.
 
-use super::lanes::Pass;
-use super::profile::Probe;
-use super::{Algorithm, Goal};
+use super::lanes::DownwardPass;
+use super::profile::GraphProfile;
+use super::{Algorithm, OutputPlan};
 use crate::Result;
-use crate::paths::contraction::{Aim, Hierarchy};
-use crate::paths::reordered::Layout;
+use crate::paths::contraction::{ContractionParams, Hierarchy};
+use crate::paths::reordered::ReorderedGraph;
 use crate::runtime::job::{Runner, Split};
-use crate::util::simd::Line;
+use crate::util::simd::Vec512;
 
 /// The share of the method that runs instead that a contraction may cost before it is given up:
 /// on a graph that looks like roads, and on another.
@@ -21,13 +21,13 @@ const PATIENCE: f64 = 5.0;
 const THIN: f64 = 3.0;
 
 /// How many threads one GPU is taken to be worth, on a method that it can run.
-const THREADS_A_GPU: f64 = 16.0;
+const THREADS_PER_GPU: f64 = 16.0;
 
 /// What the choice rests on.
-pub(super) struct Facts<'a> {
-    pub layout: &'a Layout,
-    pub probe: &'a Probe,
-    pub goal: &'a Goal,
+pub(super) struct SelectionInput<'a> {
+    pub reordered: &'a ReorderedGraph,
+    pub profile: &'a GraphProfile,
+    pub goal: &'a OutputPlan,
     pub sources: usize,
     pub weighted: bool,
     pub longest: u64,
@@ -37,14 +37,14 @@ pub(super) struct Facts<'a> {
 /// seconds and otherwise `without`.
 pub(crate) fn time_to_contract(
     wanted: Algorithm,
-    layout: &Layout,
-    probe: &Probe,
+    reordered: &ReorderedGraph,
+    profile: &GraphProfile,
     [with, without]: [f64; 2],
 ) -> Option<f64> {
     match wanted {
         Algorithm::Phast => Some(without.max(PATIENCE)),
-        Algorithm::Auto if Hierarchy::seconds(layout) + with < 0.7 * without => {
-            Some(without * WASTE[usize::from(!probe.is_road_like())])
+        Algorithm::Auto if Hierarchy::seconds(reordered) + with < 0.7 * without => {
+            Some(without * WASTE[usize::from(!profile.is_road_like())])
         }
         _ => None,
     }
@@ -53,10 +53,10 @@ pub(crate) fn time_to_contract(
 /// Settles `wanted`, and contracts the graph if it comes to `phast`.
 pub(super) fn choose(
     wanted: Algorithm,
-    facts: &Facts<'_>,
+    input: &SelectionInput<'_>,
     runner: &dyn Runner,
-) -> Result<(Algorithm, Option<Pass>)> {
-    let Facts { layout, probe, goal, sources, weighted, longest } = *facts;
+) -> Result<(Algorithm, Option<DownwardPass>)> {
+    let SelectionInput { reordered, profile, goal, sources, weighted, longest } = *input;
     let (threads, split) = (runner.resources().all_threads, runner.resources().split);
     wanted.require_suitable(weighted, threads)?;
     // The time on all threads, of a method that runs `batch` sources at once.
@@ -65,44 +65,48 @@ pub(super) fn choose(
     };
     let [alone, batched] = match weighted {
         true => [
-            (Algorithm::Dijkstra, wall(probe.dijkstra(), 1)),
-            (Algorithm::Mslc, wall(probe.mslc(), 32)),
+            (Algorithm::Dijkstra, wall(profile.dijkstra(), 1)),
+            (Algorithm::Mslc, wall(profile.mslc(), 32)),
         ],
         false => [
-            (Algorithm::Bfs, wall(probe.bfs(), 1)),
-            (Algorithm::BitMatrix, wall(probe.bit_matrix(goal), Line::BITS)),
+            (Algorithm::Bfs, wall(profile.bfs(), 1)),
+            (Algorithm::BitMatrix, wall(profile.bit_matrix(goal), Vec512::BITS)),
         ],
     };
 
     let plain = if weighted {
-        probe.dijkstra().min(probe.mslc())
+        profile.dijkstra().min(profile.mslc())
     } else {
-        probe.bfs().min(probe.bit_matrix(goal)) * if probe.is_road_like() { THIN } else { 1.0 }
+        profile.bfs().min(profile.bit_matrix(goal))
+            * if profile.is_road_like() { THIN } else { 1.0 }
     };
     // Devices alone pay for every level. But for closeness by hops only the graph may decide whether
     // it is contracted: that choice gives the parts of a checkpoint their meaning.
-    let plain = match threads == 0 && (weighted || !matches!(goal, Goal::Reach { .. })) {
-        true => plain.max(probe.full_levels() / THREADS_A_GPU),
+    let plain = match threads == 0 && (weighted || !matches!(goal, OutputPlan::PerVertex { .. })) {
+        true => plain.max(profile.full_levels() / THREADS_PER_GPU),
         false => plain,
     };
     if !matches!(wanted, Algorithm::Auto | Algorithm::Phast) {
         return Ok((wanted, None));
     }
-    let seconds = time_to_contract(wanted, layout, probe, [probe.phast(goal), plain]);
+    let seconds = time_to_contract(wanted, reordered, profile, [profile.phast(goal), plain]);
     if let Some(seconds) = seconds.filter(|_| wanted == Algorithm::Phast || split != Split::Rows) {
         runner.status("contracting the graph");
-        if let Some(hierarchy) =
-            Hierarchy::new(layout, Aim::distances(longest, seconds), runner.stop())?
-        {
-            return Ok((Algorithm::Phast, Some(Pass::new(hierarchy, goal))));
+        if let Some(hierarchy) = Hierarchy::new(
+            reordered,
+            ContractionParams::distances(longest, seconds),
+            runner.stop(),
+        )? {
+            return Ok((Algorithm::Phast, Some(DownwardPass::new(hierarchy, goal))));
         }
     }
 
     let mut best = batched.0;
     if threads > 0 && split != Split::Rows && alone.1 < batched.1 {
         let check = batched.0.check().expect("batches run on devices");
-        let gpus = runner.collectives().total(runner.devices(check, plain)?.len() as u64)?;
-        let helped = probe.full_levels() / (THREADS_A_GPU * gpus as f64);
+        let gpus =
+            runner.collectives().all_reduce_sum(runner.devices(check, plain)?.len() as u64)?;
+        let helped = profile.full_levels() / (THREADS_PER_GPU * gpus as f64);
         best = if helped < alone.1 { batched.0 } else { alone.0 };
     }
     if wanted == Algorithm::Phast && runner.collectives().rank() == 0 {

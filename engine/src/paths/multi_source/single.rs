@@ -1,80 +1,96 @@
 //! `bfs` and `dijkstra`: one search for each source.
 
-use super::{Goal, Reach, Tally};
+use super::{Accumulator, DistanceStats, OutputPlan};
 use crate::Result;
 use crate::paths::bfs;
-use crate::paths::reordered::Layout;
+use crate::paths::reordered::ReorderedGraph;
 use crate::paths::sequential::{Bfs, Dijkstra, UNREACHED};
-use crate::runtime::job::{Runner, Traffic, Worker};
+use crate::runtime::job::{Counters, Runner, Worker};
 
 /// Like the bit matrix, it credits a pair to the vertex that it reaches, so for
-/// [`Goal::Reach`] the layout must be reversed.
-pub(super) fn bfs<'a>(layout: &'a Layout, sources: &'a [u32], goal: &'a Goal) -> Worker<'a, Tally> {
-    let (arcs, mut search) = (layout.outgoing(), Bfs::new(layout.vertices()));
-    Worker::new(1, move |unit, watch| {
-        let mut tally = goal.blank(unit.len());
+/// [`OutputPlan::PerVertex`] the layout must be reversed.
+pub(super) fn bfs<'a>(
+    reordered: &'a ReorderedGraph,
+    sources: &'a [u32],
+    goal: &'a OutputPlan,
+) -> Worker<'a, Accumulator> {
+    let (arcs, mut search) = (reordered.outgoing(), Bfs::new(reordered.vertices()));
+    Worker::new(1, move |unit, context| {
+        let mut accumulator = goal.blank(unit.len());
         for (row, &source) in sources[unit].iter().enumerate() {
-            watch.stop.check()?;
+            context.stop.check()?;
             match *goal {
-                Goal::Totals | Goal::Histogram => {
-                    search.run(arcs, source, |hops, level| tally.count(hops, level.len() as u64));
+                OutputPlan::Totals | OutputPlan::Histogram => {
+                    search.run(arcs, source, |hops, level| {
+                        accumulator.count(hops, level.len() as u64)
+                    });
                 }
-                Goal::Reach { harmonic, .. } => search.run(arcs, source, |hops, level| {
-                    let one = Reach::of(hops as u64, (hops > 0).into(), harmonic);
-                    for &v in level {
-                        tally.reach[v as usize] = tally.reach[v as usize].and(one);
-                    }
-                }),
-                Goal::Rows { .. } => search.run(arcs, source, |hops, level| {
-                    level.iter().for_each(|&v| goal.place(&mut tally, row, v, hops as u64));
+                OutputPlan::PerVertex { harmonic, .. } => {
+                    search.run(arcs, source, |hops, level| {
+                        let one = DistanceStats::of(hops as u64, (hops > 0).into(), harmonic);
+                        for &v in level {
+                            accumulator.reach[v as usize] = accumulator.reach[v as usize].and(one);
+                        }
+                    })
+                }
+                OutputPlan::Rows { .. } => search.run(arcs, source, |hops, level| {
+                    level.iter().for_each(|&v| goal.place(&mut accumulator, row, v, hops as u64));
                 }),
             }
         }
-        Ok(tally)
+        Ok(accumulator)
     })
 }
 
 /// The histogram of a few `sources`, each searched by all threads.
-pub(super) fn in_turn(layout: &Layout, sources: &[u32], runner: &dyn Runner) -> Result<Tally> {
-    let mut tally = Tally::default();
+pub(super) fn in_turn(
+    reordered: &ReorderedGraph,
+    sources: &[u32],
+    runner: &dyn Runner,
+) -> Result<Accumulator> {
+    let mut accumulator = Accumulator::default();
     for &source in sources {
         runner.stop().check()?;
-        let hops = bfs::distances(layout.outgoing(), layout.incoming(), source);
+        let hops = bfs::distances(reordered.outgoing(), reordered.incoming(), source);
         hops.into_iter()
             .filter(|&hops| hops != UNREACHED)
-            .for_each(|hops| tally.count(hops as usize, 1));
-        runner.credit(None, 1, Traffic::default());
+            .for_each(|hops| accumulator.count(hops as usize, 1));
+        runner.record_work(None, 1, Counters::default());
     }
-    Ok(tally)
+    Ok(accumulator)
 }
 
 pub(super) fn dijkstra<'a>(
-    layout: &'a Layout,
+    reordered: &'a ReorderedGraph,
     sources: &'a [u32],
-    goal: &'a Goal,
-) -> Worker<'a, Tally> {
-    let mut search = Dijkstra::new(layout.vertices());
-    Worker::new(1, move |unit, watch| {
-        let mut tally = goal.blank(unit.len());
+    goal: &'a OutputPlan,
+) -> Worker<'a, Accumulator> {
+    let mut search = Dijkstra::new(reordered.vertices());
+    Worker::new(1, move |unit, context| {
+        let mut accumulator = goal.blank(unit.len());
         for (row, &source) in sources[unit].iter().enumerate() {
-            watch.stop.check()?;
-            search.run(layout.outgoing(), &[source]);
+            context.stop.check()?;
+            search.run(reordered.outgoing(), &[source]);
             let found = search.settled().iter().map(|&v| (v, search.distances()[v as usize]));
             let sum = |harmonic| {
                 let others = found.clone().skip(1).map(|(_, distance)| distance);
-                others.fold(Reach::default(), |sum, distance| {
-                    sum.and(Reach::of(distance, 1, harmonic))
+                others.fold(DistanceStats::default(), |sum, distance| {
+                    sum.and(DistanceStats::of(distance, 1, harmonic))
                 })
             };
             match *goal {
-                Goal::Totals => goal.credit(&mut tally, source, sum(false)),
-                Goal::Histogram => found.for_each(|(_, hops)| tally.count(hops as usize, 1)),
-                Goal::Reach { harmonic, .. } => goal.credit(&mut tally, source, sum(harmonic)),
-                Goal::Rows { .. } => {
-                    found.for_each(|(v, distance)| goal.place(&mut tally, row, v, distance));
+                OutputPlan::Totals => goal.credit(&mut accumulator, source, sum(false)),
+                OutputPlan::Histogram => {
+                    found.for_each(|(_, hops)| accumulator.count(hops as usize, 1))
+                }
+                OutputPlan::PerVertex { harmonic, .. } => {
+                    goal.credit(&mut accumulator, source, sum(harmonic))
+                }
+                OutputPlan::Rows { .. } => {
+                    found.for_each(|(v, distance)| goal.place(&mut accumulator, row, v, distance));
                 }
             }
         }
-        Ok(tally)
+        Ok(accumulator)
     })
 }

@@ -20,7 +20,7 @@ pub struct Kernel {
     pub buffers: &'static [&'static str],
 }
 
-macro_rules! catalogue {
+macro_rules! registry {
     ($($(#[$doc:meta])* $constant:ident = $name:ident($($param:ident),*; $($buffer:ident),*);)*) => {
         $($(#[$doc])* pub static $constant: Kernel = Kernel {
             name: stringify!($name),
@@ -33,7 +33,7 @@ macro_rules! catalogue {
     };
 }
 
-catalogue! {
+registry! {
     /// Thread `t` sets word `t` of `words` to `value`.
     FILL = fill(value; words);
 

@@ -89,7 +89,7 @@ impl dyn Device + '_ {
 /// A known-answer test of some kernels. Drivers have bugs, so a device must pass it before a job
 /// trusts those kernels.
 #[derive(Debug)]
-pub struct Check {
+pub struct SelfTest {
     /// What the kernels do together.
     pub name: &'static str,
     /// The kernels that it runs.
@@ -100,7 +100,7 @@ pub struct Check {
 
 /// How long a backend waits for a device before it counts as hung: `FARNESS_GPU_TIMEOUT` seconds,
 /// else a minute.
-pub fn patience() -> Result<Duration, String> {
+pub fn gpu_timeout() -> Result<Duration, String> {
     const NAME: &str = "FARNESS_GPU_TIMEOUT";
     let Some(text) = std::env::var_os(NAME) else { return Ok(Duration::from_secs(60)) };
     let seconds = text.to_str().and_then(|text| text.parse().ok()).filter(|&s: &f64| s > 0.0);
@@ -120,7 +120,7 @@ pub trait Adapter: Send + Sync {
 
 /// What a backend finds on this machine.
 #[derive(Default)]
-pub struct Survey {
+pub struct Enumeration {
     /// The usable devices.
     pub adapters: Vec<Box<dyn Adapter>>,
     /// Why others, or all, are not usable: one line each, with the cure.

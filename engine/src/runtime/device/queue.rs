@@ -6,7 +6,7 @@ use bytemuck::Pod;
 
 use super::{Buffer, Device, Kernel, Launch};
 use crate::Result;
-use crate::runtime::context::{Pace, Watch};
+use crate::runtime::context::{Throughput, WorkerContext};
 
 /// How long one submission should run.
 const SUBMISSION_SECONDS: f64 = 0.025;
@@ -24,7 +24,7 @@ const LAUNCH_BYTES: u64 = 1 << 16;
 /// One thread's launches on a device.
 pub struct Queue<'a> {
     device: &'a dyn Device,
-    watch: &'a mut Watch,
+    context: &'a mut WorkerContext,
     recorded: Vec<Launch<'a>>,
     recorded_bytes: u64,
     /// When the first submission since the last wait was made, and the bytes of them all.
@@ -34,10 +34,10 @@ pub struct Queue<'a> {
 
 impl<'a> Queue<'a> {
     /// An empty queue. What is recorded runs only if a [`Self::read`] or [`Self::write`] follows.
-    pub fn new(device: &'a dyn Device, watch: &'a mut Watch) -> Self {
+    pub fn new(device: &'a dyn Device, context: &'a mut WorkerContext) -> Self {
         Self {
             device,
-            watch,
+            context,
             recorded: Vec::new(),
             recorded_bytes: 0,
             running: None,
@@ -70,10 +70,10 @@ impl<'a> Queue<'a> {
         let (params, list) = (params.to_vec(), buffers.to_vec());
         self.recorded.push(Launch { kernel, threads, params, buffers: list });
         self.recorded_bytes += bytes as u64 + LAUNCH_BYTES;
-        self.watch.traffic.bytes += bytes as u64;
-        self.watch.traffic.dispatches += 1;
+        self.context.counters.bytes += bytes as u64;
+        self.context.counters.dispatches += 1;
 
-        let budget = SUBMISSION_SECONDS * self.watch.pace.0;
+        let budget = SUBMISSION_SECONDS * self.context.throughput.0;
         if self.recorded_bytes as f64 >= budget || self.recorded.len() == LAUNCHES {
             self.submit()?;
             let is_long =
@@ -100,19 +100,19 @@ impl<'a> Queue<'a> {
     pub fn read<T: Pod>(&mut self, buffer: &Buffer, offset: usize, values: &mut [T]) -> Result<()> {
         self.submit()?;
         self.device.download(buffer, offset, bytemuck::cast_slice_mut(values))?;
-        self.watch.traffic.readbacks += 1;
+        self.context.counters.readbacks += 1;
         self.submissions = 0;
         if let Some((start, bytes)) = self.running.take() {
             // Launches that exit early look fast, so trust in speed grows slowly.
             let measured = bytes as f64 / start.elapsed().as_secs_f64().max(1e-6);
-            let Pace(pace) = &mut self.watch.pace;
-            *pace = measured.clamp(*pace / 8.0, *pace * 2.0).clamp(1e8, 2e12);
+            let Throughput(throughput) = &mut self.context.throughput;
+            *throughput = measured.clamp(*throughput / 8.0, *throughput * 2.0).clamp(1e8, 2e12);
         }
         Ok(())
     }
 
     fn submit(&mut self) -> Result<()> {
-        self.watch.stop.check()?;
+        self.context.stop.check()?;
         if !self.recorded.is_empty() {
             let (_, bytes) = self.running.get_or_insert_with(|| (Instant::now(), 0));
             *bytes += std::mem::take(&mut self.recorded_bytes);
@@ -160,10 +160,12 @@ mod tests {
 
     #[test]
     fn a_fast_device_is_not_flooded_with_tiny_launches() {
-        let (device, mut watch) =
-            (Counter::default(), Watch { pace: Pace(1e12), ..Watch::default() });
+        let (device, mut context) = (
+            Counter::default(),
+            WorkerContext { throughput: Throughput(1e12), ..WorkerContext::default() },
+        );
         let buffer = device.allocate(1).unwrap();
-        let mut queue = Queue::new(&device, &mut watch);
+        let mut queue = Queue::new(&device, &mut context);
         (0..(AHEAD + 1) * LAUNCHES).for_each(|_| queue.fill(&buffer, 1, 0).unwrap());
         assert_eq!(*device.0.lock().unwrap(), [&[LAUNCHES; AHEAD][..], &[0, LAUNCHES]].concat());
     }

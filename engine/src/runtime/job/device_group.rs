@@ -5,29 +5,29 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::Runner;
-use crate::runtime::device::{Check, Device};
+use crate::runtime::device::{Device, SelfTest};
 use crate::{Error, Result};
 
 /// The devices that share this rank's part of every round. With none, the CPU has it all.
-pub struct Team<'a> {
+pub struct DeviceGroup<'a> {
     /// The machine.
     pub runner: &'a dyn Runner,
     /// Those that still work.
     pub devices: Vec<Arc<dyn Device>>,
 }
 
-/// The place of a device in its [`Team`], and why it cannot go on.
-pub type Mishap = (usize, Error);
+/// The place of a device in its [`DeviceGroup`], and why it cannot go on.
+pub type DeviceFailure = (usize, Error);
 
-impl<'a> Team<'a> {
+impl<'a> DeviceGroup<'a> {
     /// The devices that [`Runner::devices`] gives.
-    pub fn new(runner: &'a dyn Runner, check: &'static Check, cpu_seconds: f64) -> Result<Self> {
+    pub fn new(runner: &'a dyn Runner, check: &'static SelfTest, cpu_seconds: f64) -> Result<Self> {
         Ok(Self { runner, devices: runner.devices(check, cpu_seconds)? })
     }
 
     /// What `upload` puts on each device, given the bytes that it may take, its place and the size
     /// of the team. Where that fails, the device is dismissed and the rest start again.
-    pub fn equip<T: Send>(
+    pub fn upload_all<T: Send>(
         &mut self,
         upload: impl Fn(&dyn Device, u64, (usize, usize)) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
@@ -39,14 +39,14 @@ impl<'a> Team<'a> {
             };
             match self.devices.par_iter().enumerate().map(member).collect() {
                 Ok(all) => return Ok(all),
-                Err(mishap) => self.dismiss(mishap)?,
+                Err(failure) => self.remove_failed(failure)?,
             }
         }
     }
 
     /// Goes on without a device, with a warning. Fails if the device was not at fault, or if it
     /// was the last worker of a lone rank.
-    pub fn dismiss(&mut self, (place, error): Mishap) -> Result<()> {
+    pub fn remove_failed(&mut self, (place, error): DeviceFailure) -> Result<()> {
         let device = self.devices.remove(place);
         let is_last = self.devices.is_empty() && self.runner.resources().threads == 0;
         if is_last && self.runner.collectives().size() > 1 {
@@ -55,6 +55,6 @@ impl<'a> Team<'a> {
         if is_last && self.runner.collectives().size() == 1 {
             return Err(error);
         }
-        self.runner.do_without(&*device, error)
+        self.runner.drop_device(&*device, error)
     }
 }

@@ -19,13 +19,13 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 pub use crate::runtime::collectives::{decode, encode};
-pub use crate::runtime::context::{Stop, Traffic, Watch};
-pub use device_group::{Mishap, Team};
+pub use crate::runtime::context::{CancelToken, Counters, WorkerContext};
+pub use device_group::{DeviceFailure, DeviceGroup};
 pub use runner::{Resources, Runner, Split};
 pub use task::{AnyPart, Task};
 
 use crate::Result;
-use crate::runtime::device::{Check, Device};
+use crate::runtime::device::{Device, SelfTest};
 
 /// Work that splits into independent units.
 pub trait Job: Sync {
@@ -72,7 +72,7 @@ pub struct Plan {
     /// The memory of one CPU worker.
     pub cpu_bytes: u64,
     /// The known-answer test of the kernels that it uses; none for a job that needs the CPU.
-    pub check: Option<&'static Check>,
+    pub check: Option<&'static SelfTest>,
     /// The relative cost of each item, descending, where they differ. GPUs then start from the
     /// large end and CPU threads from the small one, and measured speed decides where they meet.
     pub costs: Option<Vec<f64>>,
@@ -92,13 +92,13 @@ pub struct Worker<'a, P> {
     pub run: Box<Run<'a, P>>,
 }
 
-type Run<'a, P> = dyn FnMut(Range<usize>, &mut Watch) -> Result<P> + Send + 'a;
+type Run<'a, P> = dyn FnMut(Range<usize>, &mut WorkerContext) -> Result<P> + Send + 'a;
 
 impl<'a, P: 'a> Worker<'a, P> {
     /// A worker that takes `step` items at a time.
     pub fn new(
         step: usize,
-        run: impl FnMut(Range<usize>, &mut Watch) -> Result<P> + Send + 'a,
+        run: impl FnMut(Range<usize>, &mut WorkerContext) -> Result<P> + Send + 'a,
     ) -> Self {
         Self { step, grain: step, run: Box::new(run) }
     }
@@ -106,8 +106,8 @@ impl<'a, P: 'a> Worker<'a, P> {
     /// The same worker, with `finish` applied to each part.
     pub fn map<Q>(self, mut finish: impl FnMut(Range<usize>, P) -> Q + Send + 'a) -> Worker<'a, Q> {
         let Self { step, grain, mut run } = self;
-        let run = move |items: Range<usize>, watch: &mut Watch| {
-            run(items.clone(), watch).map(|part| finish(items, part))
+        let run = move |items: Range<usize>, context: &mut WorkerContext| {
+            run(items.clone(), context).map(|part| finish(items, part))
         };
         Worker { step, grain, run: Box::new(run) }
     }

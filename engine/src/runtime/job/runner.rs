@@ -7,9 +7,9 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::task::Erased;
-use super::{AnyPart, Job, Merge, Resume, Stop, Sum, Task, Traffic, decode, encode};
+use super::{AnyPart, CancelToken, Counters, Job, Merge, Resume, Sum, Task, decode, encode};
 use crate::runtime::collectives::Collectives;
-use crate::runtime::device::{Check, Device};
+use crate::runtime::device::{Device, SelfTest};
 use crate::{Error, Result};
 
 /// How the bit matrix is shared out.
@@ -58,7 +58,7 @@ impl Resources {
 ///
 /// Independent units go through [`run`](Self#method.run) or [`sum`](Self#method.sum). Work that
 /// goes in rounds uses rayon, [`Self::devices`] and [`Self::collectives`], and says who did it
-/// through [`Self::credit`].
+/// through [`Self::record_work`].
 pub trait Runner: Sync {
     /// What the run may use.
     fn resources(&self) -> Resources;
@@ -67,7 +67,7 @@ pub trait Runner: Sync {
     fn collectives(&self) -> &dyn Collectives;
 
     /// Whether the user has cancelled.
-    fn stop(&self) -> &Stop;
+    fn stop(&self) -> &CancelToken;
 
     /// Runs `task` on all ranks. Rank 0's `total` gets the parts.
     fn schedule(&self, task: &dyn Task, total: &mut dyn Merge<AnyPart>) -> Result<()>;
@@ -75,17 +75,17 @@ pub trait Runner: Sync {
     /// This rank's GPUs, once they have passed `check`. GPUs that were not asked for by name are
     /// left alone if one thread would do the work in so few `cpu_seconds` that starting them
     /// would not pay.
-    fn devices(&self, check: &'static Check, cpu_seconds: f64) -> Result<Vec<Arc<dyn Device>>>;
+    fn devices(&self, check: &'static SelfTest, cpu_seconds: f64) -> Result<Vec<Arc<dyn Device>>>;
 
     /// The bytes of `device` that a job may take.
     fn device_memory(&self, device: &dyn Device) -> u64;
 
     /// Goes on without `device`, with a warning: for good if it has failed, and for this job if it
     /// lacks memory. An `error` that is not the device's comes back.
-    fn do_without(&self, device: &dyn Device, error: Error) -> Result<()>;
+    fn drop_device(&self, device: &dyn Device, error: Error) -> Result<()>;
 
     /// Records work done outside [`Self::schedule`] by a device, or by the CPU for none.
-    fn credit(&self, device: Option<&dyn Device>, units: u64, traffic: Traffic);
+    fn record_work(&self, device: Option<&dyn Device>, units: u64, counters: Counters);
 
     /// The state in the checkpoint, on every rank, for a search that keeps its own. A checkpoint
     /// with another `fingerprint` is an error.
@@ -114,7 +114,7 @@ impl dyn Runner + '_ {
     pub fn sum<J: Job<Part: Sum>>(&self, job: &J) -> Result<J::Part> {
         let mut total = Total(J::Part::default());
         self.run(job, &mut total)?;
-        self.collectives().agree(total.0)
+        self.collectives().broadcast_value(total.0)
     }
 }
 

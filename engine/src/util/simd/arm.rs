@@ -5,7 +5,7 @@ use std::arch::aarch64::*;
 
 use bytemuck::cast;
 
-use super::{Isa, Line};
+use super::{Isa, Vec512};
 
 /// Arm's Advanced SIMD.
 #[derive(Clone, Copy, Debug)]
@@ -19,7 +19,7 @@ impl Neon {
 
 impl Isa for Neon {
     #[inline(always)]
-    fn ones(self, a: Line) -> Line {
+    fn ones(self, a: Vec512) -> Vec512 {
         let [a, b, c, d]: [uint8x16_t; 4] = cast(a);
         // SAFETY: the token proves NEON, and these touch no memory.
         let counts = unsafe {
@@ -27,11 +27,11 @@ impl Isa for Neon {
             vpaddlq_u32(vpaddlq_u16(vpaddlq_u8(vaddq_u8(pairs[0], pairs[1]))))
         };
         let [low, high]: [u64; 2] = cast(counts);
-        Line([low, high, 0, 0, 0, 0, 0, 0])
+        Vec512([low, high, 0, 0, 0, 0, 0, 0])
     }
 
     #[inline(always)]
-    fn any(self, a: Line) -> bool {
+    fn any(self, a: Vec512) -> bool {
         let [a, b, c, d]: [uint32x4_t; 4] = cast(a);
         // SAFETY: the token proves NEON, and these touch no memory.
         unsafe { vmaxvq_u32(vorrq_u32(vorrq_u32(a, b), vorrq_u32(c, d))) != 0 }

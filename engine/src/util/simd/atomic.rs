@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicU32, AtomicU64};
 
 /// An integer that has an atomic twin of the same size.
-pub trait Word: Sized {
+pub trait AsAtomic: Sized {
     /// The twin.
     type Atomic;
 
@@ -13,7 +13,7 @@ pub trait Word: Sized {
 
 macro_rules! words {
     ($($word:ty: $atomic:ty),*) => {$(
-        impl Word for $word {
+        impl AsAtomic for $word {
             type Atomic = $atomic;
 
             fn shared(words: &mut [Self]) -> &[$atomic] {

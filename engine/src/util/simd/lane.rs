@@ -2,12 +2,12 @@
 
 use bytemuck::{Pod, cast};
 
-use super::{Isa, Line};
+use super::{Isa, Vec512};
 
 /// An unsigned distance. [`Self::INFINITE`] leaves the top bit free, so a sum of two never wraps.
 pub trait Lane: Pod + Ord + Into<u64> + Send + Sync {
-    /// The lanes in a [`Line`].
-    const PER_LINE: usize = size_of::<Line>() / size_of::<Self>();
+    /// The lanes in a [`Vec512`].
+    const PER_LINE: usize = size_of::<Vec512>() / size_of::<Self>();
 
     /// The distance of a vertex that has not been reached.
     const INFINITE: Self;
@@ -16,22 +16,22 @@ pub trait Lane: Pod + Ord + Into<u64> + Send + Sync {
     fn clamped(value: u64) -> Self;
 
     /// This value in every lane.
-    fn splat(self) -> Line;
+    fn splat(self) -> Vec512;
 
     /// Sums, lane by lane.
-    fn add(isa: impl Isa, a: Line, b: Line) -> Line;
+    fn add(isa: impl Isa, a: Vec512, b: Vec512) -> Vec512;
 
     /// The lesser of `a` and `b + length`, lane by lane. None of the three may pass [`Self::INFINITE`].
-    fn relax(isa: impl Isa, a: Line, b: Line, length: Self) -> Line;
+    fn relax(isa: impl Isa, a: Vec512, b: Vec512, length: Self) -> Vec512;
 
     /// Maxima, lane by lane. Neither may pass [`Self::INFINITE`].
-    fn greatest(isa: impl Isa, a: Line, b: Line) -> Line;
+    fn greatest(isa: impl Isa, a: Vec512, b: Vec512) -> Vec512;
 
     /// A bit for each lane in which `a` equals `b`.
-    fn equal(isa: impl Isa, a: Line, b: Line) -> u32;
+    fn equal(isa: impl Isa, a: Vec512, b: Vec512) -> u32;
 
     /// The lanes in `mask`, and zero in the others.
-    fn keep(isa: impl Isa, mask: u32, a: Line) -> Line;
+    fn keep(isa: impl Isa, mask: u32, a: Vec512) -> Vec512;
 }
 
 macro_rules! lane {
@@ -45,32 +45,32 @@ macro_rules! lane {
             }
 
             #[inline(always)]
-            fn splat(self) -> Line {
+            fn splat(self) -> Vec512 {
                 cast([self; Self::PER_LINE])
             }
 
             #[inline(always)]
-            fn add(isa: impl Isa, a: Line, b: Line) -> Line {
+            fn add(isa: impl Isa, a: Vec512, b: Vec512) -> Vec512 {
                 isa.$add(a, b)
             }
 
             #[inline(always)]
-            fn relax(isa: impl Isa, a: Line, b: Line, length: Self) -> Line {
+            fn relax(isa: impl Isa, a: Vec512, b: Vec512, length: Self) -> Vec512 {
                 isa.$relax(a, b, length)
             }
 
             #[inline(always)]
-            fn greatest(isa: impl Isa, a: Line, b: Line) -> Line {
+            fn greatest(isa: impl Isa, a: Vec512, b: Vec512) -> Vec512 {
                 isa.$max(a, b)
             }
 
             #[inline(always)]
-            fn equal(isa: impl Isa, a: Line, b: Line) -> u32 {
+            fn equal(isa: impl Isa, a: Vec512, b: Vec512) -> u32 {
                 isa.$equal(a, b)
             }
 
             #[inline(always)]
-            fn keep(isa: impl Isa, mask: u32, a: Line) -> Line {
+            fn keep(isa: impl Isa, mask: u32, a: Vec512) -> Vec512 {
                 isa.$keep(mask, a)
             }
         }

@@ -1,7 +1,7 @@
 //! One SIMD abstraction, chosen at run time.
 //!
-//! Kernels work on [`Line`]s of 512 bits through an [`Isa`] token, and are written once.
-//! [`dispatch!`] compiles a kernel for each instruction set and runs the one for a [`Level`].
+//! Kernels work on [`Vec512`]s of 512 bits through an [`Isa`] token, and are written once.
+//! [`dispatch!`] compiles a kernel for each instruction set and runs the one for a [`SimdLevel`].
 //! Everything that a kernel calls with its token must be `#[inline(always)]`, or it is compiled
 //! without those instructions.
 //!
@@ -21,7 +21,7 @@ use std::array::from_fn;
 
 use bytemuck::{Pod, Zeroable, cast};
 
-pub use atomic::Word;
+pub use atomic::AsAtomic;
 pub use lane::Lane;
 
 use crate::{Error, Result};
@@ -29,9 +29,9 @@ use crate::{Error, Result};
 /// 512 bits, which is one cache line: a set of sources, or lanes of numbers.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C, align(64))]
-pub struct Line(pub [u64; 8]);
+pub struct Vec512(pub [u64; 8]);
 
-impl Line {
+impl Vec512 {
     /// The number of bits.
     pub const BITS: usize = 512;
 
@@ -67,13 +67,13 @@ pub fn set_bits(mut word: u64) -> impl Iterator<Item = usize> {
 }
 
 #[inline(always)]
-fn each<T: Pod, const N: usize>(a: Line, b: Line, op: impl Fn(T, T) -> T) -> Line {
+fn each<T: Pod, const N: usize>(a: Vec512, b: Vec512, op: impl Fn(T, T) -> T) -> Vec512 {
     let (a, b): ([T; N], [T; N]) = (cast(a), cast(b));
     cast::<[T; N], _>(from_fn(|i| op(a[i], b[i])))
 }
 
 #[inline(always)]
-fn mask<T: Pod, const N: usize>(a: Line, b: Line, test: impl Fn(T, T) -> bool) -> u32 {
+fn mask<T: Pod, const N: usize>(a: Vec512, b: Vec512, test: impl Fn(T, T) -> bool) -> u32 {
     let (a, b): ([T; N], [T; N]) = (cast(a), cast(b));
     (0..N).fold(0, |mask, i| mask | u32::from(test(a[i], b[i])) << i)
 }
@@ -99,7 +99,7 @@ macro_rules! portable {
     ($($(#[$doc:meta])* $name:ident -> $out:ty = $how:ident::<$lane:ty, $lanes:literal>($op:expr);)*) => {
         $($(#[$doc])*
         #[inline(always)]
-        fn $name(self, a: Line, b: Line) -> $out {
+        fn $name(self, a: Vec512, b: Vec512) -> $out {
             $how::<$lane, $lanes>(a, b, $op)
         })*
     };
@@ -116,68 +116,68 @@ pub trait Isa: Copy {
 
     portable! {
         /// `a | b`.
-        or -> Line = each::<u64, 8>(|a, b| a | b);
+        or -> Vec512 = each::<u64, 8>(|a, b| a | b);
         /// `a & b`.
-        and -> Line = each::<u64, 8>(|a, b| a & b);
+        and -> Vec512 = each::<u64, 8>(|a, b| a & b);
         /// `a & !b`.
-        without -> Line = each::<u64, 8>(|a, b| a & !b);
+        without -> Vec512 = each::<u64, 8>(|a, b| a & !b);
         /// Sums of 32-bit lanes.
-        add32 -> Line = each::<u32, 16>(u32::wrapping_add);
+        add32 -> Vec512 = each::<u32, 16>(u32::wrapping_add);
         /// Minima of 32-bit lanes.
-        min32 -> Line = each::<u32, 16>(u32::min);
+        min32 -> Vec512 = each::<u32, 16>(u32::min);
         /// Maxima of 32-bit lanes.
-        max32 -> Line = each::<u32, 16>(u32::max);
+        max32 -> Vec512 = each::<u32, 16>(u32::max);
         /// Which 32-bit lanes are equal.
         equal32 -> u32 = mask::<u32, 16>(|a, b| a == b);
         /// Sums of 64-bit lanes.
-        add64 -> Line = each::<u64, 8>(u64::wrapping_add);
+        add64 -> Vec512 = each::<u64, 8>(u64::wrapping_add);
         /// Minima of 64-bit lanes.
-        min64 -> Line = each::<u64, 8>(u64::min);
+        min64 -> Vec512 = each::<u64, 8>(u64::min);
         /// Maxima of 64-bit lanes below 2^63.
-        max64 -> Line = each::<u64, 8>(u64::max);
+        max64 -> Vec512 = each::<u64, 8>(u64::max);
         /// Which 64-bit lanes are equal.
         equal64 -> u32 = mask::<u64, 8>(|a, b| a == b);
         /// Sums of `f64` lanes.
-        add -> Line = each::<f64, 8>(|a, b| a + b);
+        add -> Vec512 = each::<f64, 8>(|a, b| a + b);
         /// Products of `f64` lanes.
-        mul -> Line = each::<f64, 8>(|a, b| a * b);
+        mul -> Vec512 = each::<f64, 8>(|a, b| a * b);
         /// Quotients of `f64` lanes.
-        div -> Line = each::<f64, 8>(|a, b| a / b);
+        div -> Vec512 = each::<f64, 8>(|a, b| a / b);
     }
 
     /// Whether any bit is set.
     #[inline(always)]
-    fn any(self, a: Line) -> bool {
+    fn any(self, a: Vec512) -> bool {
         a.0.iter().fold(0, |all, word| all | word) != 0
     }
 
     /// 64-bit lanes whose sum is the number of set bits.
     #[inline(always)]
-    fn ones(self, a: Line) -> Line {
-        Line(a.0.map(|word| word.count_ones().into()))
+    fn ones(self, a: Vec512) -> Vec512 {
+        Vec512(a.0.map(|word| word.count_ones().into()))
     }
 
     /// The lesser of `a` and `b + length`, in 32-bit lanes. All three are below 2^31.
     #[inline(always)]
-    fn relax32(self, a: Line, b: Line, length: u32) -> Line {
+    fn relax32(self, a: Vec512, b: Vec512, length: u32) -> Vec512 {
         self.min32(a, self.add32(b, length.splat()))
     }
 
     /// The lesser of `a` and `b + length`, in 64-bit lanes. All three are below 2^63.
     #[inline(always)]
-    fn relax64(self, a: Line, b: Line, length: u64) -> Line {
+    fn relax64(self, a: Vec512, b: Vec512, length: u64) -> Vec512 {
         self.min64(a, self.add64(b, length.splat()))
     }
 
     /// The 32-bit lanes in `mask`, and zero in the others.
     #[inline(always)]
-    fn keep32(self, mask: u32, a: Line) -> Line {
+    fn keep32(self, mask: u32, a: Vec512) -> Vec512 {
         self.and(a, cast::<[u32; 16], _>(from_fn(|i| if mask & 1 << i != 0 { !0 } else { 0 })))
     }
 
     /// The sum of the `f64` lanes of `a`, and that of `b`. Every level adds in this order.
     #[inline(always)]
-    fn sums(self, a: Line, b: Line) -> [f64; 2] {
+    fn sums(self, a: Vec512, b: Vec512) -> [f64; 2] {
         let lines: [[[f64; 4]; 2]; 2] = cast([a, b]);
         lines.map(|[low, high]| {
             let half: [f64; 4] = from_fn(|i| low[i] + high[i]);
@@ -187,14 +187,14 @@ pub trait Isa: Copy {
 
     /// The 64-bit lanes in the low byte of `mask`, and zero in the others.
     #[inline(always)]
-    fn keep64(self, mask: u32, a: Line) -> Line {
+    fn keep64(self, mask: u32, a: Vec512) -> Vec512 {
         let nibbles = [mask as usize & 15, mask as usize >> 4 & 15];
         self.and(a, cast([SPREAD[nibbles[0]], SPREAD[nibbles[1]]]))
     }
 
     /// The 32-bit lanes as 64-bit ones.
     #[inline(always)]
-    fn widen(self, a: Line) -> [Line; 2] {
+    fn widen(self, a: Vec512) -> [Vec512; 2] {
         cast(cast::<_, [u32; 16]>(a).map(u64::from))
     }
 }
@@ -207,7 +207,7 @@ impl Isa for Portable {}
 
 /// An instruction set that this processor has.
 #[derive(Clone, Copy, Debug)]
-pub enum Level {
+pub enum SimdLevel {
     /// AVX-512 F, BW, DQ and VL.
     #[cfg(target_arch = "x86_64")]
     Avx512(x86::Avx512),
@@ -221,7 +221,7 @@ pub enum Level {
     Portable,
 }
 
-impl Level {
+impl SimdLevel {
     /// All that this processor has, best first.
     pub fn available() -> Vec<Self> {
         let levels = [
@@ -268,12 +268,12 @@ macro_rules! dispatch {
     ($level:expr, $isa:ident => $kernel:expr) => {
         match $level {
             #[cfg(target_arch = "x86_64")]
-            $crate::util::simd::Level::Avx512($isa) => $crate::util::simd::dispatch!(@in $isa, $kernel),
+            $crate::util::simd::SimdLevel::Avx512($isa) => $crate::util::simd::dispatch!(@in $isa, $kernel),
             #[cfg(target_arch = "x86_64")]
-            $crate::util::simd::Level::Avx2($isa) => $crate::util::simd::dispatch!(@in $isa, $kernel),
+            $crate::util::simd::SimdLevel::Avx2($isa) => $crate::util::simd::dispatch!(@in $isa, $kernel),
             #[cfg(target_arch = "aarch64")]
-            $crate::util::simd::Level::Neon($isa) => $crate::util::simd::dispatch!(@in $isa, $kernel),
-            $crate::util::simd::Level::Portable => {
+            $crate::util::simd::SimdLevel::Neon($isa) => $crate::util::simd::dispatch!(@in $isa, $kernel),
+            $crate::util::simd::SimdLevel::Portable => {
                 let $isa = $crate::util::simd::Portable;
                 $crate::util::simd::dispatch!(@in $isa, $kernel)
             }
@@ -309,9 +309,9 @@ mod tests {
     use crate::util::random::Random;
 
     #[inline(always)]
-    fn every_operation(isa: impl Isa, a: Line, b: Line, mask: u32) -> Vec<[u64; 8]> {
-        let (x, y) = (cast(a.0.map(|word| word as f64)), Line::of_f64(3.0));
-        let short = [a, b].map(|line| Line(line.0.map(|word| word & u64::INFINITE)));
+    fn every_operation(isa: impl Isa, a: Vec512, b: Vec512, mask: u32) -> Vec<[u64; 8]> {
+        let (x, y) = (cast(a.0.map(|word| word as f64)), Vec512::of_f64(3.0));
+        let short = [a, b].map(|line| Vec512(line.0.map(|word| word & u64::INFINITE)));
         let facts = [isa.equal32(a, b), isa.equal64(a, b), isa.any(isa.without(a, b)).into()];
         let lines = [
             [isa.or(a, b), isa.without(a, b)],
@@ -320,9 +320,9 @@ mod tests {
             [isa.max32(a, b), isa.max64(short[0], short[1])],
             [isa.keep32(mask, a), isa.keep64(mask, a)],
             [isa.and(a, b), isa.relax32(a, b, mask)],
-            isa.sums(x, isa.div(x, y)).map(Line::of_f64),
+            isa.sums(x, isa.div(x, y)).map(Vec512::of_f64),
             [isa.add(x, y), isa.mul(x, y)],
-            [isa.div(x, y), Line([isa.ones(a).sum(); 8])],
+            [isa.div(x, y), Vec512([isa.ones(a).sum(); 8])],
             isa.widen(a),
         ];
         lines.concat().iter().map(|line| line.0).chain(facts.map(|fact| [fact.into(); 8])).collect()
@@ -334,9 +334,9 @@ mod tests {
         for _ in 0..500 {
             let pool = [0, u64::MAX, 1 << 63, random.bits(), random.bits()];
             let choices = 1 + random.index(pool.len());
-            let [a, b] = [(); 2].map(|()| Line(from_fn(|_| pool[random.index(choices)])));
+            let [a, b] = [(); 2].map(|()| Vec512(from_fn(|_| pool[random.index(choices)])));
             let mask = random.bits() as u32;
-            for level in Level::available() {
+            for level in SimdLevel::available() {
                 let found = dispatch!(level, isa => every_operation(isa, a, b, mask));
                 assert_eq!(found, every_operation(Portable, a, b, mask), "{level:?}");
             }

@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::{Isa, Line};
+use super::{Isa, Vec512};
 
 /// Calls intrinsics from a method of a token.
 macro_rules! proven {
@@ -51,7 +51,7 @@ const NIBBLE_ONES: [[u8; 16]; 4] = [[0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3
 macro_rules! whole {
     ($($name:ident = $intrinsic:ident;)*) => {
         $(#[inline(always)]
-        fn $name(self, a: Line, b: Line) -> Line {
+        fn $name(self, a: Vec512, b: Vec512) -> Vec512 {
             cast(proven!($intrinsic(cast(a), cast(b))))
         })*
     };
@@ -78,28 +78,28 @@ impl Isa for Avx512 {
     }
 
     #[inline(always)]
-    fn without(self, a: Line, b: Line) -> Line {
+    fn without(self, a: Vec512, b: Vec512) -> Vec512 {
         cast(proven!(_mm512_andnot_si512(cast(b), cast(a))))
     }
 
     #[inline(always)]
-    fn equal32(self, a: Line, b: Line) -> u32 {
+    fn equal32(self, a: Vec512, b: Vec512) -> u32 {
         proven!(_mm512_cmpeq_epi32_mask(cast(a), cast(b))).into()
     }
 
     #[inline(always)]
-    fn equal64(self, a: Line, b: Line) -> u32 {
+    fn equal64(self, a: Vec512, b: Vec512) -> u32 {
         proven!(_mm512_cmpeq_epi64_mask(cast(a), cast(b))).into()
     }
 
     #[inline(always)]
-    fn any(self, a: Line) -> bool {
+    fn any(self, a: Vec512) -> bool {
         proven!(_mm512_test_epi32_mask(cast(a), cast(a))) != 0
     }
 
     /// By table, as the processors beside most V100 cards lack `vpopcntq`.
     #[inline(always)]
-    fn ones(self, a: Line) -> Line {
+    fn ones(self, a: Vec512) -> Vec512 {
         cast(proven!({
             let (table, nibble) = (cast(NIBBLE_ONES), _mm512_set1_epi8(15));
             let low = _mm512_and_si512(cast(a), nibble);
@@ -111,22 +111,22 @@ impl Isa for Avx512 {
     }
 
     #[inline(always)]
-    fn keep32(self, mask: u32, a: Line) -> Line {
+    fn keep32(self, mask: u32, a: Vec512) -> Vec512 {
         cast(proven!(_mm512_maskz_mov_epi32(mask as u16, cast(a))))
     }
 
     #[inline(always)]
-    fn keep64(self, mask: u32, a: Line) -> Line {
+    fn keep64(self, mask: u32, a: Vec512) -> Vec512 {
         cast(proven!(_mm512_maskz_mov_epi64(mask as u8, cast(a))))
     }
 
     #[inline(always)]
-    fn sums(self, a: Line, b: Line) -> [f64; 2] {
+    fn sums(self, a: Vec512, b: Vec512) -> [f64; 2] {
         proven!(sums256(cast([a, b])))
     }
 
     #[inline(always)]
-    fn widen(self, a: Line) -> [Line; 2] {
+    fn widen(self, a: Vec512) -> [Vec512; 2] {
         let [low, high]: [__m256i; 2] = cast(a);
         cast(proven!([_mm512_cvtepu32_epi64(low), _mm512_cvtepu32_epi64(high)]))
     }
@@ -146,7 +146,7 @@ macro_rules! halves {
 macro_rules! halved {
     ($($name:ident($a:ident, $b:ident) = $half:expr;)*) => {
         $(#[inline(always)]
-        fn $name(self, $a: Line, $b: Line) -> Line {
+        fn $name(self, $a: Vec512, $b: Vec512) -> Vec512 {
             cast(halves!($a, $b => $half))
         })*
     };
@@ -191,25 +191,25 @@ impl Isa for Avx2 {
     }
 
     #[inline(always)]
-    fn equal32(self, a: Line, b: Line) -> u32 {
+    fn equal32(self, a: Vec512, b: Vec512) -> u32 {
         let [low, high] = halves!(a, b => _mm256_movemask_ps(cast(_mm256_cmpeq_epi32(a, b))));
         (high << 8 | low) as u32
     }
 
     #[inline(always)]
-    fn equal64(self, a: Line, b: Line) -> u32 {
+    fn equal64(self, a: Vec512, b: Vec512) -> u32 {
         let [low, high] = halves!(a, b => _mm256_movemask_pd(cast(_mm256_cmpeq_epi64(a, b))));
         (high << 4 | low) as u32
     }
 
     #[inline(always)]
-    fn any(self, a: Line) -> bool {
+    fn any(self, a: Vec512) -> bool {
         let [low, high]: [__m256i; 2] = cast(a);
         proven!(_mm256_testz_si256(_mm256_or_si256(low, high), _mm256_or_si256(low, high))) == 0
     }
 
     #[inline(always)]
-    fn ones(self, a: Line) -> Line {
+    fn ones(self, a: Vec512) -> Vec512 {
         let [low, high]: [__m256i; 2] = cast(a);
         cast(proven!([ones256(low), ones256(high)]))
     }
@@ -217,7 +217,7 @@ impl Isa for Avx2 {
     /// AVX2 compares only signed lanes, which `a - length` is, and `b + length` may not be. A blend
     /// by 64-bit lanes would compile to masked stores, which are slow on AMD's processors.
     #[inline(always)]
-    fn relax64(self, a: Line, b: Line, length: u64) -> Line {
+    fn relax64(self, a: Vec512, b: Vec512, length: u64) -> Vec512 {
         let length = cast([length; 4]);
         cast(halves!(a, b => {
             let is_lower = _mm256_cmpgt_epi64(_mm256_sub_epi64(a, length), b);
@@ -226,7 +226,7 @@ impl Isa for Avx2 {
     }
 
     #[inline(always)]
-    fn sums(self, a: Line, b: Line) -> [f64; 2] {
+    fn sums(self, a: Vec512, b: Vec512) -> [f64; 2] {
         proven!(sums256(cast([a, b])))
     }
 }

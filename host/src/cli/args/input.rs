@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use farness_engine::Result;
-use farness_engine::io::{self, Columns, Format, Loaded, ReadOptions, Reading, Writer};
+use farness_engine::io::{self, Columns, Format, Loaded, ReadOptions, ReadReport, Writer};
 use farness_engine::runtime::collectives::Collectives;
 use serde_json::json;
 
@@ -11,7 +11,7 @@ use crate::output::Report;
 
 #[derive(clap::Args, Clone, Default)]
 #[command(next_help_heading = "Input")]
-pub struct Input {
+pub struct InputArgs {
     /// A file, - for standard input, or a generator such as gen:regular,n=65536,d=6
     #[arg(help_heading = None)]
     pub graph: PathBuf,
@@ -53,7 +53,7 @@ pub struct Input {
     pub allow_negative: bool,
 }
 
-impl Input {
+impl InputArgs {
     /// The files that are read.
     pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
         [&self.graph].into_iter().chain(&self.coordinates)
@@ -65,8 +65,8 @@ impl Input {
         options.allow_negative = self.allow_negative;
         if ranks.rank() > 0 {
             let graph = io::read_bytes(&ranks.broadcast(Vec::new())?, "graph", &options)?.graph;
-            let mut reading = Reading::default();
-            reading.p = ranks.agree(None)?;
+            let mut reading = ReadReport::default();
+            reading.p = ranks.broadcast_value(None)?;
             return Ok(Loaded { graph, reading });
         }
         options.format = self.format;
@@ -84,7 +84,7 @@ impl Input {
                 .write(&mut bytes)
                 .expect("memory takes any write");
             ranks.broadcast(bytes)?;
-            ranks.agree(loaded.reading.p)?;
+            ranks.broadcast_value(loaded.reading.p)?;
         }
         Ok(loaded)
     }
@@ -104,7 +104,7 @@ pub fn describe(Loaded { graph, reading }: &Loaded) -> Report {
         "graph",
         json!({"vertices": vertices, "edges": edges, "directed": directed, "weighted": weighted}),
     );
-    let Reading { format, details, weight, dropped, notes, .. } = reading;
+    let ReadReport { format, details, weight, dropped, notes, .. } = reading;
     let understood = json!({
         "format": format.map(Format::name),
         "details": details,

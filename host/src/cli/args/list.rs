@@ -68,7 +68,7 @@ impl List {
             let mut seen = std::collections::HashSet::new();
             vertices.retain(|&v| seen.insert(v));
         }
-        ranks.agree(vertices)
+        ranks.broadcast_value(vertices)
     }
 
     fn labels(&self) -> Result<Vec<String>> {

@@ -9,7 +9,7 @@ use crate::{Devices, EngineOptions, Split};
 
 #[derive(clap::Args, Clone)]
 #[command(next_help_heading = "Running")]
-pub struct Running {
+pub struct RunArgs {
     /// A comma list of auto, cpu, gpu, wgpu[:I] and cuda[:I]
     #[arg(long, default_value = "auto", value_name = "LIST")]
     pub device: Devices,
@@ -51,7 +51,7 @@ pub struct Running {
     pub json: bool,
 }
 
-impl Running {
+impl RunArgs {
     pub fn options(&self) -> EngineOptions {
         EngineOptions {
             devices: self.device.clone(),

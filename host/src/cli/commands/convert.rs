@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use farness_engine::io::{Format, Writer};
-use farness_engine::runtime::job::{Stop, Traffic};
+use farness_engine::runtime::job::{CancelToken, Counters};
 use farness_engine::{Error, Result};
 
-use crate::cli::args::input::Input;
-use crate::cli::args::run::Running;
-use crate::cli::invocation::Work;
-use crate::output::Staged;
+use crate::cli::args::input::InputArgs;
+use crate::cli::args::run::RunArgs;
+use crate::cli::invocation::Invocation;
+use crate::output::AtomicFile;
 use crate::runtime::cluster::Cluster;
 
 /// Write a graph in another format
@@ -23,31 +23,31 @@ pub struct Args {
     output: PathBuf,
 
     #[command(flatten)]
-    input: Input,
+    input: InputArgs,
 
     #[command(flatten)]
-    running: Running,
+    running: RunArgs,
 }
 
 pub fn run(args: &Args, cluster: &Arc<Cluster>) -> Result<()> {
     let format = format_of(&args.output)?;
-    let mut work = Work::start(&args.running, cluster)?;
-    let graph = work.load(&args.input)?.graph;
+    let mut invocation = Invocation::start(&args.running, cluster)?;
+    let graph = invocation.load(&args.input)?.graph;
     let writer = Writer::new(&graph, format)?;
-    let file = work.output(&Some(args.output.clone()), Staged::create)?;
+    let file = invocation.output(&Some(args.output.clone()), AtomicFile::create)?;
     let losses = writer.losses();
-    work.job(|runner| {
+    invocation.job(|runner| {
         let Some(mut file) = file else { return Ok(()) };
         let written = writer.write(&mut Watched { file: &mut file, stop: runner.stop() });
         runner.stop().check()?;
         written.map_err(|cause| file.error(cause))?;
         losses.iter().for_each(|loss| runner.warn(loss));
-        runner.credit(None, 1, Traffic::default());
+        runner.record_work(None, 1, Counters::default());
         file.commit()
     })?;
-    work.report.line("wrote", format_args!("{}, as {format}", args.output.display()));
-    work.report.key("format", format.name()).key("losses", losses);
-    work.finish("convert")
+    invocation.report.line("wrote", format_args!("{}, as {format}", args.output.display()));
+    invocation.report.key("format", format.name()).key("losses", losses);
+    invocation.finish("convert")
 }
 
 fn format_of(path: &Path) -> Result<Format> {
@@ -62,8 +62,8 @@ fn format_of(path: &Path) -> Result<Format> {
 
 /// A file that takes no more once the user has cancelled.
 struct Watched<'a> {
-    file: &'a mut Staged,
-    stop: &'a Stop,
+    file: &'a mut AtomicFile,
+    stop: &'a CancelToken,
 }
 
 impl Write for Watched<'_> {

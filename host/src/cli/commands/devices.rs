@@ -6,14 +6,14 @@ use farness_engine::runtime::bandwidth;
 use farness_engine::runtime::collectives::Collectives;
 use farness_engine::runtime::device::Adapter;
 use farness_engine::util::memory;
-use farness_engine::util::simd::Level;
+use farness_engine::util::simd::SimdLevel;
 use farness_engine::util::text::Bytes;
 use farness_engine::{Error, Result, self_test};
 use serde_json::json;
 
 use crate::output::Report;
 use crate::runtime::cluster::Cluster;
-use crate::runtime::devices::{examine, survey};
+use crate::runtime::devices::{enumerate, run_self_test};
 
 /// The arrays that each thread reads at random: one that a shared cache holds, and one that none does.
 const WORKING_SETS: [usize; 2] = [4 << 20, 128 << 20];
@@ -37,12 +37,12 @@ pub fn run(args: &Args, cluster: &Arc<Cluster>) -> Result<()> {
     }
     let mut report = Report::default();
     let (threads, simd) =
-        (std::thread::available_parallelism().map_or(1, usize::from), Level::chosen()?.name());
+        (std::thread::available_parallelism().map_or(1, usize::from), SimdLevel::chosen()?.name());
     report.line(
         "cpu",
         format_args!("{threads} threads, {simd}, {} free", Bytes(memory::available())),
     );
-    let levels: Vec<_> = Level::available().into_iter().map(Level::name).collect();
+    let levels: Vec<_> = SimdLevel::available().into_iter().map(SimdLevel::name).collect();
     let mut cpu = json!({"device": "cpu", "kind": "cpu", "name": simd, "threads": threads, "simd_levels": levels});
     if args.check {
         let mut rates = Vec::new();
@@ -64,7 +64,7 @@ pub fn run(args: &Args, cluster: &Arc<Cluster>) -> Result<()> {
         cpu["random_access"] = rates.into();
     }
 
-    let (found, mut devices, mut failure) = (survey(|_| true), vec![cpu], None);
+    let (found, mut devices, mut failure) = (enumerate(|_| true), vec![cpu], None);
     for adapter in &found.adapters {
         let info = adapter.info();
         let name = format!("{}:{}", info.kind, info.index);
@@ -103,6 +103,6 @@ pub fn run(args: &Args, cluster: &Arc<Cluster>) -> Result<()> {
 /// Runs all known-answer tests, and returns the bandwidth.
 fn check(adapter: &dyn Adapter) -> Result<f64> {
     let device = adapter.open()?;
-    self_test::ALL.iter().try_for_each(|check| examine(&*device, check))?;
+    self_test::ALL.iter().try_for_each(|check| run_self_test(&*device, check))?;
     bandwidth::of_device(&*device)
 }

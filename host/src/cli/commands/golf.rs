@@ -11,10 +11,10 @@ use farness_engine::{Error, Result};
 use serde_json::{Value, json};
 
 use crate::Symmetry;
-use crate::cli::args::input::Input;
-use crate::cli::args::run::{Running, seconds};
-use crate::cli::invocation::{Work, coverage};
-use crate::output::{Report, Staged, number};
+use crate::cli::args::input::InputArgs;
+use crate::cli::args::run::{RunArgs, seconds};
+use crate::cli::invocation::{Invocation, coverage};
+use crate::output::{AtomicFile, Report, number};
 use crate::runtime::cluster::Cluster;
 
 /// Score or design a network of low diameter: the order/degree problem
@@ -48,10 +48,10 @@ struct Check {
     symmetry: Symmetry,
 
     #[command(flatten)]
-    input: Input,
+    input: InputArgs,
 
     #[command(flatten)]
-    running: Running,
+    running: RunArgs,
 }
 
 /// Search for the graph of least diameter, then of least mean distance
@@ -101,7 +101,7 @@ struct Search {
     start: Option<PathBuf>,
 
     #[command(flatten)]
-    running: Running,
+    running: RunArgs,
 
     /// Write the best graph: as an edge list, unless the extension names another format
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
@@ -116,35 +116,36 @@ pub fn run(args: &Args, cluster: &Arc<Cluster>) -> Result<()> {
 }
 
 fn check(args: &Check, cluster: &Arc<Cluster>) -> Result<()> {
-    let mut work = Work::start(&args.running, cluster)?;
-    let graph = work.load(&args.input)?.graph;
+    let mut invocation = Invocation::start(&args.running, cluster)?;
+    let graph = invocation.load(&args.input)?.graph;
     let mut options = CheckOptions::default();
     (options.degree, options.length, options.symmetry) = (args.degree, args.length, args.symmetry);
-    let card = work.job(|runner| golf::check(&graph, &options, runner))?;
-    describe(&card, &mut work.report);
-    verify(&mut work, &graph, &card, args.running.seed)?;
-    work.finish(card.algorithm)
+    let card = invocation.job(|runner| golf::check(&graph, &options, runner))?;
+    describe(&card, &mut invocation.report);
+    verify(&mut invocation, &graph, &card, args.running.seed)?;
+    invocation.finish(card.algorithm)
 }
 
 fn search(args: &Search, cluster: &Arc<Cluster>) -> Result<()> {
     let format = args.output.as_deref().and_then(Format::of_extension).unwrap_or(Format::EdgeList);
     Writer::check(format)?;
-    let mut work = Work::start(&args.running, cluster)?;
-    let start = args.start.as_deref().map(|path| load_start(&mut work, path)).transpose()?;
+    let mut invocation = Invocation::start(&args.running, cluster)?;
+    let start = args.start.as_deref().map(|path| load_start(&mut invocation, path)).transpose()?;
     // A search may improve its start in place.
-    work.inputs.clear();
-    let file = work.output(&args.output, Staged::create)?;
+    invocation.inputs.clear();
+    let file = invocation.output(&args.output, AtomicFile::create)?;
 
     let mut options = SearchOptions::default();
     (options.order, options.degree, options.symmetry) = (args.order, args.degree, args.symmetry);
     (options.width, options.height, options.length) = (args.width, args.height, args.length);
     (options.time_limit, options.evaluations) = (args.time_limit, args.evaluations);
     (options.chains, options.seed) = (args.chains, args.running.seed);
-    let (graph, design) = work.job(|runner| golf::search(&options, start.as_ref(), runner))?;
+    let (graph, design) =
+        invocation.job(|runner| golf::search(&options, start.as_ref(), runner))?;
 
     if let Some(file) = file {
         let writer = Writer::new(&graph, format)?;
-        writer.losses().iter().for_each(|loss| work.runner().warn(loss));
+        writer.losses().iter().for_each(|loss| invocation.runner().warn(loss));
         let mut bytes = Vec::new();
         writer.write(&mut bytes).map_err(|cause| file.error(cause))?;
         // The competition's tools read no comments.
@@ -152,7 +153,7 @@ fn search(args: &Search, cluster: &Arc<Cluster>) -> Result<()> {
         let header = lines.take_while(|line| format == Format::EdgeList && line.starts_with(b"#"));
         file.commit_with(&bytes[header.map(<[u8]>::len).sum()..])?;
     }
-    let (vertices, edges, report) = (graph.vertices(), graph.edges(), &mut work.report);
+    let (vertices, edges, report) = (graph.vertices(), graph.edges(), &mut invocation.report);
     report.key(
         "graph",
         json!({"vertices": vertices, "edges": edges, "directed": false, "weighted": false}),
@@ -164,18 +165,18 @@ fn search(args: &Search, cluster: &Arc<Cluster>) -> Result<()> {
         None => report.line("wrote", "nothing; add -o FILE to keep the graph"),
     };
     if !design.interrupted {
-        verify(&mut work, &graph, &design.scorecard, args.running.seed)?;
+        verify(&mut invocation, &graph, &design.scorecard, args.running.seed)?;
     }
-    work.finish("annealing")?;
+    invocation.finish("annealing")?;
     if design.interrupted { Err(Error::Interrupted) } else { Ok(()) }
 }
 
 /// Reads the starting graph, and keeps it out of the report, which is about the result.
-fn load_start(work: &mut Work<'_>, path: &Path) -> Result<Graph> {
-    let mut input = Input::default();
+fn load_start(invocation: &mut Invocation<'_>, path: &Path) -> Result<Graph> {
+    let mut input = InputArgs::default();
     input.graph = path.into();
-    let graph = work.load(&input)?.graph;
-    work.report = Report::default();
+    let graph = invocation.load(&input)?.graph;
+    invocation.report = Report::default();
     if graph.is_directed() || graph.is_weighted() {
         let cure = "`farness convert --undirected --unweighted` drops them";
         return Err(Error::Input(format!("the starting graph has directions or weights; {cure}")));
@@ -183,8 +184,13 @@ fn load_start(work: &mut Work<'_>, path: &Path) -> Result<Graph> {
     Ok(graph)
 }
 
-fn verify(work: &mut Work<'_>, graph: &Graph, card: &Scorecard, seed: u64) -> Result<()> {
-    work.verify(|runner| {
+fn verify(
+    invocation: &mut Invocation<'_>,
+    graph: &Graph,
+    card: &Scorecard,
+    seed: u64,
+) -> Result<()> {
+    invocation.verify(|runner| {
         golf::verify(graph, card, seed, runner).map(|sources| coverage(sources, card.order))
     })
 }

@@ -6,8 +6,8 @@ use farness_engine::Result;
 use farness_engine::graph500::{self, Graph500Options};
 
 use crate::Traversal;
-use crate::cli::args::run::Running;
-use crate::cli::invocation::Work;
+use crate::cli::args::run::RunArgs;
+use crate::cli::invocation::Invocation;
 use crate::output::{number, real};
 use crate::runtime::cluster::Cluster;
 
@@ -32,26 +32,26 @@ pub struct Args {
     sssp: bool,
 
     #[command(flatten)]
-    running: Running,
+    running: RunArgs,
 }
 
 pub fn run(args: &Args, cluster: &Arc<Cluster>) -> Result<()> {
-    let mut work = Work::start(&args.running, cluster)?;
+    let mut invocation = Invocation::start(&args.running, cluster)?;
     let mut options = Graph500Options::default();
     (options.scale, options.sssp, options.seed) = (args.scale, args.sssp, args.running.seed);
     (options.algorithm, options.inside) = (args.algorithm, args.inside);
-    let result = work.job(|runner| graph500::graph500(&options, runner))?;
+    let result = invocation.job(|runner| graph500::graph500(&options, runner))?;
 
     let extras = [
         ("graph_generation", result.generation_seconds),
-        ("num_mpi_processes", work.runner().collectives().size() as f64),
+        ("num_mpi_processes", invocation.runner().collectives().size() as f64),
         ("inside", result.inside as f64),
     ];
     let extras = extras.map(|(name, value)| (name.into(), value));
     for (name, value) in result.fields().into_iter().chain(extras) {
-        work.report.line(&format!("{name}:"), real(value)).key(&name, number(value));
+        invocation.report.line(&format!("{name}:"), real(value)).key(&name, number(value));
     }
     // A tree that fails validation has ended the run.
-    work.report.line("validated:", true).key("validated", true);
-    work.finish(result.algorithm)
+    invocation.report.line("validated:", true).key("validated", true);
+    invocation.finish(result.algorithm)
 }

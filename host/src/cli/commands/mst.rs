@@ -8,9 +8,9 @@ use farness_engine::graph::Graph;
 use farness_engine::mst::{self, Bsp, Forest, MstOptions, Round};
 use serde_json::json;
 
-use crate::cli::args::input::Input;
-use crate::cli::args::run::Running;
-use crate::cli::invocation::Work;
+use crate::cli::args::input::InputArgs;
+use crate::cli::args::run::RunArgs;
+use crate::cli::invocation::Invocation;
 use crate::output::map::{self, Colour, Map};
 use crate::output::{Cell, Features, Report, Table, plot};
 use crate::runtime::cluster::Cluster;
@@ -28,10 +28,10 @@ pub struct Args {
     maximum: bool,
 
     #[command(flatten)]
-    input: Input,
+    input: InputArgs,
 
     #[command(flatten)]
-    running: Running,
+    running: RunArgs,
 
     /// Write the edges as .csv, .tsv, .json or .parquet; or as .geojson, given coordinates
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
@@ -43,10 +43,10 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, cluster: &Arc<Cluster>) -> Result<()> {
-    let mut work = Work::start(&args.running, cluster)?;
+    let mut invocation = Invocation::start(&args.running, cluster)?;
     let mut input = args.input.clone();
     input.allow_negative = true;
-    let graph = work.load(&input)?.graph;
+    let graph = invocation.load(&input)?.graph;
     if args.plot.is_some() {
         map::coordinates(&graph, "--plot")?;
     }
@@ -54,20 +54,21 @@ pub fn run(args: &Args, cluster: &Arc<Cluster>) -> Result<()> {
         Some(path) if Features::suits(path) => (&args.output, &None),
         _ => (&None, &args.output),
     };
-    let features = work.output(geojson, |path| Features::create(path, &graph))?;
-    let table = work.output(tabular, |path| Table::create(path, &COLUMNS))?;
-    let picture = work.output(&args.plot, plot::create)?;
+    let features = invocation.output(geojson, |path| Features::create(path, &graph))?;
+    let table = invocation.output(tabular, |path| Table::create(path, &COLUMNS))?;
+    let picture = invocation.output(&args.plot, plot::create)?;
 
     let mut options = MstOptions::default();
     options.maximum = args.maximum;
-    let forest = work.job(|runner| mst::mst(&graph, &options, runner))?;
+    let forest = invocation.job(|runner| mst::mst(&graph, &options, runner))?;
 
-    work.report
+    invocation
+        .report
         .figure("weight", forest.weight)
         .figure("tree_edges", graph.vertices() - forest.trees);
-    work.report.figure("trees", forest.trees).figure("rounds", forest.rounds);
-    work.report.append(costs(&forest.costs));
-    work.verify(|_| {
+    invocation.report.figure("trees", forest.trees).figure("rounds", forest.rounds);
+    invocation.report.append(costs(&forest.costs));
+    invocation.verify(|_| {
         mst::verify(&graph, &options, &forest).map(|()| "every edge, by Kruskal's method".into())
     })?;
 
@@ -85,7 +86,7 @@ pub fn run(args: &Args, cluster: &Arc<Cluster>) -> Result<()> {
     if let Some(file) = picture {
         file.commit_with(draw(&graph, &options, &forest)?.svg())?;
     }
-    work.finish("boruvka")
+    invocation.finish("boruvka")
 }
 
 /// The forest, over the edges that it leaves out.

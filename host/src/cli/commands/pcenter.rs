@@ -11,10 +11,10 @@ use farness_engine::location::pcenter::{self, PCenter, PCenterMethod, PCenterOpt
 use farness_engine::{Error, Result};
 use serde_json::json;
 
-use crate::cli::args::input::Input;
+use crate::cli::args::input::InputArgs;
 use crate::cli::args::list::List;
-use crate::cli::args::run::{Running, seconds};
-use crate::cli::invocation::Work;
+use crate::cli::args::run::{RunArgs, seconds};
+use crate::cli::invocation::Invocation;
 use crate::output::map::{self, Colour, Map};
 use crate::output::{Cell, Features, Report, Table, number, plot, real};
 use crate::runtime::cluster::Cluster;
@@ -82,10 +82,10 @@ pub struct Args {
     full_repartition: bool,
 
     #[command(flatten)]
-    input: Input,
+    input: InputArgs,
 
     #[command(flatten)]
-    running: Running,
+    running: RunArgs,
 
     /// Write each client's center and distance: .csv, .tsv, .json, .parquet or .geojson
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
@@ -102,10 +102,10 @@ fn method() -> impl TypedValueParser<Value = PCenterMethod> {
 }
 
 pub fn run(args: &Args, cluster: &Arc<Cluster>) -> Result<()> {
-    let mut work = Work::start(&args.running, cluster)?;
-    let loaded = work.load(&args.input)?;
+    let mut invocation = Invocation::start(&args.running, cluster)?;
+    let loaded = invocation.load(&args.input)?;
     let graph = &loaded.graph;
-    let mut vertices = |list| work.vertices(list, &args.input, graph);
+    let mut vertices = |list| invocation.vertices(list, &args.input, graph);
     let mut options = PCenterOptions::default();
     options.p = args.p.or(loaded.reading.p).ok_or_else(|| {
         Error::Usage("the input does not say how many centers to place; give -p".into())
@@ -115,16 +115,19 @@ pub fn run(args: &Args, cluster: &Arc<Cluster>) -> Result<()> {
     (options.method, options.time_limit) = (args.method, args.time_limit);
     (options.starts, options.seed) = (args.starts, args.running.seed);
     (options.gpu_threshold, options.full_repartition) = (args.gpu_threshold, args.full_repartition);
-    let assignment = work.output(&args.output, |path| Assignment::create(path, graph))?;
-    let picture = work.output(&args.plot, |path| {
+    let assignment = invocation.output(&args.output, |path| Assignment::create(path, graph))?;
+    let picture = invocation.output(&args.plot, |path| {
         map::coordinates(graph, "--plot").and_then(|_| plot::create(path))
     })?;
 
-    let placement = work.job(|runner| pcenter::pcenter(graph, &options, runner))?;
-    let interrupted = work.runner().collectives().agree(work.runner().stop().is_requested())?;
-    describe(graph, &placement, &mut work.report);
+    let placement = invocation.job(|runner| pcenter::pcenter(graph, &options, runner))?;
+    let interrupted = invocation
+        .runner()
+        .collectives()
+        .broadcast_value(invocation.runner().stop().is_requested())?;
+    describe(graph, &placement, &mut invocation.report);
     if !interrupted {
-        work.verify(|runner| {
+        invocation.verify(|runner| {
             pcenter::verify(graph, &placement, runner)?;
             Ok("the assignment, by a plain serial search from each center".into())
         })?;
@@ -137,7 +140,7 @@ pub fn run(args: &Args, cluster: &Arc<Cluster>) -> Result<()> {
     if let Some(file) = picture {
         file.commit_with(draw(graph, &placement)?)?;
     }
-    work.finish(args.method)?;
+    invocation.finish(args.method)?;
     if interrupted { Err(Error::Interrupted) } else { Ok(()) }
 }
 

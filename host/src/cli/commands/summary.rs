@@ -7,9 +7,9 @@ use farness_engine::analysis::summary::{self, SummaryOptions};
 use farness_engine::graph::Scale;
 use farness_engine::{Error, Result};
 
-use crate::cli::args::input::Input;
-use crate::cli::args::run::Running;
-use crate::cli::invocation::{Work, coverage};
+use crate::cli::args::input::InputArgs;
+use crate::cli::args::run::RunArgs;
+use crate::cli::invocation::{Invocation, coverage};
 use crate::output::plot::{self, Marks, Panel};
 use crate::output::{Cell, Table};
 use crate::runtime::cluster::Cluster;
@@ -31,10 +31,10 @@ pub struct Args {
     symmetry: Symmetry,
 
     #[command(flatten)]
-    input: Input,
+    input: InputArgs,
 
     #[command(flatten)]
-    running: Running,
+    running: RunArgs,
 
     /// Write the histogram as a table: .csv, .tsv, .json or .parquet
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
@@ -46,20 +46,21 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, cluster: &Arc<Cluster>) -> Result<()> {
-    let mut work = Work::start(&args.running, cluster)?;
-    let graph = work.load(&args.input)?.graph;
+    let mut invocation = Invocation::start(&args.running, cluster)?;
+    let graph = invocation.load(&args.input)?.graph;
     if graph.is_weighted() && (args.output.is_some() || args.plot.is_some()) {
         let cause = "-o and --plot show the histogram of hops, and this graph has lengths";
         return Err(Error::Usage(format!("{cause}; add --unweighted, or use `farness distances`")));
     }
-    let table = work.output(&args.output, |path| Table::create(path, &["distance", "pairs"]))?;
-    let picture = work.output(&args.plot, plot::create)?;
+    let table =
+        invocation.output(&args.output, |path| Table::create(path, &["distance", "pairs"]))?;
+    let picture = invocation.output(&args.plot, plot::create)?;
 
     let mut options = SummaryOptions::default();
     (options.algorithm, options.symmetry) = (args.algorithm, args.symmetry);
-    let summary = work.job(|runner| summary::summary(&graph, &options, runner))?;
+    let summary = invocation.job(|runner| summary::summary(&graph, &options, runner))?;
 
-    let report = &mut work.report;
+    let report = &mut invocation.report;
     report.figure("diameter", summary.diameter).estimate("mean_distance", summary.mean_distance);
     report.figure("distance_sum", summary.distance_sum);
     report.figure("reachable_pairs", summary.reachable_pairs);
@@ -74,7 +75,7 @@ pub fn run(args: &Args, cluster: &Arc<Cluster>) -> Result<()> {
         report
             .line(if hops == 1 { "pairs by hops" } else { "" }, format_args!("{hops:>2}  {pairs}"));
     }
-    work.verify(|runner| {
+    invocation.verify(|runner| {
         summary::verify(&graph, &summary, args.running.seed, runner)
             .map(|sources| coverage(sources, graph.vertices()))
     })?;
@@ -94,5 +95,5 @@ pub fn run(args: &Args, cluster: &Arc<Cluster>) -> Result<()> {
             marks,
         }])?)?;
     }
-    work.finish(summary.algorithm)
+    invocation.finish(summary.algorithm)
 }

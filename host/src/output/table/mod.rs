@@ -11,7 +11,7 @@ use std::path::Path;
 use farness_engine::graph::{Decimal, Label};
 use farness_engine::{Error, Result};
 
-use super::Staged;
+use super::AtomicFile;
 use parquet::Parquet;
 use text::Text;
 
@@ -39,7 +39,7 @@ enum Encoder {
 
 /// A table that is being written.
 pub struct Table {
-    file: Staged,
+    file: AtomicFile,
     encoder: Encoder,
     pending: Vec<u8>,
 }
@@ -61,7 +61,7 @@ impl Table {
                 )));
             }
         };
-        Ok(Self { file: Staged::create(path)?, encoder, pending })
+        Ok(Self { file: AtomicFile::create(path)?, encoder, pending })
     }
 
     /// Adds a row, with a cell for each column.
@@ -90,7 +90,7 @@ impl Table {
         self.end()?.written()
     }
 
-    fn end(mut self) -> Result<Staged> {
+    fn end(mut self) -> Result<AtomicFile> {
         match self.encoder {
             Encoder::Text(text) => text.finish(&mut self.pending),
             Encoder::Parquet(parquet) => {

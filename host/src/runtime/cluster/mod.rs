@@ -40,7 +40,7 @@ pub enum Channel {
     /// A line for rank 0 to show.
     Warning,
     /// A rank has nothing more to send, or rank 0 has heard that from all.
-    Farewell,
+    Shutdown,
     Collective,
     Failure,
 }
@@ -67,7 +67,7 @@ impl From<Failure> for Error {
 
 /// The network, and the messages that have arrived and not been taken.
 #[derive(Default)]
-struct Post {
+struct Mailbox {
     network: Option<Box<dyn Network>>,
     inboxes: [VecDeque<(usize, Vec<u8>)>; Channel::Failure as usize],
     failure: Option<Failure>,
@@ -76,7 +76,7 @@ struct Post {
     received: u64,
 }
 
-impl Post {
+impl Mailbox {
     /// Takes in what has arrived, until there is `enough`.
     fn collect(&mut self, enough: impl Fn(&Self) -> bool) {
         while !enough(self)
@@ -100,7 +100,7 @@ impl Post {
 
     /// How long to sleep between polls, after `idle` without news. Some networks move a message
     /// only while its sender polls.
-    fn nap(&mut self, idle: Duration) -> Duration {
+    fn backoff(&mut self, idle: Duration) -> Duration {
         let longest = if self.is_flushed() { 2000 } else { 200 };
         (idle / 8).clamp(Duration::from_micros(20), Duration::from_micros(longest))
     }
@@ -112,13 +112,13 @@ pub struct Cluster {
     size: usize,
     /// The name of the machine that it runs on.
     pub host: String,
-    post: Arc<Mutex<Post>>,
+    mailbox: Arc<Mutex<Mailbox>>,
 }
 
 impl Cluster {
     /// A process on its own.
     pub fn alone() -> Self {
-        Self { rank: 0, size: 1, host: String::new(), post: Arc::default() }
+        Self { rank: 0, size: 1, host: String::new(), mailbox: Arc::default() }
     }
 
     /// Joins the other ranks, if a launcher has started any.
@@ -143,79 +143,79 @@ impl Cluster {
             rank: self.rank,
             size,
             host: self.host.clone(),
-            post: Arc::clone(&self.post),
+            mailbox: Arc::clone(&self.mailbox),
         };
         (self.rank < size).then(part)
     }
 
-    fn post(&self) -> MutexGuard<'_, Post> {
-        crate::lock(&self.post)
+    fn mailbox(&self) -> MutexGuard<'_, Mailbox> {
+        crate::lock(&self.mailbox)
     }
 
     /// How long to sleep between polls, after `idle` without news.
-    pub fn nap(&self, idle: Duration) -> Duration {
-        self.post().nap(idle)
+    pub fn backoff(&self, idle: Duration) -> Duration {
+        self.mailbox().backoff(idle)
     }
 
     /// Starts sending `message`.
     pub fn send(&self, to: usize, channel: Channel, mut message: Vec<u8>) {
         message.push(channel as u8);
-        let mut post = self.post();
-        let ranks = post.sent.len().max(to + 1);
-        post.sent.resize(ranks, 0);
-        post.sent[to] += 1;
-        post.network.iter_mut().next().expect("other ranks exist").send(to, message);
+        let mut mailbox = self.mailbox();
+        let ranks = mailbox.sent.len().max(to + 1);
+        mailbox.sent.resize(ranks, 0);
+        mailbox.sent[to] += 1;
+        mailbox.network.iter_mut().next().expect("other ranks exist").send(to, message);
     }
 
     /// The next message on `channel`, with its sender; or another rank's error.
     pub fn poll(&self, channel: Channel) -> Result<Option<(usize, Vec<u8>)>> {
-        let mut post = self.post();
+        let mut mailbox = self.mailbox();
         // Results can be large, so those after the next stay with their senders.
-        post.collect(|post| !post.inboxes[Channel::Schedule as usize].is_empty());
-        post.is_flushed();
-        match &post.failure {
+        mailbox.collect(|mailbox| !mailbox.inboxes[Channel::Schedule as usize].is_empty());
+        mailbox.is_flushed();
+        match &mailbox.failure {
             Some(failure) => Err(failure.clone().into()),
-            None => Ok(post.inboxes[channel as usize].pop_front()),
+            None => Ok(mailbox.inboxes[channel as usize].pop_front()),
         }
     }
 
     /// Polls until `ready` has something. A short wait yields, and a longer one sleeps.
-    fn wait<T>(&self, mut ready: impl FnMut(&mut Post) -> Option<T>) -> T {
+    fn wait<T>(&self, mut ready: impl FnMut(&mut Mailbox) -> Option<T>) -> T {
         let start = Instant::now();
         loop {
-            let mut post = self.post();
-            post.collect(|_| false);
-            if let Some(value) = ready(&mut post) {
+            let mut mailbox = self.mailbox();
+            mailbox.collect(|_| false);
+            if let Some(value) = ready(&mut mailbox) {
                 return value;
             }
-            let nap = post.nap(start.elapsed());
-            drop(post);
+            let backoff = mailbox.backoff(start.elapsed());
+            drop(mailbox);
             if start.elapsed() < Duration::from_micros(500) {
                 std::thread::yield_now();
             } else {
-                std::thread::sleep(nap);
+                std::thread::sleep(backoff);
             }
         }
     }
 
     /// [`Self::wait`], unless a rank fails first.
-    fn wait_or_fail<T>(&self, mut ready: impl FnMut(&mut Post) -> Option<T>) -> Result<T> {
-        self.wait(|post| match &post.failure {
+    fn wait_or_fail<T>(&self, mut ready: impl FnMut(&mut Mailbox) -> Option<T>) -> Result<T> {
+        self.wait(|mailbox| match &mailbox.failure {
             Some(failure) => Some(Err(failure.clone().into())),
-            None => ready(post).map(Ok),
+            None => ready(mailbox).map(Ok),
         })
     }
 
     fn receive(&self, from: usize) -> Result<Vec<u8>> {
-        self.wait_or_fail(|post| {
-            let inbox = &mut post.inboxes[Channel::Collective as usize];
+        self.wait_or_fail(|mailbox| {
+            let inbox = &mut mailbox.inboxes[Channel::Collective as usize];
             inbox.remove(inbox.iter().position(|message| message.0 == from)?).map(|found| found.1)
         })
     }
 
     /// Waits for this rank's messages to leave. MPI moves them only while it is being called.
     pub fn flush(&self) -> Result<()> {
-        self.wait_or_fail(|post| post.is_flushed().then_some(()))
+        self.wait_or_fail(|mailbox| mailbox.is_flushed().then_some(()))
     }
 
     /// This rank's children in a binomial tree with rank 0 at its root, farthest first.
@@ -235,7 +235,7 @@ impl Cluster {
         if self.size == 1 {
             return outcome;
         }
-        let heard = self.post().failure.is_some();
+        let heard = self.mailbox().failure.is_some();
         let mut failure = outcome.err().map(|error| match error {
             Error::Usage(message) => Failure::Usage(message),
             Error::Interrupted => Failure::Interrupted,
@@ -245,15 +245,16 @@ impl Cluster {
             error if heard || self.rank == 0 => Failure::Other(error.to_string()),
             error => Failure::Other(format!("rank {}: {error}", self.rank)),
         });
-        let farewell = |post: &mut Post| post.inboxes[Channel::Farewell as usize].pop_front();
+        let shutdown =
+            |mailbox: &mut Mailbox| mailbox.inboxes[Channel::Shutdown as usize].pop_front();
         if self.rank > 0 {
             failure.iter().for_each(|failure| self.send(0, Channel::Failure, encode(failure)));
-            self.wait(|post| post.is_flushed().then_some(()));
-            let sent = encode(&self.post().sent);
-            self.send(0, Channel::Farewell, sent);
+            self.wait(|mailbox| mailbox.is_flushed().then_some(()));
+            let sent = encode(&self.mailbox().sent);
+            self.send(0, Channel::Shutdown, sent);
             let expected: u64;
-            (failure, expected) = decode(&self.wait(farewell).1)?;
-            self.wait(|post| (post.received >= expected).then_some(()));
+            (failure, expected) = decode(&self.wait(shutdown).1)?;
+            self.wait(|mailbox| (mailbox.received >= expected).then_some(()));
         } else {
             let (mut left, mut told) = (self.size - 1, false);
             let mut expected = vec![0u64; self.size];
@@ -262,9 +263,9 @@ impl Cluster {
                     (1..self.size).for_each(|to| self.send(to, Channel::Failure, encode(failure)));
                     told = true;
                 }
-                let gone = self.wait(|post| {
-                    failure = failure.take().or_else(|| post.failure.clone());
-                    let gone = farewell(post);
+                let gone = self.wait(|mailbox| {
+                    failure = failure.take().or_else(|| mailbox.failure.clone());
+                    let gone = shutdown(mailbox);
                     (gone.is_some() || failure.is_some() && !told).then_some(gone)
                 });
                 if let Some((_, sent)) = gone {
@@ -274,9 +275,9 @@ impl Cluster {
                 }
             }
             (1..self.size)
-                .for_each(|to| self.send(to, Channel::Farewell, encode(&(&failure, expected[to]))));
+                .for_each(|to| self.send(to, Channel::Shutdown, encode(&(&failure, expected[to]))));
         }
-        self.wait(|post| post.is_flushed().then_some(()));
+        self.wait(|mailbox| mailbox.is_flushed().then_some(()));
         failure.map_or(Ok(()), |failure| Err(failure.into()))
     }
 }

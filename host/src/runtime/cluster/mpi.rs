@@ -43,7 +43,7 @@ pub fn join(launcher: &Launcher) -> Result<Cluster> {
     let lowered = std::env::var(PIECE.0).ok().and_then(|text| text.parse().ok());
     let piece = lowered.unwrap_or(PIECE.1).clamp(1, PIECE.1);
     let (sending, partial) = Default::default();
-    cluster.post().network =
+    cluster.mailbox().network =
         Some(Box::new(Mpi { world, piece, sending, partial, _universe: universe }));
     Ok(cluster)
 }

@@ -28,7 +28,7 @@ fn on_ranks(size: usize, work: impl Fn(&dyn Collectives) -> Result<()> + Sync) -
     let (senders, receivers): (Vec<_>, Vec<_>) = (0..size).map(|_| channel()).unzip();
     let run = |rank, receiver| {
         let cluster = Cluster { rank, size, ..Cluster::alone() };
-        cluster.post().network =
+        cluster.mailbox().network =
             Some(Box::new(Channels { rank, senders: senders.clone(), receiver }));
         cluster.finish(work(&cluster)).err().map_or(String::new(), |error| error.to_string())
     };
@@ -44,8 +44,8 @@ fn every_collective_gives_every_rank_the_right_data() {
     for size in [1, 2, 3, 5, 8] {
         let errors = on_ranks(size, |ranks| {
             let me = ranks.rank();
-            assert_eq!(ranks.agree(me + 7)?, 7);
-            assert_eq!(ranks.total(me as u64)?, (0..size as u64).sum::<u64>());
+            assert_eq!(ranks.broadcast_value(me + 7)?, 7);
+            assert_eq!(ranks.all_reduce_sum(me as u64)?, (0..size as u64).sum::<u64>());
             assert_eq!(ranks.gather(me)?, (0..size).collect::<Vec<_>>());
             let received = ranks.exchange((0..size).map(|to| vec![me; to]).collect())?;
             assert_eq!(received, (0..size).map(|from| vec![from; me]).collect::<Vec<_>>());
@@ -60,7 +60,7 @@ fn an_error_on_one_rank_ends_all_with_its_message() {
     for (failing, message) in [(0, "disk full"), (3, "rank 3: disk full")] {
         let errors = on_ranks(5, |ranks| match ranks.rank() == failing {
             true => Err(Error::Failed("disk full".into())),
-            false => ranks.total(1).map(drop),
+            false => ranks.all_reduce_sum(1).map(drop),
         });
         assert_eq!(errors, [message; 5]);
     }
@@ -96,7 +96,7 @@ fn no_rank_leaves_while_a_message_to_it_is_on_its_way() {
             let channels = Channels { rank, senders: senders.clone(), receiver };
             let cluster = Cluster { rank, size: 3, ..Cluster::alone() };
             let slow = Slow(channels, Vec::new(), Instant::now(), Arc::clone(&under_way));
-            cluster.post().network = Some(Box::new(slow));
+            cluster.mailbox().network = Some(Box::new(slow));
             if rank == 1 {
                 cluster.send(2, Channel::Collective, vec![7]);
             }

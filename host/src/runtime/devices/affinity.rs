@@ -13,7 +13,7 @@ const MOST_THREADS: usize = 4096;
 
 /// The core and memory node of each CPU thread of this rank.
 #[derive(Clone, Debug)]
-pub struct Placement {
+pub struct Affinity {
     /// Nodes are numbered from 0 as they are first used.
     seats: Vec<(usize, usize)>,
     /// Whether the machine has several memory nodes. With one, the system places threads well.
@@ -53,7 +53,7 @@ fn usable_cores() -> Option<Vec<usize>> {
     sets.next().or_else(|| cpu_list("/sys/devices/system/cpu/online"))
 }
 
-impl Placement {
+impl Affinity {
     /// Places `threads`, or one on each core of this rank's share. All ranks call it together.
     pub fn new(threads: Option<usize>, cluster: &Cluster) -> Result<Self> {
         if threads.is_some_and(|threads| !(1..=MOST_THREADS).contains(&threads)) {
@@ -71,12 +71,12 @@ impl Placement {
 
         let nodes = memory_nodes(Path::new("/sys/devices/system/node"));
         let cores = share_cores(&local, me, &nodes);
-        let mut placement = Self::on(&cores, threads.unwrap_or(cores.len().min(quota)), &nodes);
-        placement.local_ranks = local.len();
+        let mut affinity = Self::on(&cores, threads.unwrap_or(cores.len().min(quota)), &nodes);
+        affinity.local_ranks = local.len();
         if ranks.size() > 1 && me == 0 {
-            placement.warning = usable_cores().and_then(|usable| idle_warning(&local, &usable));
+            affinity.warning = usable_cores().and_then(|usable| idle_warning(&local, &usable));
         }
-        Ok(placement)
+        Ok(affinity)
     }
 
     /// Deals `threads` to the `nodes` in turn, so that few threads still have all memory channels.
@@ -160,8 +160,8 @@ mod tests {
 
     #[test]
     fn threads_alternate_between_nodes_within_the_allowed_cores() {
-        assert_eq!(Placement::on(&[1, 5, 6], 4, &faked()).seats, [(1, 0), (6, 1), (5, 0), (1, 0)]);
-        let in_one_node = Placement::on(&[2, 7], 2, &faked());
+        assert_eq!(Affinity::on(&[1, 5, 6], 4, &faked()).seats, [(1, 0), (6, 1), (5, 0), (1, 0)]);
+        let in_one_node = Affinity::on(&[2, 7], 2, &faked());
         assert_eq!((in_one_node.nodes(), in_one_node.seats), (1, vec![(2, 0), (7, 0)]));
     }
 
@@ -187,10 +187,10 @@ mod tests {
         let cores = allowed();
         let nodes: Vec<_> =
             cores.iter().map(|&core| vec![core]).chain([vec![usize::MAX]]).collect();
-        let placement = Placement::on(&cores, cores.len(), &nodes);
+        let affinity = Affinity::on(&cores, cores.len(), &nodes);
         for (thread, &core) in cores.iter().enumerate() {
             let pinned = || {
-                placement.pin(thread);
+                affinity.pin(thread);
                 allowed()
             };
             assert_eq!(std::thread::scope(|scope| scope.spawn(pinned).join().unwrap()), [core]);

@@ -5,7 +5,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use farness_engine::runtime::collectives::Collectives;
-use farness_engine::runtime::device::{Adapter, Check, Device, DeviceError, Info, Kind, Survey};
+use farness_engine::runtime::device::{
+    Adapter, Device, DeviceError, Enumeration, Info, Kind, SelfTest,
+};
 use farness_engine::{Error, Result, self_test};
 
 use super::choice::{Devices, share_cards};
@@ -13,13 +15,14 @@ use crate::lock;
 use crate::runtime::cluster::Cluster;
 
 /// What the backends that `wanted` accepts find on this machine, CUDA first.
-pub fn survey(wanted: impl Fn(Kind) -> bool) -> Survey {
+pub fn enumerate(wanted: impl Fn(Kind) -> bool) -> Enumeration {
     let backends = [
-        (Kind::Cuda, farness_cuda::survey as fn() -> Survey),
-        (Kind::Wgpu, farness_shaders::survey),
+        (Kind::Cuda, farness_cuda::enumerate as fn() -> Enumeration),
+        (Kind::Wgpu, farness_shaders::enumerate),
     ];
-    let mut all = Survey::default();
-    for found in backends.into_iter().filter(|&(kind, _)| wanted(kind)).map(|(_, survey)| survey())
+    let mut all = Enumeration::default();
+    for found in
+        backends.into_iter().filter(|&(kind, _)| wanted(kind)).map(|(_, enumerate)| enumerate())
     {
         all.adapters.extend(found.adapters);
         all.problems.extend(found.problems);
@@ -28,7 +31,7 @@ pub fn survey(wanted: impl Fn(Kind) -> bool) -> Survey {
 }
 
 /// Runs a known-answer test.
-pub fn examine(device: &dyn Device, check: &Check) -> Result<()> {
+pub fn run_self_test(device: &dyn Device, check: &SelfTest) -> Result<()> {
     match (check.run)(device)? {
         true => Ok(()),
         false => {
@@ -51,7 +54,7 @@ impl Slot {
     }
 
     /// The device, open and tested.
-    fn ready(&self, check: &'static Check) -> Result<Arc<dyn Device>> {
+    fn ready(&self, check: &'static SelfTest) -> Result<Arc<dyn Device>> {
         let mut passed = lock(&self.passed);
         let device = match self.device.get() {
             Some(device) => Arc::clone(device),
@@ -59,7 +62,7 @@ impl Slot {
         };
         for check in [self_test::ALL[0], check] {
             if !passed.contains(&check.name) {
-                examine(&*device, check)?;
+                run_self_test(&*device, check)?;
                 passed.push(check.name);
             }
         }
@@ -86,7 +89,7 @@ impl Gpus {
     }
 
     fn find(&self, cluster: &Cluster) -> Result<Vec<Arc<Slot>>> {
-        let Survey { adapters, problems } = survey(|kind| self.choice.may_use(kind));
+        let Enumeration { adapters, problems } = enumerate(|kind| self.choice.may_use(kind));
         let adapters: Vec<Arc<dyn Adapter>> = adapters.into_iter().map(Arc::from).collect();
         let found: Vec<&Info> = adapters.iter().map(|adapter| adapter.info()).collect();
         let limited = std::env::var_os("CUDA_VISIBLE_DEVICES").is_some();
@@ -164,7 +167,7 @@ impl Gpus {
     /// one that fails is dropped with a warning.
     pub fn ready(
         &self,
-        check: &'static Check,
+        check: &'static SelfTest,
         worthwhile: bool,
         warn: &dyn Fn(&str),
     ) -> Result<Vec<Arc<dyn Device>>> {

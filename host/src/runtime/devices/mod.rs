@@ -4,6 +4,6 @@ mod affinity;
 mod choice;
 mod gpus;
 
-pub use affinity::Placement;
+pub use affinity::Affinity;
 pub use choice::Devices;
-pub use gpus::{Gpus, examine, survey};
+pub use gpus::{Gpus, enumerate, run_self_test};

@@ -10,9 +10,9 @@ use farness_engine::runtime::job::{AnyPart, Merge, Plan, Runner, Task, encode};
 use farness_engine::{Error, Result};
 
 use super::Scheduler;
-use super::load_balancer::{Ledger, Shape};
-use super::remote::{self, Order};
-use super::worker_pool::{Note, Seat};
+use super::load_balancer::{LoadBalancer, WorkerSpec};
+use super::remote::{self, ToWorker};
+use super::worker_pool::{WorkerEvent, WorkerId};
 use crate::api::events::Event;
 use crate::runtime::checkpoint::Saved;
 use crate::runtime::cluster::Channel;
@@ -24,12 +24,12 @@ const TICK: Duration = Duration::from_millis(25);
 const LONG_SECONDS: f64 = 30.0;
 
 /// Where a worker's units go.
-enum Address {
+enum WorkerChannel {
     Here(Sender<Range<usize>>),
-    There(usize, Seat),
+    There(usize, WorkerId),
 }
 
-pub struct Desk<'a> {
+pub struct Coordinator<'a> {
     scheduler: &'a Scheduler,
     task: &'a dyn Task,
     plan: &'a Plan,
@@ -37,15 +37,15 @@ pub struct Desk<'a> {
     /// All but the state, which `total` has.
     saved: Saved,
     checkpointed: bool,
-    ledger: Ledger,
-    addresses: Vec<Address>,
-    numbers: HashMap<(usize, Seat), usize>,
+    balancer: LoadBalancer,
+    channels: Vec<WorkerChannel>,
+    numbers: HashMap<(usize, WorkerId), usize>,
     /// Parts that must wait for earlier ones, by first item.
     early: BTreeMap<usize, (usize, AnyPart)>,
     start: Instant,
 }
 
-impl<'a> Desk<'a> {
+impl<'a> Coordinator<'a> {
     /// Starts from the checkpoint, if there is one.
     pub fn open(
         scheduler: &'a Scheduler,
@@ -60,9 +60,9 @@ impl<'a> Desk<'a> {
             total.resumable().map_or(Ok(()), |total| total.restore(&found.state))?;
             saved = Saved { state: Vec::new(), ..found };
         }
-        let (ledger, checkpointed) =
-            (Ledger::new(plan, saved.merged.clone()), fingerprint.is_some());
-        let (addresses, numbers, early) = Default::default();
+        let (balancer, checkpointed) =
+            (LoadBalancer::new(plan, saved.merged.clone()), fingerprint.is_some());
+        let (channels, numbers, early) = Default::default();
         let start = Instant::now();
         Ok(Self {
             scheduler,
@@ -71,8 +71,8 @@ impl<'a> Desk<'a> {
             total,
             saved,
             checkpointed,
-            ledger,
-            addresses,
+            balancer,
+            channels,
             numbers,
             early,
             start,
@@ -81,9 +81,9 @@ impl<'a> Desk<'a> {
 
     /// Runs the job to its end, once the `starting` threads and devices here and all other ranks
     /// are ready. However it ends, the checkpoint holds all that was merged.
-    pub fn lead(mut self, notes: Receiver<Note>, starting: usize) -> Result<()> {
+    pub fn lead(mut self, events: Receiver<WorkerEvent>, starting: usize) -> Result<()> {
         let cluster = &self.scheduler.cluster;
-        let outcome = self.deal_until_done(&notes, starting + cluster.size() - 1);
+        let outcome = self.dispatch_until_done(&events, starting + cluster.size() - 1);
         self.save();
         self.scheduler.show(Event::Finished);
         if self.checkpointed && outcome.is_err() && self.saved.units > 0 {
@@ -91,59 +91,64 @@ impl<'a> Desk<'a> {
         }
         outcome?;
         (1..cluster.size())
-            .for_each(|rank| cluster.send(rank, Channel::Schedule, encode(&Order::End)));
+            .for_each(|rank| cluster.send(rank, Channel::Schedule, encode(&ToWorker::End)));
         cluster.flush()
     }
 
-    fn deal_until_done(&mut self, notes: &Receiver<Note>, mut starting: usize) -> Result<()> {
+    fn dispatch_until_done(
+        &mut self,
+        events: &Receiver<WorkerEvent>,
+        mut starting: usize,
+    ) -> Result<()> {
         let cluster = &self.scheduler.cluster;
         let (mut heard, mut shown, mut warned) = (Instant::now(), Instant::now(), false);
         let (mut is_busy, stop) = (false, self.scheduler.stop_for(self.plan));
         if starting == 0 {
-            self.deal()?;
+            self.dispatch()?;
         }
-        while starting > 0 || self.ledger.finished() < self.plan.items {
+        while starting > 0 || self.balancer.finished() < self.plan.items {
             stop.check()?;
             let wait = match cluster.size() {
                 1 => TICK,
                 _ if is_busy => Duration::ZERO,
-                _ => cluster.nap(heard.elapsed()),
+                _ => cluster.backoff(heard.elapsed()),
             };
-            let mut news = Vec::new();
-            for note in notes.recv_timeout(wait).into_iter().chain(notes.try_iter()) {
-                news.push(match note {
-                    Note::Joined(seat, shape, mailbox) => {
-                        self.join(0, seat, shape, Address::Here(mailbox))
+            let mut actions = Vec::new();
+            for event in events.recv_timeout(wait).into_iter().chain(events.try_iter()) {
+                actions.push(match event {
+                    WorkerEvent::Joined(id, spec, mailbox) => {
+                        self.join(0, id, spec, WorkerChannel::Here(mailbox))
                     }
-                    Note::Started => News::Started,
-                    Note::Finished(seat, seconds, part) => self.finish(0, seat, seconds, part),
-                    Note::Lost(seat) => self.lose(0, seat),
-                    Note::Failed(error) => return Err(error),
+                    WorkerEvent::Started => Action::Started,
+                    WorkerEvent::Finished(id, seconds, part) => self.finish(0, id, seconds, part),
+                    WorkerEvent::Lost(id) => self.lose(0, id),
+                    WorkerEvent::Failed(error) => return Err(error),
                 });
             }
             if let Some((rank, message)) = cluster.poll(Channel::Schedule)? {
-                news.push(match remote::open(&message)? {
-                    (remote::Report::Joined(seat, shape), _) => {
-                        self.join(rank, seat, shape, Address::There(rank, seat))
+                actions.push(match remote::open(&message)? {
+                    (remote::ToCoordinator::Joined(id, spec), _) => {
+                        self.join(rank, id, spec, WorkerChannel::There(rank, id))
                     }
-                    (remote::Report::Ready, _) => News::Started,
-                    (remote::Report::Finished(seat, seconds), part) => {
-                        self.finish(rank, seat, seconds, self.task.unpack(part)?)
+                    (remote::ToCoordinator::Ready, _) => Action::Started,
+                    (remote::ToCoordinator::Finished(id, seconds), part) => {
+                        self.finish(rank, id, seconds, self.task.unpack(part)?)
                     }
-                    (remote::Report::Lost(seat), _) => self.lose(rank, seat),
+                    (remote::ToCoordinator::Lost(id), _) => self.lose(rank, id),
                 });
             }
             self.scheduler.show_warnings_of_ranks()?;
-            is_busy = !news.is_empty();
+            is_busy = !actions.is_empty();
             if is_busy {
                 heard = Instant::now();
-                starting -= news.iter().filter(|news| matches!(news, News::Started)).count();
+                starting -=
+                    actions.iter().filter(|actions| matches!(actions, Action::Started)).count();
                 // Deal before merging, so that nobody waits for that.
                 if starting == 0 {
-                    self.deal()?;
+                    self.dispatch()?;
                 }
-                for news in news {
-                    if let News::Part(unit, part) = news {
+                for actions in actions {
+                    if let Action::Part(unit, part) = actions {
                         self.merge(unit, part)?;
                     }
                 }
@@ -163,34 +168,40 @@ impl<'a> Desk<'a> {
         self.start.elapsed().as_secs_f64()
     }
 
-    fn join(&mut self, rank: usize, seat: Seat, shape: Shape, address: Address) -> News {
-        self.numbers.insert((rank, seat), self.ledger.join(shape));
-        self.addresses.push(address);
-        News::Other
+    fn join(
+        &mut self,
+        rank: usize,
+        id: WorkerId,
+        spec: WorkerSpec,
+        address: WorkerChannel,
+    ) -> Action {
+        self.numbers.insert((rank, id), self.balancer.join(spec));
+        self.channels.push(address);
+        Action::Other
     }
 
-    fn finish(&mut self, rank: usize, seat: Seat, seconds: f64, part: AnyPart) -> News {
-        News::Part(self.ledger.finish(self.numbers[&(rank, seat)], seconds, self.now()), part)
+    fn finish(&mut self, rank: usize, id: WorkerId, seconds: f64, part: AnyPart) -> Action {
+        Action::Part(self.balancer.finish(self.numbers[&(rank, id)], seconds, self.now()), part)
     }
 
-    fn lose(&mut self, rank: usize, seat: Seat) -> News {
-        self.ledger.lose(self.numbers[&(rank, seat)]);
-        News::Other
+    fn lose(&mut self, rank: usize, id: WorkerId) -> Action {
+        self.balancer.lose(self.numbers[&(rank, id)]);
+        Action::Other
     }
 
-    fn deal(&mut self) -> Result<()> {
-        if !self.ledger.has_workers() && self.ledger.finished() < self.plan.items {
+    fn dispatch(&mut self) -> Result<()> {
+        if !self.balancer.has_workers() && self.balancer.finished() < self.plan.items {
             return Err(Error::no_worker());
         }
-        for (worker, unit) in self.ledger.deal(self.now()) {
-            match &self.addresses[worker] {
+        for (worker, unit) in self.balancer.dispatch(self.now()) {
+            match &self.channels[worker] {
                 // A worker that has gone has said so, and that note frees this unit.
-                Address::Here(mailbox) => drop(mailbox.send(unit)),
-                &Address::There(rank, seat) => {
+                WorkerChannel::Here(mailbox) => drop(mailbox.send(unit)),
+                &WorkerChannel::There(rank, id) => {
                     self.scheduler.cluster.send(
                         rank,
                         Channel::Schedule,
-                        encode(&Order::Unit(seat, unit)),
+                        encode(&ToWorker::Unit(id, unit)),
                     );
                 }
             }
@@ -222,11 +233,11 @@ impl<'a> Desk<'a> {
     }
 
     fn show_progress(&self, warned: &mut bool) {
-        let seconds = self.ledger.remaining_seconds(self.now());
+        let seconds = self.balancer.remaining_seconds(self.now());
         let remaining = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         let Plan { items: total, noun, hint, .. } = *self.plan;
         self.scheduler.show(Event::Progress {
-            done: self.ledger.finished(),
+            done: self.balancer.finished(),
             total,
             noun,
             remaining,
@@ -243,7 +254,7 @@ impl<'a> Desk<'a> {
 }
 
 /// What is left to do about a note, once the ledger knows of it.
-enum News {
+enum Action {
     Started,
     Part(Range<usize>, AnyPart),
     Other,

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use farness_engine::Result;
-use farness_engine::runtime::job::{AnyPart, Merge, Plan, Runner, Task, Watch};
+use farness_engine::runtime::job::{AnyPart, Merge, Plan, Runner, Task, WorkerContext};
 use rayon::prelude::*;
 
 use super::Scheduler;
@@ -35,7 +35,8 @@ pub fn run(
         if next.load(Relaxed) == plan.items {
             return Ok(parts);
         }
-        let (mut worker, mut watch) = (task.cpu_worker(0)?, Watch::new(&scheduler.stop_for(plan)));
+        let (mut worker, mut context) =
+            (task.cpu_worker(0)?, WorkerContext::new(&scheduler.stop_for(plan)));
         let (step, grain) = (worker.step, worker.grain);
         // Units shrink as the end nears. Items of unequal cost go a few at a time.
         let end = |start: usize| {
@@ -48,10 +49,10 @@ pub fn run(
         };
         let claim = |start| (start < plan.items).then(|| end(start));
         while let Ok(start) = next.fetch_update(Relaxed, Relaxed, claim) {
-            let part = (worker.run)(start..end(start), &mut watch)?;
+            let part = (worker.run)(start..end(start), &mut context)?;
             parts.push((start..end(start), part));
         }
-        scheduler.credit(None, parts.len() as u64, watch.traffic);
+        scheduler.record_work(None, parts.len() as u64, context.counters);
         Ok(parts)
     };
     let all: Vec<_> =

@@ -18,14 +18,14 @@ use crate::runtime::ranges::Ranges;
 const UNIT_SECONDS: f64 = 0.25;
 
 /// With many workers, units are longer, so that rank 0 has this long for each.
-const SECONDS_A_RESULT: f64 = 0.002;
+const SECONDS_PER_RESULT: f64 = 0.002;
 
 /// How much larger than the one before a unit may be. Early items may be unusually cheap.
 const GROWTH: f64 = 4.0;
 
 /// What the policy knows of a worker before it has run.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Shape {
+pub struct WorkerSpec {
     /// Whether it drives a GPU.
     pub gpu: bool,
     /// Its units are multiples of this many items.
@@ -34,8 +34,8 @@ pub struct Shape {
     pub grain: usize,
 }
 
-struct Hand {
-    shape: Shape,
+struct WorkerState {
+    spec: WorkerSpec,
     alive: bool,
     /// The unit that it is running, and perhaps the next.
     units: VecDeque<Range<usize>>,
@@ -46,14 +46,14 @@ struct Hand {
     last_cost: f64,
 }
 
-impl Hand {
+impl WorkerState {
     fn rate(&self) -> Option<f64> {
         self.record.map(|(cost, seconds)| cost / seconds)
     }
 }
 
 /// The state of one run.
-pub struct Ledger {
+pub struct LoadBalancer {
     items: usize,
     /// The cost of all items before each, where costs differ.
     cumulative: Option<Vec<f64>>,
@@ -61,11 +61,11 @@ pub struct Ledger {
     window: Option<usize>,
     free: Ranges,
     finished: Ranges,
-    hands: Vec<Hand>,
+    workers: Vec<WorkerState>,
 }
 
 /// The run as a whole, at one moment.
-struct Outlook {
+struct Estimate {
     /// The seconds to the end, if all workers shared the rest perfectly.
     horizon: f64,
     fastest: f64,
@@ -74,7 +74,7 @@ struct Outlook {
     border: Option<usize>,
 }
 
-impl Ledger {
+impl LoadBalancer {
     /// For the items of `plan` that are not `finished` already.
     pub fn new(plan: &Plan, finished: Ranges) -> Self {
         let sums = |costs: &Vec<f64>| {
@@ -86,38 +86,38 @@ impl Ledger {
         };
         let (cumulative, free) = (plan.costs.as_ref().map(sums), finished.complement(plan.items));
         let Plan { items, gpu_items, window, .. } = *plan;
-        Self { items, cumulative, gpu_items, window, free, finished, hands: Vec::new() }
+        Self { items, cumulative, gpu_items, window, free, finished, workers: Vec::new() }
     }
 
     /// Adds a worker, and returns its number.
-    pub fn join(&mut self, shape: Shape) -> usize {
+    pub fn join(&mut self, spec: WorkerSpec) -> usize {
         let units = VecDeque::new();
-        self.hands.push(Hand {
-            shape,
+        self.workers.push(WorkerState {
+            spec,
             alive: true,
             units,
             since: 0.0,
             record: None,
             last_cost: 0.0,
         });
-        self.hands.len() - 1
+        self.workers.len() - 1
     }
 
     /// Notes that `worker` has finished its oldest unit, in `seconds`, and returns that unit.
     pub fn finish(&mut self, worker: usize, seconds: f64, now: f64) -> Range<usize> {
-        let unit = self.hands[worker].units.pop_front().expect("a result is for a unit");
-        let (cost, hand) = (self.cost(&unit), &mut self.hands[worker]);
-        let (old_cost, old_seconds) = hand.record.unwrap_or_default();
-        hand.record = Some((old_cost / 2.0 + cost, old_seconds / 2.0 + seconds.max(1e-9)));
-        hand.since = now;
+        let unit = self.workers[worker].units.pop_front().expect("a result is for a unit");
+        let (cost, state) = (self.cost(&unit), &mut self.workers[worker]);
+        let (old_cost, old_seconds) = state.record.unwrap_or_default();
+        state.record = Some((old_cost / 2.0 + cost, old_seconds / 2.0 + seconds.max(1e-9)));
+        state.since = now;
         self.finished.insert(unit.clone());
         unit
     }
 
     /// Drops `worker`, and frees its units for the others.
     pub fn lose(&mut self, worker: usize) {
-        self.hands[worker].alive = false;
-        self.hands[worker].units.drain(..).for_each(|unit| self.free.insert(unit));
+        self.workers[worker].alive = false;
+        self.workers[worker].units.drain(..).for_each(|unit| self.free.insert(unit));
     }
 
     /// The number of finished items.
@@ -127,35 +127,35 @@ impl Ledger {
 
     /// Whether any worker is left.
     pub fn has_workers(&self) -> bool {
-        self.hands.iter().any(|hand| hand.alive)
+        self.workers.iter().any(|state| state.alive)
     }
 
     /// The estimated seconds to the end, once a worker has been measured.
     pub fn remaining_seconds(&self, now: f64) -> Option<f64> {
-        Some(self.outlook(now).horizon).filter(|seconds| seconds.is_finite())
+        Some(self.estimate(now).horizon).filter(|seconds| seconds.is_finite())
     }
 
     /// Gives a unit to each worker that should have one now.
-    pub fn deal(&mut self, now: f64) -> Vec<(usize, Range<usize>)> {
-        let (outlook, mut dealt) = (self.outlook(now), Vec::new());
+    pub fn dispatch(&mut self, now: f64) -> Vec<(usize, Range<usize>)> {
+        let (estimate, mut dispatched) = (self.estimate(now), Vec::new());
         // Idle workers choose first, and among them GPUs.
         for (held, gpu) in [(0, true), (0, false), (1, true), (1, false)] {
-            for worker in 0..self.hands.len() {
-                let hand = &self.hands[worker];
-                if hand.alive
-                    && (hand.units.len(), hand.shape.gpu) == (held, gpu)
-                    && let Some(unit) = self.next_unit(hand, &outlook, now)
+            for worker in 0..self.workers.len() {
+                let state = &self.workers[worker];
+                if state.alive
+                    && (state.units.len(), state.spec.gpu) == (held, gpu)
+                    && let Some(unit) = self.next_unit(state, &estimate, now)
                 {
-                    let (cost, hand) = (self.cost(&unit), &mut self.hands[worker]);
-                    hand.since = if held == 0 { now } else { hand.since };
-                    hand.last_cost = cost;
-                    hand.units.push_back(unit.clone());
+                    let (cost, state) = (self.cost(&unit), &mut self.workers[worker]);
+                    state.since = if held == 0 { now } else { state.since };
+                    state.last_cost = cost;
+                    state.units.push_back(unit.clone());
                     self.free.remove(&unit);
-                    dealt.push((worker, unit));
+                    dispatched.push((worker, unit));
                 }
             }
         }
-        dealt
+        dispatched
     }
 
     fn cost(&self, items: &Range<usize>) -> f64 {
@@ -164,20 +164,20 @@ impl Ledger {
             .map_or(items.len() as f64, |sums| sums[items.end] - sums[items.start])
     }
 
-    /// The cost that `hand` holds and has not yet worked off.
-    fn backlog(&self, hand: &Hand, now: f64) -> f64 {
-        let held: f64 = hand.units.iter().map(|unit| self.cost(unit)).sum();
-        (held - hand.rate().unwrap_or(0.0) * (now - hand.since)).max(0.0)
+    /// The cost that `state` holds and has not yet worked off.
+    fn backlog(&self, state: &WorkerState, now: f64) -> f64 {
+        let held: f64 = state.units.iter().map(|unit| self.cost(unit)).sum();
+        (held - state.rate().unwrap_or(0.0) * (now - state.since)).max(0.0)
     }
 
-    fn outlook(&self, now: f64) -> Outlook {
-        let alive = || self.hands.iter().filter(|hand| hand.alive);
-        let rates = || alive().filter_map(Hand::rate);
+    fn estimate(&self, now: f64) -> Estimate {
+        let alive = || self.workers.iter().filter(|state| state.alive);
+        let rates = || alive().filter_map(WorkerState::rate);
         let (workers, measured) = (alive().count(), rates().count());
         let free: f64 = self.free.within(0..self.items).map(|range| self.cost(&range)).sum();
-        let left = free + alive().map(|hand| self.backlog(hand, now)).sum::<f64>();
-        let mixed = alive().any(|hand| hand.shape.gpu) && alive().any(|hand| !hand.shape.gpu);
-        Outlook {
+        let left = free + alive().map(|state| self.backlog(state, now)).sum::<f64>();
+        let mixed = alive().any(|state| state.spec.gpu) && alive().any(|state| !state.spec.gpu);
+        Estimate {
             horizon: left / (rates().sum::<f64>() * workers as f64 / measured as f64),
             fastest: rates().fold(0.0, f64::max),
             workers,
@@ -185,9 +185,14 @@ impl Ledger {
         }
     }
 
-    fn next_unit(&self, hand: &Hand, outlook: &Outlook, now: f64) -> Option<Range<usize>> {
-        let Shape { gpu, step, grain } = hand.shape;
-        let bounds = match (outlook.border, self.window) {
+    fn next_unit(
+        &self,
+        state: &WorkerState,
+        estimate: &Estimate,
+        now: f64,
+    ) -> Option<Range<usize>> {
+        let WorkerSpec { gpu, step, grain } = state.spec;
+        let bounds = match (estimate.border, self.window) {
             (Some(border), _) => [border..self.items, 0..border][usize::from(gpu)].clone(),
             (_, Some(window)) => 0..self.finished.first_gap().saturating_add(window),
             _ => 0..self.items,
@@ -203,26 +208,26 @@ impl Ledger {
             let count = count.max(1).next_multiple_of(step).min(range.len());
             if backward { range.end - count..range.end } else { range.start..range.start + count }
         };
-        let most = self.window.map_or(self.items, |window| window / (2 * outlook.workers));
-        let Some(rate) = hand.rate() else {
-            let fair = self.items.div_ceil(outlook.workers);
-            return hand.units.is_empty().then(|| take(grain.min(fair).min(most)));
+        let most = self.window.map_or(self.items, |window| window / (2 * estimate.workers));
+        let Some(rate) = state.rate() else {
+            let fair = self.items.div_ceil(estimate.workers);
+            return state.units.is_empty().then(|| take(grain.min(fair).min(most)));
         };
 
         let (least, efficient) = (self.cost(&take(step)), self.cost(&take(grain)));
-        if outlook.border.is_none()
-            && least / rate > outlook.horizon + 1.25 * least / outlook.fastest
+        if estimate.border.is_none()
+            && least / rate > estimate.horizon + 1.25 * least / estimate.fastest
         {
             return None;
         }
-        let share = outlook.horizon * rate - self.backlog(hand, now);
-        if !hand.units.is_empty() && share < 2.0 * efficient {
+        let share = estimate.horizon * rate - self.backlog(state, now);
+        if !state.units.is_empty() && share < 2.0 * efficient {
             return None;
         }
-        let longest = UNIT_SECONDS.max(SECONDS_A_RESULT * outlook.workers as f64);
+        let longest = UNIT_SECONDS.max(SECONDS_PER_RESULT * estimate.workers as f64);
         let cost = (share / 2.0)
             .min(longest * rate)
-            .min(GROWTH * hand.last_cost)
+            .min(GROWTH * state.last_cost)
             .max(efficient.min(share));
         let count = match &self.cumulative {
             None => cost as usize,
@@ -240,28 +245,28 @@ mod tests {
     use super::*;
 
     /// Runs `plan` on workers of the given speeds. Returns the time, and each worker's units.
-    fn run(plan: &Plan, workers: &[(Shape, f64)]) -> (f64, Vec<Vec<Range<usize>>>) {
-        let mut ledger = Ledger::new(plan, Ranges::default());
-        workers.iter().for_each(|&(shape, _)| _ = ledger.join(shape));
+    fn run(plan: &Plan, workers: &[(WorkerSpec, f64)]) -> (f64, Vec<Vec<Range<usize>>>) {
+        let mut balancer = LoadBalancer::new(plan, Ranges::default());
+        workers.iter().for_each(|&(spec, _)| _ = balancer.join(spec));
         let (mut now, mut ends, mut taken) = (0.0f64, Vec::new(), vec![Vec::new(); workers.len()]);
         let mut free_at = vec![0.0f64; workers.len()];
-        while ledger.finished() < plan.items {
-            for (worker, unit) in ledger.deal(now) {
-                let seconds = ledger.cost(&unit) / workers[worker].1;
+        while balancer.finished() < plan.items {
+            for (worker, unit) in balancer.dispatch(now) {
+                let seconds = balancer.cost(&unit) / workers[worker].1;
                 free_at[worker] = free_at[worker].max(now) + seconds;
                 ends.push((free_at[worker], worker, seconds));
             }
             ends.sort_by(|a, b| b.0.total_cmp(&a.0));
             let (end, worker, seconds) = ends.pop().expect("work is under way until the end");
             now = end;
-            taken[worker].push(ledger.finish(worker, seconds, now));
+            taken[worker].push(balancer.finish(worker, seconds, now));
         }
         assert_eq!(taken.iter().flatten().map(Range::len).sum::<usize>(), plan.items);
         (now, taken)
     }
 
-    const CPU: Shape = Shape { gpu: false, step: 512, grain: 512 };
-    const GPU: Shape = Shape { gpu: true, step: 64, grain: 2048 };
+    const CPU: WorkerSpec = WorkerSpec { gpu: false, step: 512, grain: 512 };
+    const GPU: WorkerSpec = WorkerSpec { gpu: true, step: 64, grain: 2048 };
 
     #[test]
     fn unequal_workers_finish_close_to_the_ideal() {
@@ -281,7 +286,7 @@ mod tests {
         let costs = Some((1..=40).rev().map(f64::from).collect());
         let plan = Plan { items: 40, costs, ..Plan::default() };
         let workers = [true, false]
-            .map(|gpu| (Shape { gpu, step: 1, grain: 1 }, [1.0, 9.0][usize::from(gpu)]));
+            .map(|gpu| (WorkerSpec { gpu, step: 1, grain: 1 }, [1.0, 9.0][usize::from(gpu)]));
         let border = |plan: &Plan| {
             let taken = run(plan, &workers).1;
             let border = taken[0].iter().map(|unit| unit.end).max().unwrap();
@@ -301,11 +306,12 @@ mod tests {
 
     #[test]
     fn a_lost_workers_units_go_to_the_others() {
-        let mut ledger = Ledger::new(&Plan { items: 1024, ..Plan::default() }, Ranges::default());
-        let [first, second] = [CPU, CPU].map(|shape| ledger.join(shape));
-        assert_eq!(ledger.deal(0.0), [(first, 0..512), (second, 512..1024)]);
-        ledger.lose(first);
-        ledger.finish(second, 1.0, 1.0);
-        assert_eq!(ledger.deal(1.0), [(second, 0..512)]);
+        let mut balancer =
+            LoadBalancer::new(&Plan { items: 1024, ..Plan::default() }, Ranges::default());
+        let [first, second] = [CPU, CPU].map(|spec| balancer.join(spec));
+        assert_eq!(balancer.dispatch(0.0), [(first, 0..512), (second, 512..1024)]);
+        balancer.lose(first);
+        balancer.finish(second, 1.0, 1.0);
+        assert_eq!(balancer.dispatch(1.0), [(second, 0..512)]);
     }
 }

@@ -1,6 +1,6 @@
 //! The scheduler: runs any job on CPU threads, GPUs and ranks.
 //!
-//! `ledger` decides who gets which unit. `crew` runs a rank's workers. On rank 0 `desk` connects
+//! `balancer` decides who gets which unit. `workers` runs a rank's workers. On rank 0 `coordinator` connects
 //! the two and merges the results; on the other ranks `relay` connects the crew to the desk. A
 //! run too brief for all that is a `sprint`.
 
@@ -14,10 +14,12 @@ mod worker_pool;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use farness_engine::runtime::collectives::Collectives;
-use farness_engine::runtime::device::{Check, Device, DeviceError, Kind};
-use farness_engine::runtime::job::{AnyPart, Merge, Plan, Resources, Runner, Stop, Task, Traffic};
+use farness_engine::runtime::device::{Device, DeviceError, Kind, SelfTest};
+use farness_engine::runtime::job::{
+    AnyPart, CancelToken, Counters, Merge, Plan, Resources, Runner, Task,
+};
 use farness_engine::util::memory;
-use farness_engine::util::simd::Level;
+use farness_engine::util::simd::SimdLevel;
 use farness_engine::{Error, Result};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -27,9 +29,9 @@ use crate::api::options::EngineOptions;
 use crate::api::usage::{Usage, WorkerUsage};
 use crate::lock;
 use crate::runtime::cluster::{Channel, Cluster};
-use crate::runtime::devices::{Gpus, Placement};
-use coordinator::Desk;
-use worker_pool::Crew;
+use crate::runtime::devices::{Affinity, Gpus};
+use coordinator::Coordinator;
+use worker_pool::WorkerPool;
 
 /// A job that takes the CPU less than this is not worth starting a GPU for.
 const SMALL_SECONDS: f64 = 1.0;
@@ -41,7 +43,7 @@ const MEMORY_SHARE: f64 = 0.8;
 pub struct Scheduler {
     cluster: Arc<Cluster>,
     resources: Resources,
-    placement: Placement,
+    affinity: Affinity,
     gpus: Gpus,
     /// Runs the job's own code, and its parallel loops.
     pool: ThreadPool,
@@ -49,18 +51,18 @@ pub struct Scheduler {
     pinned: OnceLock<ThreadPool>,
     checkpoint: Option<Mutex<Checkpoint>>,
     listener: Option<Listener>,
-    stop: Stop,
-    call: Mutex<Call>,
+    stop: CancelToken,
+    stats: Mutex<JobStats>,
 }
 
 /// What has happened since the current job began.
 #[derive(Default)]
-struct Call {
+struct JobStats {
     /// The fingerprint of the run that the checkpoint belongs to: the first that had one.
     checkpointed: Option<u64>,
     resumed_units: u64,
     /// By the device's slot; `None` for the CPU.
-    work: std::collections::BTreeMap<Option<usize>, (u64, Traffic)>,
+    work: std::collections::BTreeMap<Option<usize>, (u64, Counters)>,
 }
 
 fn build(pool: ThreadPoolBuilder) -> Result<ThreadPool> {
@@ -77,34 +79,34 @@ impl Scheduler {
 
     /// The same, with `gpus` in place of those that `options` names.
     pub fn with_gpus(options: &EngineOptions, cluster: Arc<Cluster>, gpus: Gpus) -> Result<Self> {
-        Level::chosen()?;
+        SimdLevel::chosen()?;
         let ranks: &dyn Collectives = &*cluster;
-        let placement = Placement::new(options.threads, &cluster)?;
-        let threads = if options.devices.has_cpu() { placement.threads() } else { 0 };
+        let affinity = Affinity::new(options.threads, &cluster)?;
+        let threads = if options.devices.has_cpu() { affinity.threads() } else { 0 };
         let free =
-            || (memory::available() as f64 * MEMORY_SHARE) as u64 / placement.local_ranks as u64;
+            || (memory::available() as f64 * MEMORY_SHARE) as u64 / affinity.local_ranks as u64;
         let resources = Resources {
             threads,
-            all_threads: ranks.total(threads as u64)? as usize,
-            memory_nodes: placement.nodes(),
+            all_threads: ranks.all_reduce_sum(threads as u64)? as usize,
+            memory_nodes: affinity.nodes(),
             memory: options.memory.unwrap_or_else(free),
             split: options.split,
             checkpointed: options.checkpoint.is_some(),
         };
         let checkpoint = |path| Mutex::new(Checkpoint::new(path, options.checkpoint_interval));
         let scheduler = Self {
-            pool: build(ThreadPoolBuilder::new().num_threads(placement.threads()))?,
+            pool: build(ThreadPoolBuilder::new().num_threads(affinity.threads()))?,
             pinned: OnceLock::new(),
             checkpoint: options.checkpoint.clone().map(checkpoint),
             listener: options.listener.clone(),
             stop: options.cancel.0.clone(),
-            call: Mutex::default(),
+            stats: Mutex::default(),
             cluster,
             resources,
-            placement,
+            affinity,
             gpus,
         };
-        scheduler.placement.warning.iter().for_each(|line| scheduler.warn(line));
+        scheduler.affinity.warning.iter().for_each(|line| scheduler.warn(line));
         Ok(scheduler)
     }
 
@@ -118,7 +120,7 @@ impl Scheduler {
         &self,
         job: impl FnOnce(&dyn Runner) -> Result<T> + Send,
     ) -> Result<(T, Usage)> {
-        *lock(&self.call) = Call::default();
+        *lock(&self.stats) = JobStats::default();
         let start = std::time::Instant::now();
         let outcome = self.install(|| {
             self.gpus.open_named(&|line| self.show(Event::Notice(line)))?;
@@ -127,18 +129,18 @@ impl Scheduler {
         self.show(Event::Finished);
         let (value, seconds) = (outcome?, start.elapsed().as_secs_f64());
 
-        let call = lock(&self.call);
-        let cpu = format!("{} × {}", self.resources.threads, Level::chosen()?.name());
+        let stats = lock(&self.stats);
+        let cpu = format!("{} × {}", self.resources.threads, SimdLevel::chosen()?.name());
         let cpu = (self.resources.threads > 0).then_some((None, Kind::Cpu, cpu));
         let gpus =
             self.gpus.opened().map(|(slot, info)| (Some(slot), info.kind, info.name.clone()));
         let workers = cpu.into_iter().chain(gpus).map(|(slot, kind, name)| {
-            let (units, traffic) = call.work.get(&slot).copied().unwrap_or_default();
-            WorkerUsage::new(kind, name, self.cluster.rank(), units, traffic)
+            let (units, counters) = stats.work.get(&slot).copied().unwrap_or_default();
+            WorkerUsage::new(kind, name, self.cluster.rank(), units, counters)
         });
-        let (workers, resumed_units) = (workers.collect::<Vec<_>>(), call.resumed_units);
-        let unused = self.checkpoint.is_some() && call.checkpointed.is_none();
-        drop(call);
+        let (workers, resumed_units) = (workers.collect::<Vec<_>>(), stats.resumed_units);
+        let unused = self.checkpoint.is_some() && stats.checkpointed.is_none();
+        drop(stats);
         let workers = self.collectives().gather(workers)?.concat();
         self.show_warnings_of_ranks()?;
         if unused {
@@ -151,9 +153,9 @@ impl Scheduler {
         if let Some(pool) = self.pinned.get() {
             return Ok(pool);
         }
-        let placement = self.placement.clone();
-        let pool = ThreadPoolBuilder::new().num_threads(placement.threads());
-        let pool = build(pool.start_handler(move |thread| placement.pin(thread)))?;
+        let affinity = self.affinity.clone();
+        let pool = ThreadPoolBuilder::new().num_threads(affinity.threads());
+        let pool = build(pool.start_handler(move |thread| affinity.pin(thread)))?;
         Ok(self.pinned.get_or_init(|| pool))
     }
 
@@ -180,14 +182,14 @@ impl Scheduler {
     }
 
     /// What ends a run of `plan` at once.
-    fn stop_for(&self, plan: &Plan) -> Stop {
-        if plan.winds_down { Stop::default() } else { self.stop.clone() }
+    fn stop_for(&self, plan: &Plan) -> CancelToken {
+        if plan.winds_down { CancelToken::default() } else { self.stop.clone() }
     }
 
     /// Whether the checkpoint is for the run with `fingerprint`.
     fn claims_checkpoint(&self, fingerprint: u64) -> bool {
         self.checkpoint.is_some()
-            && *lock(&self.call).checkpointed.get_or_insert(fingerprint) == fingerprint
+            && *lock(&self.stats).checkpointed.get_or_insert(fingerprint) == fingerprint
     }
 
     fn resume(&self, fingerprint: u64) -> Result<Option<Saved>> {
@@ -195,7 +197,7 @@ impl Scheduler {
             return Ok(None);
         };
         let saved = lock(checkpoint).read(fingerprint)?;
-        lock(&self.call).resumed_units = saved.as_ref().map_or(0, |saved| saved.units);
+        lock(&self.stats).resumed_units = saved.as_ref().map_or(0, |saved| saved.units);
         Ok(saved)
     }
 
@@ -229,7 +231,7 @@ impl Runner for Scheduler {
         &*self.cluster
     }
 
-    fn stop(&self) -> &Stop {
+    fn stop(&self) -> &CancelToken {
         &self.stop
     }
 
@@ -251,14 +253,16 @@ impl Runner for Scheduler {
             return fast_path::run(self, task, &plan, threads, total);
         }
         if self.cluster.rank() > 0 {
-            let follow = |notes, starting| remote::follow(self, task, &plan, notes, starting);
-            return Crew::run(self, task, threads, &devices, follow);
+            let follow = |events, starting| remote::follow(self, task, &plan, events, starting);
+            return WorkerPool::run(self, task, threads, &devices, follow);
         }
-        let desk = Desk::open(self, task, &plan, fingerprint, total)?;
-        Crew::run(self, task, threads, &devices, |notes, starting| desk.lead(notes, starting))
+        let coordinator = Coordinator::open(self, task, &plan, fingerprint, total)?;
+        WorkerPool::run(self, task, threads, &devices, |events, starting| {
+            coordinator.lead(events, starting)
+        })
     }
 
-    fn devices(&self, check: &'static Check, cpu_seconds: f64) -> Result<Vec<Arc<dyn Device>>> {
+    fn devices(&self, check: &'static SelfTest, cpu_seconds: f64) -> Result<Vec<Arc<dyn Device>>> {
         let worthwhile = cpu_seconds >= SMALL_SECONDS * self.resources.all_threads as f64;
         self.gpus.ready(check, worthwhile, &|line| self.warn(line))
     }
@@ -267,7 +271,7 @@ impl Runner for Scheduler {
         device.info().memory.min(self.resources.memory)
     }
 
-    fn do_without(&self, device: &dyn Device, error: Error) -> Result<()> {
+    fn drop_device(&self, device: &dyn Device, error: Error) -> Result<()> {
         match error {
             Error::Device(fault) if !fault.out_of_memory => self.retire(device, &fault),
             Error::Device(_) | Error::Memory { .. } => {
@@ -278,19 +282,19 @@ impl Runner for Scheduler {
         Ok(())
     }
 
-    fn credit(&self, device: Option<&dyn Device>, units: u64, traffic: Traffic) {
-        let mut call = lock(&self.call);
+    fn record_work(&self, device: Option<&dyn Device>, units: u64, counters: Counters) {
+        let mut stats = lock(&self.stats);
         let work =
-            call.work.entry(device.and_then(|device| self.gpus.slot_of(device))).or_default();
+            stats.work.entry(device.and_then(|device| self.gpus.slot_of(device))).or_default();
         work.0 += units;
-        work.1 += traffic;
+        work.1 += counters;
     }
 
     fn recall(&self, fingerprint: u64) -> Result<Option<Vec<u8>>> {
         if !self.claims_checkpoint(fingerprint) {
             return Ok(None);
         }
-        self.collectives().agree(self.resume(fingerprint)?.map(|saved| saved.state))
+        self.collectives().broadcast_value(self.resume(fingerprint)?.map(|saved| saved.state))
     }
 
     fn checkpoint_is_due(&self) -> bool {

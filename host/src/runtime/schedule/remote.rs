@@ -10,29 +10,29 @@ use farness_engine::{Error, Result};
 use serde::{Deserialize, Serialize};
 
 use super::Scheduler;
-use super::load_balancer::Shape;
-use super::worker_pool::{Note, Seat};
+use super::load_balancer::WorkerSpec;
+use super::worker_pool::{WorkerEvent, WorkerId};
 use crate::runtime::cluster::Channel;
 
 /// To rank 0. The part of a finished unit follows it in the message.
 #[derive(Serialize, Deserialize)]
-pub enum Report {
-    Joined(Seat, Shape),
+pub enum ToCoordinator {
+    Joined(WorkerId, WorkerSpec),
     /// All workers of this rank have joined.
     Ready,
-    Finished(Seat, f64),
-    Lost(Seat),
+    Finished(WorkerId, f64),
+    Lost(WorkerId),
 }
 
 /// From rank 0.
 #[derive(Serialize, Deserialize)]
-pub enum Order {
-    Unit(Seat, Range<usize>),
+pub enum ToWorker {
+    Unit(WorkerId, Range<usize>),
     End,
 }
 
 /// The report in `message`, and the bytes after it.
-pub fn open(message: &[u8]) -> Result<(Report, &[u8])> {
+pub fn open(message: &[u8]) -> Result<(ToCoordinator, &[u8])> {
     postcard::take_from_bytes(message).map_err(|_| {
         Error::Failed("the ranks do not understand each other; use one version".into())
     })
@@ -43,43 +43,45 @@ pub fn follow(
     scheduler: &Scheduler,
     task: &dyn Task,
     plan: &Plan,
-    notes: Receiver<Note>,
+    events: Receiver<WorkerEvent>,
     mut starting: usize,
 ) -> Result<()> {
     let cluster = &scheduler.cluster;
-    let report = |report: Report, part: &[u8]| {
+    let report = |report: ToCoordinator, part: &[u8]| {
         cluster.send(0, Channel::Schedule, [&encode(&report), part].concat())
     };
     let (mut mailboxes, mut heard) = (HashMap::new(), Instant::now());
     if starting == 0 {
-        report(Report::Ready, &[]);
+        report(ToCoordinator::Ready, &[]);
     }
     let stop = scheduler.stop_for(plan);
     loop {
         stop.check()?;
-        for note in
-            notes.recv_timeout(cluster.nap(heard.elapsed())).into_iter().chain(notes.try_iter())
+        for event in events
+            .recv_timeout(cluster.backoff(heard.elapsed()))
+            .into_iter()
+            .chain(events.try_iter())
         {
             heard = Instant::now();
-            match note {
-                Note::Joined(seat, shape, mailbox) => {
-                    mailboxes.insert(seat, mailbox);
-                    report(Report::Joined(seat, shape), &[]);
+            match event {
+                WorkerEvent::Joined(id, spec, mailbox) => {
+                    mailboxes.insert(id, mailbox);
+                    report(ToCoordinator::Joined(id, spec), &[]);
                 }
-                Note::Started if starting > 1 => starting -= 1,
-                Note::Started => report(Report::Ready, &[]),
-                Note::Finished(seat, seconds, part) => {
-                    report(Report::Finished(seat, seconds), &task.pack(part))
+                WorkerEvent::Started if starting > 1 => starting -= 1,
+                WorkerEvent::Started => report(ToCoordinator::Ready, &[]),
+                WorkerEvent::Finished(id, seconds, part) => {
+                    report(ToCoordinator::Finished(id, seconds), &task.pack(part))
                 }
-                Note::Lost(seat) => report(Report::Lost(seat), &[]),
-                Note::Failed(error) => return Err(error),
+                WorkerEvent::Lost(id) => report(ToCoordinator::Lost(id), &[]),
+                WorkerEvent::Failed(error) => return Err(error),
             }
         }
         while let Some((_, message)) = cluster.poll(Channel::Schedule)? {
             match decode(&message)? {
                 // A worker that has gone has said so, and that report frees this unit.
-                Order::Unit(seat, unit) => drop(mailboxes[&seat].send(unit)),
-                Order::End => return Ok(()),
+                ToWorker::Unit(id, unit) => drop(mailboxes[&id].send(unit)),
+                ToWorker::End => return Ok(()),
             }
         }
     }

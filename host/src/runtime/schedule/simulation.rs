@@ -8,7 +8,7 @@ use std::collections::BinaryHeap;
 use farness_engine::runtime::job::Plan;
 use serde::Serialize;
 
-use super::load_balancer::{Ledger, Shape};
+use super::load_balancer::{LoadBalancer, WorkerSpec};
 use crate::runtime::ranges::Ranges;
 
 /// The size of an all-pairs problem.
@@ -86,16 +86,20 @@ impl Costs {
             + f64::from(hops) * self.message
     }
 
-    /// The [`Ledger`] deals units to cards of these `speeds`, one to a rank.
+    /// The [`LoadBalancer`] deals units to cards of these `speeds`, one to a rank.
     pub fn on_demand(&self, problem: Problem, speeds: &[f64]) -> f64 {
-        let mut ledger =
-            Ledger::new(&Plan { items: problem.vertices, ..Plan::default() }, Ranges::default());
-        speeds.iter().for_each(|_| _ = ledger.join(Shape { gpu: true, step: 64, grain: 2048 }));
+        let mut balancer = LoadBalancer::new(
+            &Plan { items: problem.vertices, ..Plan::default() },
+            Ranges::default(),
+        );
+        speeds
+            .iter()
+            .for_each(|_| _ = balancer.join(WorkerSpec { gpu: true, step: 64, grain: 2048 }));
         // Times are not negative, so their bits are in order.
         let (mut now, mut free_at, mut results) =
             (0.0f64, vec![0.0f64; speeds.len()], BinaryHeap::new());
         loop {
-            for (card, unit) in ledger.deal(now) {
+            for (card, unit) in balancer.dispatch(now) {
                 let seconds = self.unit(problem, unit.len()) / speeds[card];
                 now += self.handling;
                 free_at[card] = free_at[card].max(now + self.message) + seconds;
@@ -109,7 +113,7 @@ impl Costs {
                 return now;
             };
             now = now.max(f64::from_bits(arrival)) + self.handling;
-            ledger.finish(card, f64::from_bits(seconds), now);
+            balancer.finish(card, f64::from_bits(seconds), now);
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use crate::util::simd::{Isa, Lane, Line};
+use crate::util::simd::{Isa, Lane, Vec512};
 
 /// The lines of a [row](crate::analysis::centrality::lane_f64) in a hierarchy, and its lanes. Twice as many lanes make half as
 /// many batches, each with about half again as many roots.
@@ -11,9 +11,9 @@ pub const LANES: usize = 8 * K;
 
 /// A distance for each lane, in `N` lines.
 #[derive(Clone, Copy)]
-pub struct Distances<T, const N: usize>([Line; N], PhantomData<T>);
+pub struct LaneDistances<T, const N: usize>([Vec512; N], PhantomData<T>);
 
-impl<T: Lane, const N: usize> Distances<T, N> {
+impl<T: Lane, const N: usize> LaneDistances<T, N> {
     #[inline(always)]
     pub fn unreached() -> Self {
         const { assert!(N * T::PER_LINE == LANES) };
@@ -53,12 +53,12 @@ impl<T: Lane, const N: usize> Distances<T, N> {
     /// All lanes but the one that starts at the vertex.
     #[inline(always)]
     pub fn others(&self, isa: impl Isa) -> u32 {
-        !self.tight(isa, &Self([Line::ZERO; N], PhantomData), 0)
+        !self.tight(isa, &Self([Vec512::ZERO; N], PhantomData), 0)
     }
 
     /// Line `k` of the same distances in lanes of 64 bits.
     #[inline(always)]
-    pub fn wide(&self, isa: impl Isa, k: usize) -> Line {
+    pub fn wide(&self, isa: impl Isa, k: usize) -> Vec512 {
         if T::PER_LINE == 8 { self.0[k] } else { isa.widen(self.0[k / 2])[k % 2] }
     }
 }

@@ -3,20 +3,20 @@
 
 use super::fields::{SEMICOLON, Separator};
 use crate::Result;
-use crate::io::Reading;
+use crate::io::ReadReport;
 use crate::io::decimal::Number;
 use crate::io::input::at_line;
 use crate::util::text::quoted;
 
 /// The decimal marks that the weights have had.
 #[derive(Default)]
-pub(super) struct Marks {
-    point: Option<Sighting>,
-    comma: Option<Sighting>,
+pub(super) struct DecimalSeparators {
+    point: Option<SeparatorSeen>,
+    comma: Option<SeparatorSeen>,
 }
 
 #[derive(Clone)]
-struct Sighting {
+struct SeparatorSeen {
     /// The first weight with the mark, and its line.
     text: String,
     line: usize,
@@ -24,7 +24,7 @@ struct Sighting {
     decimal: bool,
 }
 
-impl Marks {
+impl DecimalSeparators {
     /// Reads a number with either mark. The other may group thousands before it.
     pub fn read(&mut self, text: &str, line: usize) -> Option<Number> {
         let Some(at) = text.rfind(['.', ',']) else {
@@ -49,7 +49,7 @@ impl Marks {
 
     fn see(&mut self, is_point: bool, text: &str, line: usize, decimal: bool) {
         let seen = if is_point { &mut self.point } else { &mut self.comma };
-        seen.get_or_insert_with(|| Sighting { text: text.into(), line, decimal }).decimal |=
+        seen.get_or_insert_with(|| SeparatorSeen { text: text.into(), line, decimal }).decimal |=
             decimal;
     }
 
@@ -62,8 +62,8 @@ impl Marks {
     }
 
     /// Refuses marks that leave a doubt, and reports the others.
-    pub fn settle(&self, separator: Separator, reading: &mut Reading) -> Result<()> {
-        let doubt = |seen: &Sighting, why: &str| {
+    pub fn settle(&self, separator: Separator, reading: &mut ReadReport) -> Result<()> {
+        let doubt = |seen: &SeparatorSeen, why: &str| {
             let text = quoted(&seen.text);
             let cure = "write all weights with a decimal point and no thousands separator";
             Err(at_line(seen.line, format!("the weight {text} {why}; {cure}")))

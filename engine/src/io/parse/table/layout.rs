@@ -8,7 +8,7 @@ use super::names::{first_numbers_rows, likely_ends, possible_ends};
 use super::preamble::{Preamble, is_blank, is_comment};
 use super::sample::{Row, Sample, records};
 use crate::io::escape::trim;
-use crate::io::{Format, ReadOptions, Reading};
+use crate::io::{Format, ReadOptions, ReadReport};
 use crate::util::text::quoted;
 use crate::{Error, Result};
 
@@ -47,7 +47,7 @@ pub(super) enum Weight {
 }
 
 impl Layout {
-    pub fn new(head: &str, options: &ReadOptions, reading: &mut Reading) -> Result<Self> {
+    pub fn new(head: &str, options: &ReadOptions, reading: &mut ReadReport) -> Result<Self> {
         let lines = || records(head).filter(|(_, text)| !is_blank(text));
         let is_hint = |text: &str| text.len() <= 6 && text.to_ascii_lowercase().starts_with("sep=");
         let is_remark = |text: &str| is_comment(text) || is_hint(text);
@@ -110,7 +110,7 @@ impl Layout {
         &mut self,
         sample: &Sample<'_>,
         options: &ReadOptions,
-        reading: &mut Reading,
+        reading: &mut ReadReport,
     ) -> Result<()> {
         let filled: Vec<usize> =
             (0..self.width).filter(|&column| sample.is_filled(column)).collect();
@@ -150,7 +150,7 @@ impl Layout {
         Ok(())
     }
 
-    fn report(&self, sample: &Sample<'_>, header: Option<usize>, reading: &mut Reading) {
+    fn report(&self, sample: &Sample<'_>, header: Option<usize>, reading: &mut ReadReport) {
         let title = |column: usize| sample.name(column).map_or((column + 1).to_string(), quoted);
         let Preamble { konect, snap, .. } = self.preamble;
         let origin = konect.map(|_| "KONECT header").or(snap.then_some("SNAP header"));
@@ -179,7 +179,7 @@ fn default_ends(
     sample: &Sample<'_>,
     filled: &[usize],
     options: &ReadOptions,
-    reading: &mut Reading,
+    reading: &mut ReadReport,
 ) -> Result<[usize; 2]> {
     sample.refuse_notations()?;
     let name = |column: usize| sample.name(column).unwrap_or_default();

@@ -14,16 +14,16 @@ mod rows;
 mod sample;
 
 use crate::graph::{Label, Labels};
-use crate::io::assemble::{Direction, Edges, Listing};
+use crate::io::assemble::{Direction, Edges, ParsedGraph};
 use crate::io::decimal::integer;
 use crate::io::input::{Block, Text, at_line};
-use crate::io::interner::Appearing;
+use crate::io::interner::LabelInterner;
 use crate::io::limits::{MAX_CELL, check_count, check_promise, reserve};
 use crate::io::weights::Weights;
-use crate::io::{ReadOptions, Reading};
+use crate::io::{ReadOptions, ReadReport};
 use crate::util::text::{counted, quoted};
 use crate::{Error, Result};
-use decimal_separator::Marks;
+use decimal_separator::DecimalSeparators;
 use fields::{BadQuote, COMMA};
 use layout::Layout;
 use rows::{Part, Rows};
@@ -31,8 +31,8 @@ use rows::{Part, Rows};
 pub(super) fn parse(
     text: &mut Text<'_>,
     options: &ReadOptions,
-    reading: &mut Reading,
-) -> Result<Listing> {
+    reading: &mut ReadReport,
+) -> Result<ParsedGraph> {
     let layout = Layout::new(text.head(), options, reading)?;
     while text.line_number() < layout.start && text.next_line()?.is_some() {}
 
@@ -56,10 +56,10 @@ pub(super) fn parse(
 /// The parts so far.
 #[derive(Default)]
 struct Table {
-    ends: Appearing,
+    ends: LabelInterner,
     weights: Weights,
     arcs: Vec<bool>,
-    marks: Marks,
+    marks: DecimalSeparators,
     skipped: usize,
     unfinished: Option<Block>,
 }
@@ -76,7 +76,7 @@ impl Table {
         Ok(())
     }
 
-    fn finish(self, layout: &Layout, reading: &mut Reading) -> Result<Listing> {
+    fn finish(self, layout: &Layout, reading: &mut ReadReport) -> Result<ParsedGraph> {
         if let Some(start) = self.unfinished {
             return Err(at_line(start.line, BadQuote::Unclosed));
         }
@@ -125,7 +125,7 @@ impl Table {
             Some(directed) => Direction::Said { directed },
             None => Direction::Unsaid,
         };
-        Ok(Listing::new(labels, Edges { ends, weights: self.weights }, direction))
+        Ok(ParsedGraph::new(labels, Edges { ends, weights: self.weights }, direction))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::decimal_separator::Marks;
+use super::decimal_separator::DecimalSeparators;
 use super::fields::{BadQuote, Cells, SEMICOLON, Separator, TAB, entries, is_dictionary};
 use super::layout::{Layout, Weight};
 use super::preamble::{is_blank, is_comment, starts_with_error};
@@ -12,17 +12,17 @@ use crate::io::ReadOptions;
 use crate::io::decimal::{Number, plain_start};
 use crate::io::escape::{trim, unguarded};
 use crate::io::input::{Block, Line};
-use crate::io::interner::Mentions;
+use crate::io::interner::LocalLabels;
 use crate::io::weights::Weights;
 use crate::util::text::quoted;
 
 /// The edges of a block.
 #[derive(Default)]
 pub(super) struct Part {
-    pub mentions: Mentions,
+    pub mentions: LocalLabels,
     pub weights: Weights,
     pub arcs: Vec<bool>,
-    pub marks: Marks,
+    pub marks: DecimalSeparators,
     /// The comments and repeated headers among the rows.
     pub skipped: usize,
     /// The last row, if a quoted cell carries it into the next block.
@@ -100,7 +100,7 @@ impl Rows<'_> {
             at += usize::from(is_gap(at));
             (bytes.get(at) == Some(&b'\n')).then_some(at)
         };
-        let row = |mut at: usize, marks: &Marks| {
+        let row = |mut at: usize, marks: &DecimalSeparators| {
             let (source, len) = plain_start(&bytes[at..])?;
             at += len;
             let (target, len) = is_gap(at).then(|| plain_start(&bytes[at + 1..]))??;

@@ -7,7 +7,7 @@ use super::names::{is_number, may_be_length, plain, suggests_length};
 use super::preamble::is_comment;
 use crate::io::escape::trim;
 use crate::io::input::at_line;
-use crate::io::{ReadOptions, Reading};
+use crate::io::{ReadOptions, ReadReport};
 use crate::util::text::quoted;
 use crate::{Error, Result};
 
@@ -99,7 +99,7 @@ impl Sample<'_> {
         filled: &[usize],
         ends: [usize; 2],
         options: &ReadOptions,
-        reading: &mut Reading,
+        reading: &mut ReadReport,
     ) -> Option<usize> {
         let others = || filled.iter().copied().filter(|column| !ends.contains(column));
         if self.names.is_none() || options.unweighted || options.weight.is_some() {

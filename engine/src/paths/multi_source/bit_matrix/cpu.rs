@@ -10,104 +10,105 @@
 
 use std::ops::Range;
 
-use super::level::{AHEAD, CACHED_ROWS, Visit, commit, list_marked, list_range, pull, recount};
+use super::level::{AHEAD, CACHED_ROWS, RowVisit, commit, list_marked, list_range, pull, recount};
 use super::{capacity, place};
 use crate::Result;
 use crate::graph::Adjacency;
-use crate::paths::multi_source::{Goal, Reach, Tally};
-use crate::paths::reordered::Layout;
-use crate::runtime::job::{Watch, Worker};
+use crate::paths::multi_source::{Accumulator, DistanceStats, OutputPlan};
+use crate::paths::reordered::ReorderedGraph;
+use crate::runtime::job::{Worker, WorkerContext};
 use crate::util::memory::Pages;
-use crate::util::simd::{Isa, Level, Line, dispatch, prefetch};
+use crate::util::simd::{Isa, SimdLevel, Vec512, dispatch, prefetch};
 
 pub fn worker<'a>(
-    layout: &'a Layout,
+    reordered: &'a ReorderedGraph,
     sources: &'a [u32],
-    goal: &'a Goal,
-    simd: Level,
-) -> Result<Worker<'a, Tally>> {
-    let (mut matrix, mut sums) = (Matrix::new(layout.vertices())?, Vec::new());
-    Ok(Worker::new(Line::BITS, move |unit, watch| {
-        let mut tally = goal.blank(unit.len());
-        for (first, block) in (0..).step_by(Line::BITS).zip(sources[unit].chunks(Line::BITS)) {
+    goal: &'a OutputPlan,
+    simd: SimdLevel,
+) -> Result<Worker<'a, Accumulator>> {
+    let (mut matrix, mut sums) = (BitMatrix::new(reordered.vertices())?, Vec::new());
+    Ok(Worker::new(Vec512::BITS, move |unit, context| {
+        let mut accumulator = goal.blank(unit.len());
+        for (first, block) in (0..).step_by(Vec512::BITS).zip(sources[unit].chunks(Vec512::BITS)) {
             match *goal {
-                Goal::Totals | Goal::Histogram => {
-                    let gains =
-                        dispatch!(simd, isa => matrix.search(isa, layout, block, watch, &mut ()))?;
-                    (1..).zip(gains).for_each(|(hops, pairs)| tally.count(hops, pairs));
+                OutputPlan::Totals | OutputPlan::Histogram => {
+                    let gains = dispatch!(simd, isa => matrix.search(isa, reordered, block, context, &mut ()))?;
+                    (1..).zip(gains).for_each(|(hops, pairs)| accumulator.count(hops, pairs));
                 }
-                Goal::Reach { harmonic: false, .. } => {
-                    sums.resize(layout.vertices(), [0; 2]);
-                    let mut visit = Sums(&mut sums);
-                    dispatch!(simd, isa => matrix.search(isa, layout, block, watch, &mut visit))?;
-                    visit.drain(layout.order.islands(block), &mut tally.reach);
+                OutputPlan::PerVertex { harmonic: false, .. } => {
+                    sums.resize(reordered.vertices(), [0; 2]);
+                    let mut visit = VertexSums(&mut sums);
+                    dispatch!(simd, isa => matrix.search(isa, reordered, block, context, &mut visit))?;
+                    visit.drain(reordered.order.component_span(block), &mut accumulator.reach);
                 }
-                Goal::Reach { .. } => {
-                    let mut visit = Harmonic(&mut tally.reach);
-                    dispatch!(simd, isa => matrix.search(isa, layout, block, watch, &mut visit))?;
+                OutputPlan::PerVertex { .. } => {
+                    let mut visit = Harmonic(&mut accumulator.reach);
+                    dispatch!(simd, isa => matrix.search(isa, reordered, block, context, &mut visit))?;
                 }
-                Goal::Rows { .. } => {
-                    (first..).zip(block).for_each(|(row, &v)| goal.place(&mut tally, row, v, 0));
-                    let mut visit = Place { goal, tally: &mut tally, first };
-                    dispatch!(simd, isa => matrix.search(isa, layout, block, watch, &mut visit))?;
+                OutputPlan::Rows { .. } => {
+                    (first..)
+                        .zip(block)
+                        .for_each(|(row, &v)| goal.place(&mut accumulator, row, v, 0));
+                    let mut visit = Place { goal, accumulator: &mut accumulator, first };
+                    dispatch!(simd, isa => matrix.search(isa, reordered, block, context, &mut visit))?;
                 }
             }
         }
-        Ok(tally)
+        Ok(accumulator)
     }))
 }
 
 /// For each vertex, its hops from one block's sources above their number, and the greatest hops.
-struct Sums<'a>(&'a mut [[u64; 2]]);
+struct VertexSums<'a>(&'a mut [[u64; 2]]);
 
-impl Sums<'_> {
+impl VertexSums<'_> {
     const COUNT_BITS: u32 = 16;
 
-    fn drain(self, rows: Range<usize>, reach: &mut [Reach]) {
+    fn drain(self, rows: Range<usize>, reach: &mut [DistanceStats]) {
         for (sums, reach) in self.0[rows.clone()].iter_mut().zip(&mut reach[rows]) {
             let [both, greatest] = std::mem::take(sums);
             let (sum, pairs) = ((both >> Self::COUNT_BITS).into(), both % (1 << Self::COUNT_BITS));
-            *reach = reach.and(Reach { pairs, sum, greatest, harmonic: 0.0 });
+            *reach = reach.and(DistanceStats { pairs, sum, greatest, harmonic: 0.0 });
         }
     }
 }
 
-impl Visit for Sums<'_> {
+impl RowVisit for VertexSums<'_> {
     #[inline(always)]
-    fn gain(&mut self, hops: usize, v: u32, _: Line, ones: Line) {
+    fn gain(&mut self, hops: usize, v: u32, _: Vec512, ones: Vec512) {
         let ([both, greatest], count) = (&mut self.0[v as usize], ones.sum());
         *both += count * ((hops as u64) << Self::COUNT_BITS | 1);
         *greatest = std::hint::select_unpredictable(count > 0, hops as u64, *greatest);
     }
 }
 
-struct Harmonic<'a>(&'a mut [Reach]);
+struct Harmonic<'a>(&'a mut [DistanceStats]);
 
-impl Visit for Harmonic<'_> {
+impl RowVisit for Harmonic<'_> {
     #[inline(always)]
-    fn gain(&mut self, hops: usize, v: u32, _: Line, ones: Line) {
+    fn gain(&mut self, hops: usize, v: u32, _: Vec512, ones: Vec512) {
         let reach = &mut self.0[v as usize];
-        *reach = reach.and(Reach::at(hops as u64, ones.sum()).with_harmonic());
+        *reach = reach.and(DistanceStats::at(hops as u64, ones.sum()).with_harmonic());
     }
 }
 
 struct Place<'a> {
-    goal: &'a Goal,
-    tally: &'a mut Tally,
+    goal: &'a OutputPlan,
+    accumulator: &'a mut Accumulator,
     first: usize,
 }
 
-impl Visit for Place<'_> {
+impl RowVisit for Place<'_> {
     #[inline(always)]
-    fn gain(&mut self, hops: usize, v: u32, fresh: Line, _: Line) {
-        place(self.goal, self.tally, self.first, v, &fresh.0, hops);
+    fn gain(&mut self, hops: usize, v: u32, fresh: Vec512, _: Vec512) {
+        place(self.goal, self.accumulator, self.first, v, &fresh.0, hops);
     }
 }
 
 /// The state of one block.
-pub struct Matrix {
-    seen: Pages<Line>,
-    next: Pages<Line>,
+pub struct BitMatrix {
+    seen: Pages<Vec512>,
+    next: Pages<Vec512>,
     /// The rows that the last level changed. Like `spare`, it has one slot more than there are
     /// rows, so that it can grow without a branch.
     list: Vec<u32>,
@@ -117,7 +118,7 @@ pub struct Matrix {
     marks: Vec<bool>,
 }
 
-enum Way {
+enum Direction {
     /// From this many changed rows.
     Push(usize),
     Pull,
@@ -125,8 +126,8 @@ enum Way {
     TopUp(usize),
 }
 
-impl Matrix {
-    pub const BYTES_A_VERTEX: u64 = 137;
+impl BitMatrix {
+    pub const BYTES_PER_VERTEX: u64 = 137;
 
     fn new(n: usize) -> Result<Self> {
         let (seen, next) = (Pages::zeroed(n)?, Pages::zeroed(n)?);
@@ -135,34 +136,36 @@ impl Matrix {
 
     /// Searches from the distinct `sources`, and returns the bits that each level gained.
     #[inline(always)]
-    fn search<V: Visit>(
+    fn search<V: RowVisit>(
         &mut self,
         isa: impl Isa,
-        layout: &Layout,
+        reordered: &ReorderedGraph,
         sources: &[u32],
-        watch: &mut Watch,
+        context: &mut WorkerContext,
         visit: &mut V,
     ) -> Result<Vec<u64>> {
-        let rows = layout.order.islands(sources);
-        self.seen[rows.clone()].fill(Line::ZERO);
+        let rows = reordered.order.component_span(sources);
+        self.seen[rows.clone()].fill(Vec512::ZERO);
         for (bit, &source) in sources.iter().enumerate() {
             self.seen[source as usize].0[bit / 64] = 1 << (bit % 64);
             self.list[bit] = source;
         }
-        let full = Line::first_bits(sources.len());
-        let fills = rows == layout.order.island(sources[0]) && !layout.is_directed();
-        let capacity = capacity(layout, sources);
+        let full = Vec512::first_bits(sources.len());
+        let fills = rows == reordered.order.component_range(sources[0]) && !reordered.is_directed();
+        let capacity = capacity(reordered, sources);
         let mut missing = capacity - sources.len() as u64;
         let (mut changes, mut gains) = (Some(sources.len()), Vec::new());
 
         while missing > 0 && gains.last() != Some(&0) {
-            watch.stop.check()?;
+            context.stop.check()?;
             let (hops, changed) = (gains.len() + 1, changes.map(|count| &self.list[..count]));
-            let way = cheapest(layout, &rows, changed, fills.then_some(missing), sources.len());
+            let way = cheapest(reordered, &rows, changed, fills.then_some(missing), sources.len());
             let (gain, lines, changed) = match way {
-                Way::Push(count) => self.push(isa, layout.outgoing(), &rows, count, hops, visit),
-                Way::TopUp(arcs) => {
-                    let (count, lines) = self.top_up(isa, layout.incoming(), &rows, full, arcs);
+                Direction::Push(count) => {
+                    self.push(isa, reordered.outgoing(), &rows, count, hops, visit)
+                }
+                Direction::TopUp(arcs) => {
+                    let (count, lines) = self.top_up(isa, reordered.incoming(), &rows, full, arcs);
                     let Self { seen, next, list, spare, marks } = self;
                     let gain = commit(isa, &spare[..count], [seen, next], marks, hops, visit);
                     (
@@ -171,12 +174,13 @@ impl Matrix {
                         Some(list_marked(spare[..count].iter().copied(), marks, list)),
                     )
                 }
-                Way::Pull => {
+                Direction::Pull => {
                     let Self { seen, next, list, marks, .. } = self;
                     let gain = match V::HEARS || !fills || hops == 1 {
-                        true => pull(isa, layout.incoming(), &rows, [seen, next], hops, visit),
+                        true => pull(isa, reordered.incoming(), &rows, [seen, next], hops, visit),
                         false => {
-                            recount(isa, layout.incoming(), &rows, seen, next) + missing - capacity
+                            recount(isa, reordered.incoming(), &rows, seen, next) + missing
+                                - capacity
                         }
                     };
                     std::mem::swap(seen, next);
@@ -189,11 +193,11 @@ impl Matrix {
                         }
                         changed = Some(list_range(&rows, marks, list));
                     }
-                    (gain, span(layout.incoming(), &rows).len() + rows.len(), changed)
+                    (gain, span(reordered.incoming(), &rows).len() + rows.len(), changed)
                 }
             };
             changes = changed;
-            watch.traffic.bytes += (size_of::<Line>() * lines) as u64;
+            context.counters.bytes += (size_of::<Vec512>() * lines) as u64;
             gains.push(gain);
             missing -= gain;
         }
@@ -210,7 +214,7 @@ impl Matrix {
         rows: &Range<usize>,
         count: usize,
         hops: usize,
-        visit: &mut impl Visit,
+        visit: &mut impl RowVisit,
     ) -> (u64, usize, Option<usize>) {
         std::mem::swap(&mut self.list, &mut self.spare);
         let (seen, marks, senders) =
@@ -220,7 +224,7 @@ impl Matrix {
         for (copy, &u) in copies.iter_mut().zip(senders) {
             *copy = seen[u as usize];
         }
-        let (mut gain, mut sent) = (Line::ZERO, 0);
+        let (mut gain, mut sent) = (Vec512::ZERO, 0);
         let ahead = if count > CACHED_ROWS / 4 { AHEAD / 8 } else { count };
         for (i, (&u, &row)) in senders.iter().zip(&*copies).enumerate() {
             if let Some(&soon) = senders.get(i + ahead) {
@@ -252,7 +256,7 @@ impl Matrix {
         isa: impl Isa,
         arcs: &Adjacency,
         rows: &Range<usize>,
-        full: Line,
+        full: Vec512,
         expected: usize,
     ) -> (usize, usize) {
         let (seen, next) = (&self.seen[..], &mut self.next[..]);
@@ -291,25 +295,25 @@ fn span(arcs: &Adjacency, rows: &Range<usize>) -> Range<usize> {
 /// Picks a level's way, at costs counted in rows read by a pull. `changed` has the rows that the
 /// last level changed, if they are known; `missing` the bits to come, if all are sure to.
 fn cheapest(
-    layout: &Layout,
+    reordered: &ReorderedGraph,
     rows: &Range<usize>,
     changed: Option<&[u32]>,
     missing: Option<u64>,
     sources: usize,
-) -> Way {
-    let arcs = span(layout.incoming(), rows).len();
+) -> Direction {
+    let arcs = span(reordered.incoming(), rows).len();
     let (pull, degree) = (arcs + 2 * rows.len(), arcs.div_ceil(rows.len()).max(1));
     let open = missing.map_or(rows.len(), |missing| rows.len().min(missing as usize));
     // Each neighbour supplies a missing bit about as often as a row has one.
     let lacking = missing.map(|missing| missing as f64 / (open * sources) as f64);
-    let needed = lacking.map(|share| (Line::BITS as f64).ln() / -share.ln().min(-1e-9) + 1.0);
+    let needed = lacking.map(|share| (Vec512::BITS as f64).ln() / -share.ln().min(-1e-9) + 1.0);
     let expected = needed.map_or(degree, |needed| degree.min(needed as usize));
     let top_up = rows.len() + open * (expected * 5 / 4 + 4);
     if let Some(changed) = changed.filter(|changed| changed.len() < rows.len() / 2) {
-        let sent: usize = changed.iter().map(|&u| layout.outgoing().degree(u)).sum();
+        let sent: usize = changed.iter().map(|&u| reordered.outgoing().degree(u)).sum();
         if 3 * (changed.len() + sent) < pull.min(top_up) {
-            return Way::Push(changed.len());
+            return Direction::Push(changed.len());
         }
     }
-    if top_up < pull { Way::TopUp(expected) } else { Way::Pull }
+    if top_up < pull { Direction::TopUp(expected) } else { Direction::Pull }
 }

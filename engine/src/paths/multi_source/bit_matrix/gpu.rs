@@ -11,11 +11,11 @@ use std::sync::Arc;
 use super::{capacity, place};
 use crate::Result;
 use crate::graph::{Adjacency, EdgeList};
-use crate::paths::multi_source::{Goal, Reach, Tally};
-use crate::paths::reordered::Layout;
+use crate::paths::multi_source::{Accumulator, DistanceStats, OutputPlan};
+use crate::paths::reordered::ReorderedGraph;
 use crate::runtime::device::kernels::{BITS_COUNT, BITS_INIT, BITS_OR, FILL};
-use crate::runtime::device::{Buffer, Check, Device, IN_FLIGHT, Queue, Step, Tile, Tiler};
-use crate::runtime::job::{Watch, Worker};
+use crate::runtime::device::{Buffer, Device, IN_FLIGHT, Queue, SelfTest, Step, Tile, Tiler};
+use crate::runtime::job::{Worker, WorkerContext};
 
 /// The widest row, in 64-bit words.
 const WIDEST: usize = 128;
@@ -36,7 +36,7 @@ const LEVELS: usize = 64;
 const SHARED_ROW: u32 = 1 << 31;
 
 /// The arcs into some rows, on a device.
-pub(super) struct Wiring {
+pub(super) struct DeviceCsr {
     /// The rows of each slab.
     pub slabs: Vec<Range<usize>>,
     tiles: Vec<Tile>,
@@ -44,7 +44,7 @@ pub(super) struct Wiring {
     steps: Vec<(Step, usize, usize)>,
 }
 
-impl Wiring {
+impl DeviceCsr {
     /// Uploads the arcs into `rows`, for a matrix of up to `width` words.
     pub fn new(
         device: &dyn Device,
@@ -106,40 +106,40 @@ impl Wiring {
 pub fn workers<'a>(
     device: &'a dyn Device,
     memory: u64,
-    layout: &'a Layout,
+    reordered: &'a ReorderedGraph,
     sources: &'a [u32],
-    goal: &'a Goal,
-) -> Result<Vec<Worker<'a, Tally>>> {
-    let (n, arcs) = (layout.vertices(), layout.incoming());
+    goal: &'a OutputPlan,
+) -> Result<Vec<Worker<'a, Accumulator>>> {
+    let (n, arcs) = (reordered.vertices(), reordered.incoming());
     let fixed = Tiler::bytes(n, arcs.arcs() + n, 1) + 4 * n as u64;
-    let a_word = 16 * n as u64;
-    let words = (memory.saturating_sub(fixed) / a_word) as usize;
+    let per_word = 16 * n as u64;
+    let words = (memory.saturating_sub(fixed) / per_word) as usize;
     if words == 0 {
-        return Err(device.too_small(fixed + a_word, memory));
+        return Err(device.too_small(fixed + per_word, memory));
     }
     let count = IN_FLIGHT.min(words).min(sources.len().div_ceil(64));
     let unsplit = device.info().buffer_words / (2 * n);
     let wanted = sources.len().div_ceil(64 * count).min((AMPLE_WORDS / n).clamp(COALESCED, WIDEST));
     let width = wanted.min(words / count).min(unsplit.max(NARROWEST));
 
-    let wiring = Wiring::new(device, arcs, 0..n, width)?;
+    let csr = DeviceCsr::new(device, arcs, 0..n, width)?;
     let mut column_of = vec![u32::MAX; n];
     (0..).zip(sources).for_each(|(column, &source)| column_of[source as usize] = column);
-    let columns = wiring.slabs.iter().map(|rows| device.holding(&column_of[rows.clone()]));
+    let columns = csr.slabs.iter().map(|rows| device.holding(&column_of[rows.clone()]));
     let columns = columns.collect::<Result<_, _>>()?;
-    let shared = Arc::new(Shared { device, layout, sources, goal, wiring, columns });
+    let shared = Arc::new(SharedBuffers { device, reordered, sources, goal, csr, columns });
 
     let worker = |_| {
-        let matrices = [shared.wiring.matrix(device, width)?, shared.wiring.matrix(device, width)?];
-        let mut block = Block { matrices, counts: device.allocate(2 * (LEVELS + 2))?, depth: 8 };
+        let matrices = [shared.csr.matrix(device, width)?, shared.csr.matrix(device, width)?];
+        let mut block = BitBlock { matrices, counts: device.allocate(2 * (LEVELS + 2))?, depth: 8 };
         let shared = Arc::clone(&shared);
-        let worker = Worker::new(64, move |unit: Range<usize>, watch: &mut Watch| {
-            let mut tally = goal.blank(unit.len());
+        let worker = Worker::new(64, move |unit: Range<usize>, context: &mut WorkerContext| {
+            let mut accumulator = goal.blank(unit.len());
             for first in unit.clone().step_by(64 * width) {
                 let columns = first..unit.end.min(first + 64 * width);
-                block.search(&shared, columns, first - unit.start, watch, &mut tally)?;
+                block.search(&shared, columns, first - unit.start, context, &mut accumulator)?;
             }
-            Ok(tally)
+            Ok(accumulator)
         });
         Ok(Worker { grain: 64 * width.min(COALESCED), ..worker })
     };
@@ -147,18 +147,18 @@ pub fn workers<'a>(
 }
 
 /// What the workers of a device have in common.
-struct Shared<'a> {
+struct SharedBuffers<'a> {
     device: &'a dyn Device,
-    layout: &'a Layout,
+    reordered: &'a ReorderedGraph,
     sources: &'a [u32],
-    goal: &'a Goal,
-    wiring: Wiring,
+    goal: &'a OutputPlan,
+    csr: DeviceCsr,
     /// For each slab, the number of each row among the sources.
     columns: Vec<Buffer>,
 }
 
 /// One worker's buffers.
-struct Block {
+struct BitBlock {
     matrices: [Vec<Buffer>; 2],
     /// The bits after each recorded level, behind those of the two levels before.
     counts: Buffer,
@@ -166,22 +166,22 @@ struct Block {
     depth: usize,
 }
 
-impl Block {
+impl BitBlock {
     /// Searches from the sources numbered `columns`, which start at number `first` of their unit.
     fn search(
         &mut self,
-        shared: &Shared<'_>,
+        shared: &SharedBuffers<'_>,
         columns: Range<usize>,
         first: usize,
-        watch: &mut Watch,
-        tally: &mut Tally,
+        context: &mut WorkerContext,
+        accumulator: &mut Accumulator,
     ) -> Result<()> {
-        let Shared { wiring, goal, .. } = shared;
+        let SharedBuffers { csr, goal, .. } = shared;
         let (sources, width) = (&shared.sources[columns.clone()], columns.len().div_ceil(64));
-        let full = capacity(shared.layout, sources);
-        let mut queue = Queue::new(shared.device, watch);
+        let full = capacity(shared.reordered, sources);
+        let mut queue = Queue::new(shared.device, context);
         let [mut before, mut after] = self.matrices.each_ref().map(Vec::as_slice);
-        for (slab, rows) in wiring.slabs.iter().enumerate() {
+        for (slab, rows) in csr.slabs.iter().enumerate() {
             let (len, params) = (width * rows.len(), [width, columns.start, columns.len()]);
             let buffers = [&shared.columns[slab], &before[slab]];
             queue.launch(&BITS_INIT, len, 8 * len, &params.map(|value| value as u32), &buffers)?;
@@ -189,11 +189,11 @@ impl Block {
         }
         // Anything but a histogram needs each level's rows.
         let mut known = Vec::new();
-        if !matches!(goal, Goal::Histogram) {
-            known = vec![0u64; width * shared.layout.vertices()];
+        if !matches!(goal, OutputPlan::Histogram) {
+            known = vec![0u64; width * shared.reordered.vertices()];
             for (bit, &source) in sources.iter().enumerate() {
                 known[source as usize * width + bit / 64] = 1 << (bit % 64);
-                goal.place(tally, first + bit, source, 0);
+                goal.place(accumulator, first + bit, source, 0);
             }
         }
 
@@ -205,8 +205,8 @@ impl Block {
             queue.write(&self.counts, 0, &recorded)?;
             for level in 2..2 + levels as u32 {
                 let params = [width as u32, level, full as u32, (full >> 32) as u32];
-                wiring.record(&mut queue, params, &self.counts, [before, after])?;
-                for (slab, rows) in after.iter().zip(&wiring.slabs) {
+                csr.record(&mut queue, params, &self.counts, [before, after])?;
+                for (slab, rows) in after.iter().zip(&csr.slabs) {
                     let (len, buffers) = (width * rows.len(), [slab, &self.counts]);
                     queue.launch(
                         &BITS_COUNT,
@@ -226,11 +226,11 @@ impl Block {
                     }
                     (counts, hops) = ([counts[1], count], hops + 1);
                     if known.is_empty() {
-                        tally.count(hops, counts[1] - counts[0]);
+                        accumulator.count(hops, counts[1] - counts[0]);
                     }
                 }
             }
-            for (slab, rows) in before.iter().zip(&wiring.slabs).filter(|_| levels == 1) {
+            for (slab, rows) in before.iter().zip(&csr.slabs).filter(|_| levels == 1) {
                 let Some(known) = known.get_mut(width * rows.start..width * rows.end) else {
                     break;
                 };
@@ -241,12 +241,15 @@ impl Block {
                     .zip(known)
                     .for_each(|(new, old)| *new &= !std::mem::replace(old, *new));
                 for (v, words) in rows.clone().zip(fresh.chunks(width)) {
-                    if let Goal::Reach { harmonic, .. } = **goal {
+                    if let OutputPlan::PerVertex { harmonic, .. } = **goal {
                         let pairs = words.iter().map(|word| u64::from(word.count_ones())).sum();
-                        tally.reach[v] =
-                            tally.reach[v].and(Reach::of(hops as u64, pairs, harmonic));
+                        accumulator.reach[v] = accumulator.reach[v].and(DistanceStats::of(
+                            hops as u64,
+                            pairs,
+                            harmonic,
+                        ));
                     } else {
-                        place(goal, tally, first, v as u32, words, hops);
+                        place(goal, accumulator, first, v as u32, words, hops);
                     }
                 }
             }
@@ -257,15 +260,16 @@ impl Block {
 }
 
 /// A hub with more arcs than a segment, a tail, and a last block that does not fill its word.
-pub static CHECK: Check = Check {
+pub static SELF_TEST: SelfTest = SelfTest {
     name: "bit matrix",
     kernels: &[&FILL, &BITS_INIT, &BITS_OR, &BITS_COUNT],
     run: |device| {
         let ends = (1..300).map(|leaf| [0, leaf]).chain([[299, 300]]).collect();
-        let layout = Layout::in_balls(&EdgeList::numbered(301, ends).build()?.0, 512);
-        let sources = layout.numbers(&(1..=70).collect::<Vec<_>>());
-        let mut workers = workers(device, 1 << 20, &layout, &sources, &Goal::Histogram)?;
-        let tally = (workers[0].run)(0..70, &mut Watch::default())?;
-        Ok(tally.histogram == [0, 70, 70 * 298, 70])
+        let reordered =
+            ReorderedGraph::for_locality(&EdgeList::numbered(301, ends).build()?.0, 512);
+        let sources = reordered.numbers(&(1..=70).collect::<Vec<_>>());
+        let mut workers = workers(device, 1 << 20, &reordered, &sources, &OutputPlan::Histogram)?;
+        let accumulator = (workers[0].run)(0..70, &mut WorkerContext::default())?;
+        Ok(accumulator.histogram == [0, 70, 70 * 298, 70])
     },
 };

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::graph::Adjacency;
-use crate::util::simd::{Isa, Line, prefetch, set_bits};
+use crate::util::simd::{Isa, Vec512, prefetch, set_bits};
 
 /// How many arcs ahead a load starts.
 pub const AHEAD: usize = 128;
@@ -12,23 +12,23 @@ pub const AHEAD: usize = 128;
 pub const CACHED_ROWS: usize = 4096;
 
 /// Hears that the sources `fresh`, whose number `ones` adds up to, are `hops` from `v`.
-pub trait Visit {
+pub trait RowVisit {
     /// Whether [`Self::gain`] does anything.
     const HEARS: bool = true;
 
     #[inline(always)]
-    fn gain(&mut self, _hops: usize, _v: u32, _fresh: Line, _ones: Line) {}
+    fn gain(&mut self, _hops: usize, _v: u32, _fresh: Vec512, _ones: Vec512) {}
 
     /// Counts `fresh`, and passes it on.
     #[inline(always)]
-    fn enter(&mut self, isa: impl Isa, hops: usize, v: u32, fresh: Line) -> Line {
+    fn enter(&mut self, isa: impl Isa, hops: usize, v: u32, fresh: Vec512) -> Vec512 {
         let ones = isa.ones(fresh);
         self.gain(hops, v, fresh, ones);
         ones
     }
 }
 
-impl Visit for () {
+impl RowVisit for () {
     const HEARS: bool = false;
 }
 
@@ -59,7 +59,7 @@ pub fn list_range(rows: &Range<usize>, marks: &mut [bool], list: &mut [u32]) -> 
 
 /// The OR of `row` and the rows of `v`'s neighbours.
 #[inline(always)]
-pub fn pulled(isa: impl Isa, arcs: &Adjacency, seen: &[Line], v: u32, mut row: Line) -> Line {
+pub fn pulled(isa: impl Isa, arcs: &Adjacency, seen: &[Vec512], v: u32, mut row: Vec512) -> Vec512 {
     let span = arcs.span(v);
     let now = &arcs.targets()[span.clone()];
     match arcs.targets().get(span.start + AHEAD..span.end + AHEAD) {
@@ -84,11 +84,11 @@ pub fn pull(
     isa: impl Isa,
     arcs: &Adjacency,
     rows: &Range<usize>,
-    [seen, next]: [&mut [Line]; 2],
+    [seen, next]: [&mut [Vec512]; 2],
     hops: usize,
-    visit: &mut impl Visit,
+    visit: &mut impl RowVisit,
 ) -> u64 {
-    let mut gain = Line::ZERO;
+    let mut gain = Vec512::ZERO;
     for v in rows.clone() {
         let row = pulled(isa, arcs, seen, v as u32, seen[v]);
         next[v] = row;
@@ -104,12 +104,12 @@ pub fn recount(
     isa: impl Isa,
     arcs: &Adjacency,
     rows: &Range<usize>,
-    seen: &[Line],
-    next: &mut [Line],
+    seen: &[Vec512],
+    next: &mut [Vec512],
 ) -> u64 {
-    let mut ones = Line::ZERO;
+    let mut ones = Vec512::ZERO;
     for (v, slot) in rows.clone().zip(&mut next[rows.clone()]) {
-        let row = pulled(isa, arcs, seen, v as u32, Line::ZERO);
+        let row = pulled(isa, arcs, seen, v as u32, Vec512::ZERO);
         (*slot, ones) = (row, isa.add64(ones, isa.ones(row)));
     }
     ones.sum()
@@ -121,12 +121,12 @@ pub fn recount(
 pub fn commit(
     isa: impl Isa,
     listed: &[u32],
-    [seen, next]: [&mut [Line]; 2],
+    [seen, next]: [&mut [Vec512]; 2],
     marks: &mut [bool],
     hops: usize,
-    visit: &mut impl Visit,
+    visit: &mut impl RowVisit,
 ) -> u64 {
-    let mut gain = Line::ZERO;
+    let mut gain = Vec512::ZERO;
     for (i, &v) in listed.iter().enumerate() {
         let soon = listed.get(i + AHEAD / 4).map_or(0, |&v| v as usize);
         prefetch(seen, soon);

@@ -8,66 +8,66 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::gpu::{CHECK, Wiring};
+use super::gpu::{DeviceCsr, SELF_TEST};
 use super::level::pulled;
 use crate::Result;
 use crate::graph::Adjacency;
-use crate::paths::multi_source::Tally;
-use crate::paths::reordered::Layout;
+use crate::paths::multi_source::Accumulator;
+use crate::paths::reordered::ReorderedGraph;
 use crate::runtime::collectives::share;
 use crate::runtime::device::{Buffer, Device, Queue, Tiler};
-use crate::runtime::job::{Runner, Team, Traffic, Watch, decode, encode};
+use crate::runtime::job::{Counters, DeviceGroup, Runner, WorkerContext, decode, encode};
 use crate::util::memory::{self, Pages};
-use crate::util::simd::{Isa, Level, Line, dispatch};
+use crate::util::simd::{Isa, SimdLevel, Vec512, dispatch};
 
-const WORDS: usize = Line::BITS / 64;
+const WORDS: usize = Vec512::BITS / 64;
 
 /// The histogram of the pairs from `sources`.
 pub fn histogram(
-    layout: &Layout,
+    reordered: &ReorderedGraph,
     sources: &[u32],
-    simd: Level,
+    simd: SimdLevel,
     fingerprint: impl Fn() -> u64,
     runner: &dyn Runner,
-) -> Result<Tally> {
+) -> Result<Accumulator> {
     let checkpoint = runner.resources().checkpointed.then(fingerprint);
     let saved = checkpoint.map(|fingerprint| runner.recall(fingerprint)).transpose()?.flatten();
-    let (done, mut tally): (usize, Tally) =
+    let (done, mut accumulator): (usize, Accumulator) =
         saved.map_or(Ok(Default::default()), |state| decode(&state))?;
-    let mut crew = Crew::new(layout, simd, runner)?;
-    let blocks = sources.chunks(Line::BITS);
+    let mut workers = RowWorkers::new(reordered, simd, runner)?;
+    let blocks = sources.chunks(Vec512::BITS);
     let count = blocks.len();
     for (index, block) in blocks.enumerate().skip(done) {
         runner.status(&format!("block {} of {count}, split by rows", index + 1));
-        let ended = crew.search(layout, block);
-        (1..).zip(ended.iter().flatten()).for_each(|(hops, &pairs)| tally.count(hops, pairs));
+        let ended = workers.search(reordered, block);
+        (1..).zip(ended.iter().flatten()).for_each(|(hops, &pairs)| accumulator.count(hops, pairs));
         let done = index + usize::from(ended.is_ok());
         if let Some(fingerprint) = checkpoint
             && (runner.checkpoint_is_due() || ended.is_err() || done == count)
         {
-            runner.remember(fingerprint, done as u64, encode(&(done, &tally)));
+            runner.remember(fingerprint, done as u64, encode(&(done, &accumulator)));
         }
         ended?;
     }
-    Ok(tally)
+    Ok(accumulator)
 }
 
 /// This rank's workers, and the matrix that they share.
-struct Crew<'a> {
+struct RowWorkers<'a> {
     runner: &'a dyn Runner,
-    simd: Level,
+    simd: SimdLevel,
     band: Range<usize>,
     /// They take equal shares from the front of the band. The threads have the rest.
-    gpus: Vec<Gpu>,
-    team: Team<'a>,
-    seen: Pages<Line>,
-    next: Pages<Line>,
+    gpus: Vec<GpuBand>,
+    group: DeviceGroup<'a>,
+    seen: Pages<Vec512>,
+    next: Pages<Vec512>,
 }
 
-impl<'a> Crew<'a> {
-    fn new(layout: &Layout, simd: Level, runner: &'a dyn Runner) -> Result<Self> {
-        let (ranks, arcs, n) = (runner.collectives(), layout.incoming(), layout.vertices());
-        let bytes = 2 * (n * size_of::<Line>()) as u64;
+impl<'a> RowWorkers<'a> {
+    fn new(reordered: &ReorderedGraph, simd: SimdLevel, runner: &'a dyn Runner) -> Result<Self> {
+        let (ranks, arcs, n) = (runner.collectives(), reordered.incoming(), reordered.vertices());
+        let bytes = 2 * (n * size_of::<Vec512>()) as u64;
         memory::require_within(runner.resources().memory, bytes, "the bit matrix")?;
         let cut = |rank| {
             let arc = share(arcs.arcs(), rank, ranks.size()).start;
@@ -77,19 +77,19 @@ impl<'a> Crew<'a> {
         let band = cut(ranks.rank())..if last { n } else { cut(ranks.rank() + 1) };
         let (seen, next) = (Pages::zeroed(n)?, Pages::zeroed(n)?);
         // Rows cross the bus every level, so only devices that were asked for take part.
-        let team = Team::new(runner, &CHECK, 0.0)?;
-        let mut crew = Self { runner, simd, band, gpus: Vec::new(), team, seen, next };
-        crew.share_out(arcs)?;
-        Ok(crew)
+        let group = DeviceGroup::new(runner, &SELF_TEST, 0.0)?;
+        let mut workers = Self { runner, simd, band, gpus: Vec::new(), group, seen, next };
+        workers.share_out(arcs)?;
+        Ok(workers)
     }
 
     /// Gives each device of the team its rows, and goes on without any that cannot take them.
     fn share_out(&mut self, arcs: &Adjacency) -> Result<()> {
         self.gpus.clear();
-        let takers = self.team.devices.len() + usize::from(self.runner.resources().threads > 0);
-        for (place, device) in self.team.devices.iter().enumerate() {
+        let takers = self.group.devices.len() + usize::from(self.runner.resources().threads > 0);
+        for (place, device) in self.group.devices.iter().enumerate() {
             let rows = share(self.band.len(), place, takers);
-            match Gpu::new(
+            match GpuBand::new(
                 device,
                 arcs,
                 self.band.start + rows.start..self.band.start + rows.end,
@@ -97,7 +97,10 @@ impl<'a> Crew<'a> {
             ) {
                 Ok(gpu) => self.gpus.push(gpu),
                 Err(error) => {
-                    return self.team.dismiss((place, error)).and_then(|()| self.share_out(arcs));
+                    return self
+                        .group
+                        .remove_failed((place, error))
+                        .and_then(|()| self.share_out(arcs));
                 }
             }
         }
@@ -105,17 +108,17 @@ impl<'a> Crew<'a> {
     }
 
     /// The bits that each level gains.
-    fn search(&mut self, layout: &Layout, sources: &[u32]) -> Result<Vec<u64>> {
+    fn search(&mut self, reordered: &ReorderedGraph, sources: &[u32]) -> Result<Vec<u64>> {
         let ranks = self.runner.collectives();
-        self.seen.fill(Line::ZERO);
+        self.seen.fill(Vec512::ZERO);
         for (bit, &source) in sources.iter().enumerate() {
             self.seen[source as usize].0[bit / 64] = 1 << (bit % 64);
         }
         let (mut missing, mut gains) =
-            (super::capacity(layout, sources) - sources.len() as u64, vec![]);
+            (super::capacity(reordered, sources) - sources.len() as u64, vec![]);
         while missing > 0 && gains.last() != Some(&0) {
             self.runner.stop().check()?;
-            let gain = ranks.total(self.pull(layout.incoming())?)?;
+            let gain = ranks.all_reduce_sum(self.pull(reordered.incoming())?)?;
             if ranks.size() > 1 {
                 let mine = bytemuck::cast_slice(&self.next[self.band.clone()]).to_vec();
                 let mut all: &mut [u8] = bytemuck::cast_slice_mut(&mut self.next);
@@ -130,17 +133,21 @@ impl<'a> Crew<'a> {
             gains.push(gain);
         }
         for gpu in &mut self.gpus {
-            self.runner.credit(Some(&*gpu.device), 1, std::mem::take(&mut gpu.watch.traffic));
+            self.runner.record_work(
+                Some(&*gpu.device),
+                1,
+                std::mem::take(&mut gpu.context.counters),
+            );
         }
         if self.runner.resources().threads > 0 {
-            self.runner.credit(None, 1, Traffic::default());
+            self.runner.record_work(None, 1, Counters::default());
         }
         Ok(gains)
     }
 
     /// One level of this rank's band. Returns the bits that it gains.
     fn pull(&mut self, arcs: &Adjacency) -> Result<u64> {
-        const ROWS_A_TASK: usize = 1024;
+        const ROWS_PER_TASK: usize = 1024;
         let (simd, seen, band) = (self.simd, &self.seen[..], self.band.clone());
         let mut rest = &mut self.next[band.clone()];
         let shares = self.gpus.iter_mut().map(|gpu| {
@@ -153,8 +160,8 @@ impl<'a> Crew<'a> {
                 .into_iter()
                 .map(|(rows, gpu)| scope.spawn(|| gpu.pull(seen, rows)))
                 .collect();
-            rest.par_chunks_mut(ROWS_A_TASK).enumerate().for_each(|(task, rows)| {
-                dispatch!(simd, isa => for (v, row) in (first + task * ROWS_A_TASK..).zip(rows) {
+            rest.par_chunks_mut(ROWS_PER_TASK).enumerate().for_each(|(task, rows)| {
+                dispatch!(simd, isa => for (v, row) in (first + task * ROWS_PER_TASK..).zip(rows) {
                     *row = pulled(isa, arcs, seen, v as u32, seen[v]);
                 });
             });
@@ -164,22 +171,23 @@ impl<'a> Crew<'a> {
                 .collect()
         });
 
-        if let Some(mishap) =
+        if let Some(failure) =
             (0..).zip(outcomes).find_map(|(place, outcome)| Some((place, outcome.err()?)))
         {
-            self.team.dismiss(mishap)?;
+            self.group.remove_failed(failure)?;
             self.share_out(arcs)?;
             return self.pull(arcs);
         }
-        let pairs =
-            self.next[band.clone()].par_chunks(ROWS_A_TASK).zip(seen[band].par_chunks(ROWS_A_TASK));
+        let pairs = self.next[band.clone()]
+            .par_chunks(ROWS_PER_TASK)
+            .zip(seen[band].par_chunks(ROWS_PER_TASK));
         Ok(pairs.map(|(new, old)| dispatch!(simd, isa => gained(isa, new, old))).sum())
     }
 }
 
 #[inline(always)]
-fn gained(isa: impl Isa, new: &[Line], old: &[Line]) -> u64 {
-    let mut ones = Line::ZERO;
+fn gained(isa: impl Isa, new: &[Vec512], old: &[Vec512]) -> u64 {
+    let mut ones = Vec512::ZERO;
     for (&new, &old) in new.iter().zip(old) {
         ones = isa.add64(ones, isa.ones(isa.without(new, old)));
     }
@@ -187,17 +195,17 @@ fn gained(isa: impl Isa, new: &[Line], old: &[Line]) -> u64 {
 }
 
 /// A device and its share of the rows.
-struct Gpu {
+struct GpuBand {
     device: Arc<dyn Device>,
     rows: Range<usize>,
-    wiring: Wiring,
+    csr: DeviceCsr,
     matrices: [Vec<Buffer>; 2],
     /// A count at which the kernel never skips a level.
     unfinished: Buffer,
-    watch: Watch,
+    context: WorkerContext,
 }
 
-impl Gpu {
+impl GpuBand {
     fn new(
         device: &Arc<dyn Device>,
         arcs: &Adjacency,
@@ -207,28 +215,30 @@ impl Gpu {
         let (device, own) =
             (Arc::clone(device), arcs.offsets()[rows.end] - arcs.offsets()[rows.start]);
         let bytes = Tiler::bytes(rows.len(), own + rows.len(), 1)
-            + (2 * size_of::<Line>() * arcs.vertices()) as u64;
+            + (2 * size_of::<Vec512>() * arcs.vertices()) as u64;
         device.require_room(runner.device_memory(&*device), bytes, 2 * WORDS)?;
-        let wiring = Wiring::new(&*device, arcs, rows.clone(), WORDS)?;
-        let matrices = [wiring.matrix(&*device, WORDS)?, wiring.matrix(&*device, WORDS)?];
+        let csr = DeviceCsr::new(&*device, arcs, rows.clone(), WORDS)?;
+        let matrices = [csr.matrix(&*device, WORDS)?, csr.matrix(&*device, WORDS)?];
         let unfinished = device.holding(&[1u64])?;
-        Ok(Self { device, rows, wiring, matrices, unfinished, watch: Watch::new(runner.stop()) })
+        Ok(Self {
+            device,
+            rows,
+            csr,
+            matrices,
+            unfinished,
+            context: WorkerContext::new(runner.stop()),
+        })
     }
 
-    fn pull(&mut self, seen: &[Line], next: &mut [Line]) -> Result<()> {
-        let mut queue = Queue::new(&*self.device, &mut self.watch);
+    fn pull(&mut self, seen: &[Vec512], next: &mut [Vec512]) -> Result<()> {
+        let mut queue = Queue::new(&*self.device, &mut self.context);
         let [before, after] = &self.matrices;
-        for (slab, rows) in self.wiring.slabs.iter().enumerate() {
+        for (slab, rows) in self.csr.slabs.iter().enumerate() {
             queue.write(&before[slab], 0, &seen[rows.clone()])?;
             queue.fill(&after[slab], 2 * WORDS * rows.len(), 0)?;
         }
-        self.wiring.record(
-            &mut queue,
-            [WORDS as u32, 1, 0, 0],
-            &self.unfinished,
-            [before, after],
-        )?;
-        for (slab, rows) in after.iter().zip(&self.wiring.slabs) {
+        self.csr.record(&mut queue, [WORDS as u32, 1, 0, 0], &self.unfinished, [before, after])?;
+        for (slab, rows) in after.iter().zip(&self.csr.slabs) {
             let mine = rows.start.max(self.rows.start)..rows.end.min(self.rows.end);
             if !mine.is_empty() {
                 let lines = &mut next[mine.start - self.rows.start..][..mine.len()];

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use crate::Result;
 use crate::graph::Adjacency;
-use crate::paths::multi_source::Reach;
+use crate::paths::multi_source::DistanceStats;
 use crate::runtime::device::kernels::{LANES_INIT, LANES_RELAX, LANES_SUM};
 use crate::runtime::device::{Buffer, Device, IN_FLIGHT, Queue, Step, Tile, Tiler};
 use crate::util::simd::Lane;
@@ -29,7 +29,7 @@ const ROUNDS: usize = 64;
 const CHUNK: usize = 1024;
 
 /// Weighted arcs on a device, as steps that run in sequence.
-pub struct Course {
+pub struct DeviceLevels {
     tiles: Vec<Tile>,
     /// Each with whether it holds the first segments of its rows.
     steps: Vec<(Step, bool)>,
@@ -37,7 +37,7 @@ pub struct Course {
     pub words: usize,
 }
 
-impl Course {
+impl DeviceLevels {
     /// Uploads, for each of `stages`, the arcs of some rows.
     pub fn new(device: &dyn Device, wide: bool, stages: &[(&Adjacency, &[u32])]) -> Result<Self> {
         let (words, mut steps) = (1 + usize::from(wide), Vec::new());
@@ -126,17 +126,17 @@ impl Rounds {
 /// Returns the rounds that it took.
 pub fn settle<'a>(
     queue: &mut Queue<'a>,
-    (course, column_of): (&'a Course, &'a Buffer),
+    (levels, column_of): (&'a DeviceLevels, &'a Buffer),
     (distances, rounds): (&'a Buffer, &'a Rounds),
     columns: &Range<usize>,
     n: usize,
 ) -> Result<usize> {
     let (lanes, half) = (columns.len(), n * columns.len());
-    begin(queue, course.words, [column_of, distances], columns, n)?;
+    begin(queue, levels.words, [column_of, distances], columns, n)?;
     rounds.run(queue, n, |queue, round| {
         let (read, written) = if round % 2 == 0 { (0, half) } else { (half, 0) };
         let params = |is_first| vec![if is_first { read } else { written }, read, written, round];
-        course.record(queue, &LANES_RELAX, lanes, params, &[&rounds.changed, distances])
+        levels.record(queue, &LANES_RELAX, lanes, params, &[&rounds.changed, distances])
     })
 }
 
@@ -172,9 +172,9 @@ pub fn fit(
     [n, bytes, words]: [usize; 3],
     sources: usize,
 ) -> Result<(usize, usize)> {
-    let (a_lane, limit) = ((n * bytes) as u64, device.info().buffer_words);
-    let lanes = (memory.saturating_sub(fixed) / a_lane) as usize;
-    device.require_room(memory, fixed + a_lane, n * words)?;
+    let (per_lane, limit) = ((n * bytes) as u64, device.info().buffer_words);
+    let lanes = (memory.saturating_sub(fixed) / per_lane) as usize;
+    device.require_room(memory, fixed + per_lane, n * words)?;
     let count = IN_FLIGHT.min(lanes).min(sources.div_ceil(WARP));
     let lanes =
         (lanes / count).min(limit / (n * words)).min((AMPLE / (n * words)).clamp(WARP, 1024));
@@ -194,7 +194,7 @@ pub fn sum<'a>(
     queue: &mut Queue<'a>,
     buffers: [&'a Buffer; 2],
     [words, lanes, n]: [usize; 3],
-) -> Result<Vec<Reach>> {
+) -> Result<Vec<DistanceStats>> {
     let mut partial = vec![[0u32; 8]; n.div_ceil(CHUNK) * lanes];
     let bytes = 4 * words * n * lanes;
     queue.launch(
@@ -207,16 +207,21 @@ pub fn sum<'a>(
     queue.read(buffers[1], 0, &mut partial)?;
     let join =
         |words: &[u32]| words.iter().rev().fold(0, |high, &low| high << 32 | u128::from(low));
-    let part = |words: &[u32; 8]| Reach {
+    let part = |words: &[u32; 8]| DistanceStats {
         sum: join(&words[..3]),
         pairs: words[3].into(),
         greatest: join(&words[4..6]) as u64,
         harmonic: f32::from_bits(words[6]).into(),
     };
-    let total =
-        |lane| partial[lane..].iter().step_by(lanes).map(part).fold(Reach::default(), Reach::and);
+    let total = |lane| {
+        partial[lane..]
+            .iter()
+            .step_by(lanes)
+            .map(part)
+            .fold(DistanceStats::default(), DistanceStats::and)
+    };
     Ok((0..lanes)
         .map(total)
-        .map(|reach| Reach { pairs: reach.pairs.saturating_sub(1), ..reach })
+        .map(|reach| DistanceStats { pairs: reach.pairs.saturating_sub(1), ..reach })
         .collect())
 }

@@ -2,22 +2,22 @@
 
 use std::marker::PhantomData;
 
-use crate::paths::multi_source::{Goal, Reach, Tally};
-use crate::util::simd::{Isa, Lane, Line};
+use crate::paths::multi_source::{Accumulator, DistanceStats, OutputPlan};
+use crate::util::simd::{Isa, Lane, Vec512};
 
 /// Takes the distances of one vertex.
 pub(super) trait Collect<const K: usize> {
-    fn vertex(&mut self, isa: impl Isa, v: u32, row: &[Line; K]);
+    fn vertex(&mut self, isa: impl Isa, v: u32, row: &[Vec512; K]);
 }
 
 /// Sums up each lane in registers.
 pub(super) struct Sums<T, const K: usize, const WRAP: bool> {
     /// Two lines for each line of 32-bit lanes. For one of 64-bit lanes, their sums modulo 2^64 and,
     /// if those may `WRAP`, the sums of their upper halves.
-    sums: [[Line; 2]; K],
-    greatest: [Line; K],
+    sums: [[Vec512; 2]; K],
+    greatest: [Vec512; K],
     /// The vertices that a lane reaches, among those that not all do.
-    reached: [Line; K],
+    reached: [Vec512; K],
     reached_by_all: u64,
     harmonic: Option<Vec<f64>>,
     lane: PhantomData<T>,
@@ -26,9 +26,9 @@ pub(super) struct Sums<T, const K: usize, const WRAP: bool> {
 impl<T: Lane, const K: usize, const WRAP: bool> Sums<T, K, WRAP> {
     #[inline(always)]
     pub(super) fn new(harmonic: bool) -> Self {
-        let (zeros, harmonic) = ([Line::ZERO; K], harmonic.then(|| vec![0.0; K * T::PER_LINE]));
+        let (zeros, harmonic) = ([Vec512::ZERO; K], harmonic.then(|| vec![0.0; K * T::PER_LINE]));
         Self {
-            sums: [[Line::ZERO; 2]; K],
+            sums: [[Vec512::ZERO; 2]; K],
             greatest: zeros,
             reached: zeros,
             reached_by_all: 0,
@@ -38,22 +38,22 @@ impl<T: Lane, const K: usize, const WRAP: bool> Sums<T, K, WRAP> {
     }
 
     #[inline(always)]
-    pub(super) fn by_lane(self) -> Vec<Reach> {
+    pub(super) fn by_lane(self) -> Vec<DistanceStats> {
         let (sums, greatest, reached) = (self.sums, self.greatest, self.reached);
-        let sum = |pair: &[Line; 2], lane: usize| {
+        let sum = |pair: &[Vec512; 2], lane: usize| {
             let words = bytemuck::cast_slice::<_, u64>(pair);
             let upper = if WRAP { words[T::PER_LINE + lane] } else { 0 };
             (u128::from(upper) << 32) + u128::from(words[lane].wrapping_sub(upper << 32))
         };
         let sums = sums.iter().flat_map(|pair| (0..T::PER_LINE).map(move |lane| sum(pair, lane)));
-        let lanes = |lines: &[Line]| {
+        let lanes = |lines: &[Vec512]| {
             bytemuck::cast_slice::<_, T>(lines)
                 .iter()
                 .map(|&lane| lane.into())
                 .collect::<Vec<u64>>()
         };
         let (greatest, reached) = (lanes(&greatest), lanes(&reached));
-        let reach = |(lane, sum): (usize, u128)| Reach {
+        let reach = |(lane, sum): (usize, u128)| DistanceStats {
             pairs: (self.reached_by_all + reached[lane]).saturating_sub(1),
             sum,
             greatest: greatest[lane],
@@ -65,7 +65,7 @@ impl<T: Lane, const K: usize, const WRAP: bool> Sums<T, K, WRAP> {
 
 impl<T: Lane, const K: usize, const WRAP: bool> Collect<K> for Sums<T, K, WRAP> {
     #[inline(always)]
-    fn vertex(&mut self, isa: impl Isa, _: u32, row: &[Line; K]) {
+    fn vertex(&mut self, isa: impl Isa, _: u32, row: &[Vec512; K]) {
         let (mut row, infinite) = (*row, T::INFINITE.splat());
         // An infinite lane has every bit of the others.
         let mut bits = row[0];
@@ -92,7 +92,7 @@ impl<T: Lane, const K: usize, const WRAP: bool> Collect<K> for Sums<T, K, WRAP> 
         }
         if WRAP {
             for (sums, line) in self.sums.iter_mut().zip(&row) {
-                sums[1] = isa.add64(sums[1], Line(line.0.map(|distance| distance >> 32)));
+                sums[1] = isa.add64(sums[1], Vec512(line.0.map(|distance| distance >> 32)));
             }
         }
         if let Some(sums) = &mut self.harmonic {
@@ -114,23 +114,23 @@ pub(super) struct Bins<T> {
 }
 
 const TURNS: usize = 4;
-pub const BYTES_A_BIN: u64 = size_of::<[u64; TURNS]>() as u64;
+pub const BYTES_PER_BIN: u64 = size_of::<[u64; TURNS]>() as u64;
 
 impl<T: Lane> Bins<T> {
     pub(super) fn new(longest: u64) -> Self {
         Self { counters: vec![[0; TURNS]; longest as usize + 2], lane: PhantomData }
     }
 
-    pub(super) fn add_to(self, tally: &mut Tally) {
+    pub(super) fn add_to(self, accumulator: &mut Accumulator) {
         for (hops, counters) in self.counters[..self.counters.len() - 1].iter().enumerate() {
-            tally.count(hops, counters.iter().sum());
+            accumulator.count(hops, counters.iter().sum());
         }
     }
 }
 
 impl<T: Lane, const K: usize> Collect<K> for Bins<T> {
     #[inline(always)]
-    fn vertex(&mut self, _: impl Isa, _: u32, row: &[Line; K]) {
+    fn vertex(&mut self, _: impl Isa, _: u32, row: &[Vec512; K]) {
         let Some(last) = self.counters.len().checked_sub(1) else { return };
         for lanes in bytemuck::cast_slice::<_, T>(row).as_chunks::<TURNS>().0 {
             for (turn, &hops) in lanes.iter().enumerate() {
@@ -141,36 +141,39 @@ impl<T: Lane, const K: usize> Collect<K> for Bins<T> {
 }
 
 /// Fills a histogram or rows, one distance at a time.
-pub(super) struct Each<'a, T> {
-    pub goal: &'a Goal,
-    pub tally: &'a mut Tally,
+pub(super) struct RowCollector<'a, T> {
+    pub goal: &'a OutputPlan,
+    pub accumulator: &'a mut Accumulator,
     /// The number of the batch's first source within its unit.
     pub first: usize,
     pub batch: &'a [u32],
     pub lane: PhantomData<T>,
 }
 
-impl<T: Lane> Each<'_, T> {
+impl<T: Lane> RowCollector<'_, T> {
     #[inline(always)]
     pub(super) fn lanes(&mut self, v: u32, row: &[T]) {
-        let Self { goal, tally, first, batch, .. } = self;
+        let Self { goal, accumulator, first, batch, .. } = self;
         let finite =
             row[..batch.len()].iter().enumerate().filter(|(_, distance)| **distance != T::INFINITE);
         let finite = finite.map(|(lane, &distance)| (lane, distance.into()));
         match **goal {
-            Goal::Histogram => finite.for_each(|(_, hops)| tally.count(hops as usize, 1)),
-            Goal::Rows { ref column_of, .. } if column_of[v as usize] == u32::MAX => {}
-            Goal::Rows { .. } => {
-                finite.for_each(|(lane, distance)| goal.place(tally, *first + lane, v, distance))
+            OutputPlan::Histogram => {
+                finite.for_each(|(_, hops)| accumulator.count(hops as usize, 1))
             }
-            Goal::Totals | Goal::Reach { .. } => unreachable!("sums are taken lane by lane"),
+            OutputPlan::Rows { ref column_of, .. } if column_of[v as usize] == u32::MAX => {}
+            OutputPlan::Rows { .. } => finite
+                .for_each(|(lane, distance)| goal.place(accumulator, *first + lane, v, distance)),
+            OutputPlan::Totals | OutputPlan::PerVertex { .. } => {
+                unreachable!("sums are taken lane by lane")
+            }
         }
     }
 }
 
-impl<T: Lane, const K: usize> Collect<K> for Each<'_, T> {
+impl<T: Lane, const K: usize> Collect<K> for RowCollector<'_, T> {
     #[inline(always)]
-    fn vertex(&mut self, _: impl Isa, v: u32, row: &[Line; K]) {
+    fn vertex(&mut self, _: impl Isa, v: u32, row: &[Vec512; K]) {
         self.lanes(v, bytemuck::cast_slice(row));
     }
 }

@@ -13,32 +13,32 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::marker::PhantomData;
 
-use super::{Brief, Collect, Search, is_wide, relax, start};
+use super::{BatchSearch, Collect, LaneParams, is_wide, relax, start};
 use crate::Result;
 use crate::graph::Adjacency;
-use crate::paths::multi_source::Tally;
-use crate::runtime::job::{Stop, Worker};
+use crate::paths::multi_source::Accumulator;
+use crate::runtime::job::{CancelToken, Worker};
 use crate::util::memory::Pages;
-use crate::util::simd::{Isa, Lane, Line};
+use crate::util::simd::{Isa, Lane, Vec512};
 
-pub const BYTES_A_VERTEX: u64 = 288;
+pub const BYTES_PER_VERTEX: u64 = 288;
 
 /// The fewest arcs that the search advances by between two passes of corrections.
 const STRIDE: usize = 256;
 
 const UNRANKED: u32 = u32::MAX;
 
-pub fn worker<'a>(arcs: &'a Adjacency, brief: Brief<'a>) -> Result<Worker<'a, Tally>> {
-    Ok(match is_wide(brief.longest) {
-        true => super::worker(brief, Mslc::<u64, 4>::new(arcs)?),
-        false => super::worker(brief, Mslc::<u32, 2>::new(arcs)?),
+pub fn worker<'a>(arcs: &'a Adjacency, params: LaneParams<'a>) -> Result<Worker<'a, Accumulator>> {
+    Ok(match is_wide(params.longest) {
+        true => super::worker(params, Mslc::<u64, 4>::new(arcs)?),
+        false => super::worker(params, Mslc::<u32, 2>::new(arcs)?),
     })
 }
 
 struct Mslc<'a, T, const K: usize> {
     arcs: &'a Adjacency,
     /// Infinite between searches.
-    rows: Pages<[Line; K]>,
+    rows: Pages<[Vec512; K]>,
     keys: Vec<u64>,
     ranks: Vec<u32>,
     by_rank: Vec<u32>,
@@ -66,13 +66,13 @@ impl<'a, T: Lane, const K: usize> Mslc<'a, T, K> {
     }
 }
 
-impl<T: Lane, const K: usize> Search<T, K> for Mslc<'_, T, K> {
+impl<T: Lane, const K: usize> BatchSearch<T, K> for Mslc<'_, T, K> {
     #[inline(always)]
     fn run(
         &mut self,
         isa: impl Isa,
         sources: &[u32],
-        stop: &Stop,
+        stop: &CancelToken,
         collect: &mut impl Collect<K>,
     ) -> Result<()> {
         let Self { arcs, keys, ranks, by_rank, stale, heap, .. } = self;
@@ -142,11 +142,11 @@ impl<T: Lane, const K: usize> Search<T, K> for Mslc<'_, T, K> {
 #[inline(always)]
 fn lower<T: Lane, const K: usize>(
     isa: impl Isa,
-    row: &mut [Line; K],
-    from: &[Line; K],
+    row: &mut [Vec512; K],
+    from: &[Vec512; K],
     weight: i64,
 ) -> bool {
-    let (old, mut lost) = (*row, Line::ZERO);
+    let (old, mut lost) = (*row, Vec512::ZERO);
     relax(isa, row, from, T::clamped(weight as u64));
     for k in 0..K {
         // A value that falls loses its highest changed bit.

@@ -6,12 +6,12 @@
 
 use std::marker::PhantomData;
 
-use super::{Brief, Collect, Search, is_wide, relax, start};
+use super::{BatchSearch, Collect, LaneParams, is_wide, relax, start};
 use crate::Result;
 use crate::paths::contraction::{Hierarchy, Slots};
-use crate::paths::multi_source::{Goal, Tally};
-use crate::runtime::job::{Stop, Worker};
-use crate::util::simd::{Isa, Lane, Line};
+use crate::paths::multi_source::{Accumulator, OutputPlan};
+use crate::runtime::job::{CancelToken, Worker};
+use crate::util::simd::{Isa, Lane, Vec512};
 
 /// The lines in a row. The branch at the end of a vertex's arcs is hard to predict, and many
 /// lanes share its cost.
@@ -19,7 +19,7 @@ const K: usize = 8;
 
 /// One vertex of a pass.
 #[derive(Clone, Copy, Debug)]
-struct Visit {
+struct SweepVertex {
     position: u32,
     vertex: u32,
     slot: u32,
@@ -28,24 +28,24 @@ struct Visit {
 
 /// The downward pass, laid out in the order in which it runs.
 #[derive(Clone, Debug)]
-pub struct Pass {
+pub struct DownwardPass {
     pub hierarchy: Hierarchy,
-    visits: Vec<Visit>,
+    visits: Vec<SweepVertex>,
     /// The slot and the length of each arc.
     arcs: Vec<(u32, u64)>,
     slots: usize,
 }
 
-impl Pass {
-    pub fn new(hierarchy: Hierarchy, goal: &Goal) -> Self {
-        let is_target = |v: u32| !matches!(goal, Goal::Rows { column_of, .. } if column_of[v as usize] == u32::MAX);
+impl DownwardPass {
+    pub fn new(hierarchy: Hierarchy, goal: &OutputPlan) -> Self {
+        let is_target = |v: u32| !matches!(goal, OutputPlan::Rows { column_of, .. } if column_of[v as usize] == u32::MAX);
         let (slots, down) = (Slots::new(&hierarchy, is_target), hierarchy.down());
         let (mut visits, mut arcs) = (Vec::new(), Vec::new());
         for ((position, &vertex), slot) in (0..).zip(hierarchy.positions.old()).zip(&slots.of) {
             let Some(slot) = *slot else { continue };
             let from = |(above, length)| Some((slots.of[above as usize]?, length as u64));
             arcs.extend(down.weighted(position).filter_map(from));
-            visits.push(Visit { position, vertex, slot, arcs: down.degree(position) as u32 });
+            visits.push(SweepVertex { position, vertex, slot, arcs: down.degree(position) as u32 });
         }
         Self { hierarchy, visits, arcs, slots: slots.count }
     }
@@ -59,45 +59,46 @@ impl Pass {
     /// About the bytes of one worker.
     pub fn bytes(&self) -> u64 {
         let n = self.hierarchy.levels.len();
-        (size_of::<[Line; K]>() * (self.slots + n.min(4096)) + 4 * n) as u64
+        (size_of::<[Vec512; K]>() * (self.slots + n.min(4096)) + 4 * n) as u64
     }
 }
 
-pub fn worker<'a>(pass: &'a Pass, brief: Brief<'a>) -> Worker<'a, Tally> {
-    fn search<T>(pass: &Pass) -> Phast<'_, T> {
+pub fn worker<'a>(pass: &'a DownwardPass, params: LaneParams<'a>) -> Worker<'a, Accumulator> {
+    fn search<T>(pass: &DownwardPass) -> Phast<'_, T> {
         let (slots, places) =
-            (vec![[Line::ZERO; K]; pass.slots], vec![u32::MAX; pass.hierarchy.levels.len()]);
+            (vec![[Vec512::ZERO; K]; pass.slots], vec![u32::MAX; pass.hierarchy.levels.len()]);
         Phast { pass, slots, places, climbed: Vec::new(), lane: PhantomData }
     }
-    match is_wide(brief.longest) {
-        true => super::worker(brief, search::<u64>(pass)),
-        false => super::worker(brief, search::<u32>(pass)),
+    match is_wide(params.longest) {
+        true => super::worker(params, search::<u64>(pass)),
+        false => super::worker(params, search::<u32>(pass)),
     }
 }
 
 struct Phast<'a, T> {
-    pass: &'a Pass,
-    slots: Vec<[Line; K]>,
-    /// See [`Hierarchy::climb`].
+    pass: &'a DownwardPass,
+    slots: Vec<[Vec512; K]>,
+    /// See [`Hierarchy::upward_search_space`].
     places: Vec<u32>,
     /// The rows of the climb.
-    climbed: Vec<[Line; K]>,
+    climbed: Vec<[Vec512; K]>,
     lane: PhantomData<T>,
 }
 
-impl<T: Lane> Search<T, K> for Phast<'_, T> {
+impl<T: Lane> BatchSearch<T, K> for Phast<'_, T> {
     #[inline(always)]
     fn run(
         &mut self,
         isa: impl Isa,
         sources: &[u32],
-        _: &Stop,
+        _: &CancelToken,
         collect: &mut impl Collect<K>,
     ) -> Result<()> {
-        let (Pass { hierarchy, visits, arcs, .. }, climbed) = (self.pass, &mut self.climbed);
+        let (DownwardPass { hierarchy, visits, arcs, .. }, climbed) =
+            (self.pass, &mut self.climbed);
         let (places, slots, unreached) =
             (&mut self.places[..], &mut self.slots[..], [T::INFINITE.splat(); K]);
-        let reached = hierarchy.climb(sources, places);
+        let reached = hierarchy.upward_search_space(sources, places);
         climbed.clear();
         climbed.resize(reached.len() + 1, unreached);
         for (lane, &source) in sources.iter().enumerate() {

@@ -8,7 +8,7 @@ use farness_engine::graph::Graph;
 use farness_engine::io::{Attribute, Attributes, Format, Values, Writer};
 use farness_engine::{Error, Result};
 
-use crate::output::{Cell, Features, Staged, Table};
+use crate::output::{AtomicFile, Cell, Features, Table};
 
 fn is_graphml(path: &Path) -> bool {
     Format::of_extension(path) == Some(Format::GraphMl)
@@ -17,7 +17,7 @@ fn is_graphml(path: &Path) -> bool {
 /// Finds out, before the work, whether `path` can be written.
 pub fn check(path: &Path, graph: &Graph) -> Result<()> {
     match path {
-        _ if is_graphml(path) => Staged::create(path).map(drop),
+        _ if is_graphml(path) => AtomicFile::create(path).map(drop),
         _ if Features::suits(path) => Features::create(path, graph).map(drop),
         _ => Table::create(path, &["vertex"]).map(drop).map_err(|error| match error {
             Error::Usage(cause) => Error::Usage(format!("{cause}, or in .graphml or .geojson")),
@@ -72,7 +72,7 @@ fn cell(values: &Values, place: usize) -> Option<Cell<'_>> {
 pub fn write(path: &Path, graph: &Graph, scores: &Centrality, edges: bool) -> Result<()> {
     let attributes = attributes(scores);
     if is_graphml(path) {
-        let mut file = Staged::create(path)?;
+        let mut file = AtomicFile::create(path)?;
         Writer::graphml(graph, attributes).write(&mut file).map_err(|cause| file.error(cause))?;
         return file.commit();
     }

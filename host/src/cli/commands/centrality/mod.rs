@@ -11,9 +11,9 @@ use farness_engine::analysis::centrality::{self, Centrality, CentralityOptions, 
 use farness_engine::graph::Graph;
 use serde_json::{Map, Value, json};
 
-use crate::cli::args::input::Input;
-use crate::cli::args::run::Running;
-use crate::cli::invocation::{Work, coverage};
+use crate::cli::args::input::InputArgs;
+use crate::cli::args::run::RunArgs;
+use crate::cli::invocation::{Invocation, coverage};
 use crate::output::{Report, plot, real};
 use crate::runtime::cluster::Cluster;
 use crate::{Algorithm, Symmetry};
@@ -49,10 +49,10 @@ pub struct Args {
     algorithm: Algorithm,
 
     #[command(flatten)]
-    input: Input,
+    input: InputArgs,
 
     #[command(flatten)]
-    running: Running,
+    running: RunArgs,
 
     /// How many of the highest scores to show [default: 5, and 10 in JSON]
     #[arg(long, value_name = "N", help_heading = "Output")]
@@ -74,11 +74,11 @@ pub fn run(args: &Args, cluster: &Arc<Cluster>) -> Result<()> {
     (options.sample, options.seed) = (args.sample, args.running.seed);
     (options.symmetry, options.algorithm) = (args.symmetry, args.algorithm);
     options.resolved()?;
-    let mut work = Work::start(&args.running, cluster)?;
-    let graph = work.load(&args.input)?.graph;
-    work.output(&args.output, |path| files::check(path, &graph))?;
-    let picture = work.output(&args.plot, plot::create)?;
-    let scores = work.job(|runner| centrality::centrality(&graph, &options, runner))?;
+    let mut invocation = Invocation::start(&args.running, cluster)?;
+    let graph = invocation.load(&args.input)?.graph;
+    invocation.output(&args.output, |path| files::check(path, &graph))?;
+    let picture = invocation.output(&args.plot, plot::create)?;
+    let scores = invocation.job(|runner| centrality::centrality(&graph, &options, runner))?;
 
     let (n, sources) = (graph.vertices(), scores.sources);
     let cover = if scores.exact {
@@ -86,22 +86,24 @@ pub fn run(args: &Args, cluster: &Arc<Cluster>) -> Result<()> {
     } else {
         format!("NOT EXACT: estimates from {sources} of {n} sources, ± one standard error")
     };
-    work.report.line("scores", cover).key("exact", scores.exact).key("sources", sources);
+    invocation.report.line("scores", cover).key("exact", scores.exact).key("sources", sources);
     if !scores.graph.is_empty() && scores.reached.iter().any(|&others| others as usize + 1 < n) {
         let cause = "a vertex that reaches few others has a high graph centrality";
-        work.report.line("note", format_args!("{cause}; --largest-component leaves those out"));
+        invocation
+            .report
+            .line("note", format_args!("{cause}; --largest-component leaves those out"));
     }
-    work.report.append(top(
+    invocation.report.append(top(
         &graph,
         &scores,
         args.top.unwrap_or(if args.running.json { 10 } else { 5 }),
     ));
-    work.verify(|runner| {
+    invocation.verify(|runner| {
         centrality::verify(&graph, &options, &scores, runner).map(|sources| coverage(sources, n))
     })?;
-    work.output(&args.output, |path| files::write(path, &graph, &scores, args.edges))?;
+    invocation.output(&args.output, |path| files::write(path, &graph, &scores, args.edges))?;
     picture.map(|file| file.commit_with(picture::draw(&graph, &scores)?)).transpose()?;
-    work.finish(scores.algorithm)
+    invocation.finish(scores.algorithm)
 }
 
 /// One computed score.

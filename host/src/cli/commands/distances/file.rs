@@ -43,7 +43,7 @@ impl File {
         }
         let columns = 3 + usize::from(args.paths.is_some());
         if require_room(path, AMPLE * pairs, cure).is_err() {
-            require_room(path, bytes_a_row(path, graph, axes, columns)? * pairs, cure)?;
+            require_room(path, bytes_per_row(path, graph, axes, columns)? * pairs, cure)?;
         }
         Table::create(path, &COLUMNS[..columns]).map(|table| Self::Table { table, columns })
     }
@@ -81,7 +81,7 @@ fn cells([source, target, before]: [Label<'_>; 3], distance: Option<Decimal>) ->
 }
 
 /// Writes the rows of a few sources on trial, with each target in place of its predecessors.
-fn bytes_a_row(path: &Path, graph: &Graph, axes: [&[u32]; 2], columns: usize) -> Result<f64> {
+fn bytes_per_row(path: &Path, graph: &Graph, axes: [&[u32]; 2], columns: usize) -> Result<f64> {
     let (mut table, mut rows) = (Table::create(path, &COLUMNS[..columns])?, 0.0);
     let ([sources, targets], label) = (axes, |v| graph.labels().get(v));
     let count = (TRIAL[0] / targets.len()).clamp(1, TRIAL[1]);

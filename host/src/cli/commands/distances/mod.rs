@@ -14,10 +14,10 @@ use farness_engine::runtime::job::{Merge, Resume, decode, encode};
 use farness_engine::{Error, Result};
 
 use crate::Algorithm;
-use crate::cli::args::input::Input;
+use crate::cli::args::input::InputArgs;
 use crate::cli::args::list::List;
-use crate::cli::args::run::Running;
-use crate::cli::invocation::{Work, coverage};
+use crate::cli::args::run::RunArgs;
+use crate::cli::invocation::{Invocation, coverage};
 use crate::output::map::{self, Colour, Map};
 use crate::output::{Journal, Matrix, Report, number, plot};
 use crate::runtime::cluster::Cluster;
@@ -50,10 +50,10 @@ pub struct Args {
     algorithm: Algorithm,
 
     #[command(flatten)]
-    input: Input,
+    input: InputArgs,
 
     #[command(flatten)]
-    running: Running,
+    running: RunArgs,
 
     /// Write every pair: a table (.csv, .tsv, .json, .parquet) or a matrix (.npy)
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
@@ -65,9 +65,9 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, cluster: &Arc<Cluster>) -> Result<()> {
-    let mut work = Work::start(&args.running, cluster)?;
-    let graph = work.load(&args.input)?.graph;
-    let mut listed = |list| work.vertices(list, &args.input, &graph);
+    let mut invocation = Invocation::start(&args.running, cluster)?;
+    let graph = invocation.load(&args.input)?.graph;
+    let mut listed = |list| invocation.vertices(list, &args.input, &graph);
     let mut options = DistancesOptions::default();
     (options.from, options.to) = (listed(&args.from)?, listed(&args.to)?);
     (options.paths, options.algorithm) = (args.paths.unwrap_or_default(), args.algorithm);
@@ -75,9 +75,9 @@ pub fn run(args: &Args, cluster: &Arc<Cluster>) -> Result<()> {
         (distances::vertices(&graph, &options.from)?, distances::vertices(&graph, &options.to)?);
 
     let axes = [&sources[..], &targets[..]];
-    let file = work.output(&args.output, |path| {
+    let file = invocation.output(&args.output, |path| {
         if Matrix::suits(path) {
-            work.require_free(&Matrix::labels_beside(path))?;
+            invocation.require_free(&Matrix::labels_beside(path))?;
         }
         File::create(path, &graph, axes, args)
     })?;
@@ -86,12 +86,12 @@ pub fn run(args: &Args, cluster: &Arc<Cluster>) -> Result<()> {
             "--plot draws one route; name one vertex in --from and one in --to".into(),
         ));
     }
-    let picture = work.output(&args.plot, |path| {
+    let picture = invocation.output(&args.plot, |path| {
         map::coordinates(&graph, "a map").and_then(|_| plot::create(path))
     })?;
     let journal = args.running.checkpoint.as_deref().map(Journal::beside);
-    journal.iter().try_for_each(|journal| work.require_free(journal.path()))?;
-    let journal = journal.filter(|_| work.runner().collectives().rank() == 0);
+    journal.iter().try_for_each(|journal| invocation.require_free(journal.path()))?;
+    let journal = journal.filter(|_| invocation.runner().collectives().rank() == 0);
     let stride =
         args.running.verify.then(|| sources.len().div_ceil(sequential::affordable(&graph)));
     let rows = Rows {
@@ -104,28 +104,30 @@ pub fn run(args: &Args, cluster: &Arc<Cluster>) -> Result<()> {
         first: Vec::new(),
     };
     let mut sink = Sink { rows, journal };
-    let algorithm = work.job(|runner| distances::distances(&graph, &options, &mut sink, runner))?;
+    let algorithm =
+        invocation.job(|runner| distances::distances(&graph, &options, &mut sink, runner))?;
 
     let (Sink { rows, journal }, pairs) = (sink, sources.len() as u64 * targets.len() as u64);
-    work.report.figure("pairs", pairs).figure("unreachable_pairs", rows.unreachable);
+    invocation.report.figure("pairs", pairs).figure("unreachable_pairs", rows.unreachable);
     if let ([source], [target], [(_, distance)]) = (axes[0], axes[1], &rows.first[..]) {
         let route = distances::route(&graph, *source, *target);
-        work.report.append(describe(&graph, &route, *distance));
+        invocation.report.append(describe(&graph, &route, *distance));
         picture
             .map(|file| file.commit_with(draw(&graph, [*source, *target], &route, *distance)?))
             .transpose()?;
     } else if args.output.is_none() {
         for (index, (line, _)) in rows.first.iter().enumerate() {
-            work.report.line(if index == 0 { "distances" } else { "" }, line);
+            invocation.report.line(if index == 0 { "distances" } else { "" }, line);
         }
         if pairs > LISTED as u64 {
-            work.report.line("", "and so on; -o FILE writes them all");
+            invocation.report.line("", "and so on; -o FILE writes them all");
         }
     }
-    work.verify(|_| Ok(coverage(sources.len().div_ceil(stride.unwrap_or(1)), sources.len())))?;
+    invocation
+        .verify(|_| Ok(coverage(sources.len().div_ceil(stride.unwrap_or(1)), sources.len())))?;
     rows.file.map(File::finish).transpose()?;
     journal.into_iter().for_each(Journal::discard);
-    work.finish(algorithm)
+    invocation.finish(algorithm)
 }
 
 fn draw(graph: &Graph, ends: [u32; 2], route: &[u32], distance: Option<Decimal>) -> Result<String> {

@@ -11,7 +11,7 @@ use farness_engine::{Error, Result, mst};
 
 use super::{Args, Job, Point, counts};
 use crate::runtime::cluster::Cluster;
-use crate::runtime::devices::{Gpus, Placement};
+use crate::runtime::devices::{Affinity, Gpus};
 use crate::runtime::schedule::Scheduler;
 use crate::{
     CentralityOptions, EngineOptions, PCenterMethod, PCenterOptions, SummaryOptions, Symmetry,
@@ -46,7 +46,7 @@ pub fn points(
     let found = Gpus::new(&options.devices, cluster)?;
     let held: Vec<Vec<bool>> = ranks.gather(found.are_software()?)?;
     // A rank keeps its share of the machine, however few others take part.
-    let own_threads = Placement::new(options.threads, cluster)?.threads();
+    let own_threads = Affinity::new(options.threads, cluster)?.threads();
     let (mut points, mut agreed) = (Vec::new(), None);
     for setup in setups(args, loaded, options, &held)? {
         let before: usize = held[..ranks.rank()].iter().map(Vec::len).sum();
@@ -59,7 +59,7 @@ pub fn points(
             timing =
                 time(args, loaded, setup, &Scheduler::with_gpus(&options, Arc::new(part), gpus)?)?;
         }
-        let (seconds, answer) = ranks.agree(timing)?;
+        let (seconds, answer) = ranks.broadcast_value(timing)?;
         let first = *agreed.get_or_insert(answer);
         if (answer - first).abs() > 1e-6 * first.abs() {
             return Err(Error::Failed(format!(
@@ -182,7 +182,7 @@ fn time(args: &Args, loaded: &Loaded, setup: Setup, scheduler: &Scheduler) -> Re
     let mut best = (f64::INFINITY, 0.0);
     for _ in 0..3 {
         let (answer, usage) = scheduler.job(job)?;
-        best = (scheduler.collectives().agree(usage.seconds)?.min(best.0), answer);
+        best = (scheduler.collectives().broadcast_value(usage.seconds)?.min(best.0), answer);
         if best.0 > SHORT_SECONDS {
             break;
         }

@@ -10,9 +10,9 @@ use farness_engine::Result;
 use farness_engine::graph::Label;
 use serde_json::json;
 
-use crate::cli::args::input::Input;
-use crate::cli::args::run::Running;
-use crate::cli::invocation::Work;
+use crate::cli::args::input::InputArgs;
+use crate::cli::args::run::RunArgs;
+use crate::cli::invocation::Invocation;
 use crate::output::plot::{self, Marks, Panel};
 use crate::output::{Cell, Table};
 use crate::runtime::cluster::Cluster;
@@ -45,10 +45,10 @@ pub struct Args {
     p: Option<usize>,
 
     #[command(flatten)]
-    input: Input,
+    input: InputArgs,
 
     #[command(flatten)]
-    running: Running,
+    running: RunArgs,
 
     /// Write the table: .csv, .tsv, .json or .parquet
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
@@ -92,15 +92,15 @@ struct Point {
 }
 
 pub fn run(args: &Args, cluster: &Arc<Cluster>) -> Result<()> {
-    let mut work = Work::start(&args.running, cluster)?;
+    let mut invocation = Invocation::start(&args.running, cluster)?;
     let mut input = args.input.clone();
     input.allow_negative = args.job == Job::Mst;
-    let loaded = work.load(&input)?;
+    let loaded = invocation.load(&input)?;
     let columns = ["setup", "workers", "seconds", "speedup", "efficiency"];
-    let table = work.output(&args.output, |path| Table::create(path, &columns))?;
-    let picture = work.output(&args.plot, plot::create)?;
-    let options = work.options().clone();
-    let (points, remarks) = work.job_on_own_devices(|| match args.simulate {
+    let table = invocation.output(&args.output, |path| Table::create(path, &columns))?;
+    let picture = invocation.output(&args.plot, plot::create)?;
+    let options = invocation.options().clone();
+    let (points, remarks) = invocation.job_on_own_devices(|| match args.simulate {
         true => simulate::points(args, &loaded.graph),
         false => measure::points(args, &loaded, &options, cluster)
             .map(|points| (points, Default::default())),
@@ -122,13 +122,14 @@ pub fn run(args: &Args, cluster: &Arc<Cluster>) -> Result<()> {
     let efficiency =
         |point: &Point| speedup(point) * points[0].workers as f64 / point.workers as f64;
     let mut rows = Vec::new();
-    work.report
+    invocation
+        .report
         .key("simulated", args.simulate)
         .line("", "workers     seconds  speed-up  efficiency");
     for point in &points {
         let (Point { setup, workers, threshold, seconds }, speedup, efficiency) =
             (point, speedup(point), efficiency(point));
-        work.report.line(
+        invocation.report.line(
             &name(point),
             format_args!(
                 "{workers:>7} {seconds:>11.5} {speedup:>9.2} {:>10.0}%",
@@ -144,7 +145,7 @@ pub fn run(args: &Args, cluster: &Arc<Cluster>) -> Result<()> {
             "efficiency": efficiency,
         }));
     }
-    work.report.key("points", rows).append(remarks);
+    invocation.report.key("points", rows).append(remarks);
 
     if let Some(mut table) = table {
         for point in &points {
@@ -186,5 +187,5 @@ pub fn run(args: &Args, cluster: &Arc<Cluster>) -> Result<()> {
             panel("efficiency", &efficiency),
         ])?)?;
     }
-    work.finish(if args.simulate { "simulation" } else { "scaling" })
+    invocation.finish(if args.simulate { "simulation" } else { "scaling" })
 }
