@@ -2,6 +2,7 @@
 
 use std::{fmt, io};
 
+use crate::util::setting::{Setting, respell};
 use crate::util::text::Bytes;
 
 /// The result of anything that can fail in farness.
@@ -57,6 +58,20 @@ pub enum Error {
 }
 
 impl Error {
+    /// The option that cures it, if there is one: the first that its advice names.
+    ///
+    /// A front end that spells options in its own way passes the message through [`respell`].
+    pub fn remedy(&self) -> Option<Setting> {
+        // A message gives the cause, and after a semicolon the cure.
+        let message = self.to_string();
+        let first = |text: &str| {
+            let mut named = None;
+            respell(text, |setting| named.get_or_insert_with(|| setting.clone()).to_string());
+            named
+        };
+        message.rsplit_once("; ").and_then(|(_, cure)| first(cure)).or_else(|| first(&message))
+    }
+
     /// An [`Error::Io`] that reads "cannot `action`: `source`".
     #[doc(hidden)]
     pub fn io(action: impl Into<String>, source: io::Error) -> Self {

@@ -81,6 +81,9 @@ pub struct Row<'a> {
 }
 
 impl<'a> Row<'a> {
+    /// In [`Self::units`], the distance to a target that no path leads to.
+    pub const UNREACHED: u64 = UNREACHED;
+
     /// The source.
     pub fn source(&self) -> u32 {
         self.source
@@ -89,8 +92,18 @@ impl<'a> Row<'a> {
     /// The distance to each target; none where no path leads.
     pub fn distances(&self) -> impl ExactSizeIterator<Item = Option<Decimal>> + use<'a> {
         let scale = self.scale;
-        let units = self.block.distances[self.first..][..self.width].iter();
-        units.map(move |&units| (units != UNREACHED).then(|| scale.of(units)))
+        self.units().iter().map(move |&units| (units != UNREACHED).then(|| scale.of(units)))
+    }
+
+    /// The same as a plain slice, in units of `10^-decimals`, the graph's own.
+    pub fn units(&self) -> &'a [u64] {
+        &self.block.distances[self.first..][..self.width]
+    }
+
+    /// The same as the nearest `f64`s; infinite where no path leads.
+    pub fn floats(&self) -> impl ExactSizeIterator<Item = f64> + use<'a> {
+        let scale = self.scale;
+        self.units().iter().map(move |&units| scale.distance_to_f64(units))
     }
 
     /// The vertices just before target number `index`, as far as [`Paths`] asked for them.
@@ -161,7 +174,7 @@ pub fn each_row(
     options: &DistancesOptions,
     take: impl FnMut(Row<'_>) -> ControlFlow<()>,
     runner: &dyn Runner,
-) -> Result<()> {
+) -> Result<Algorithm> {
     struct Each<F> {
         take: F,
         scale: Scale,
@@ -175,8 +188,8 @@ pub fn each_row(
         }
     }
     let mut each = Each { take, scale: graph.scale(), has_enough: false };
-    let outcome = distances(graph, options, &mut each, runner).map(drop);
-    if each.has_enough { Ok(()) } else { outcome }
+    let outcome = distances(graph, options, &mut each, runner);
+    if each.has_enough { Ok(options.algorithm) } else { outcome }
 }
 
 /// What a [`Block`] holds.
@@ -235,27 +248,50 @@ fn fewest_zeros(graph: &Graph, source: u32, row: &[u64]) -> Vec<u32> {
     zeros
 }
 
-/// One shortest path from `source` to `target`, with both ends; empty if there is none.
-pub fn route(graph: &Graph, source: u32, target: u32) -> Vec<u32> {
+/// One shortest path.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Route {
+    /// Where it starts.
+    pub source: u32,
+    /// Where it ends.
+    pub target: u32,
+    /// Its length; none if no path leads there.
+    pub distance: Option<Decimal>,
+    /// Its vertices, with both ends; empty if there is no path.
+    pub vertices: Vec<u32>,
+}
+
+impl Route {
+    /// Its edges, in order.
+    pub fn edges(&self) -> impl Iterator<Item = (u32, u32)> {
+        self.vertices.windows(2).map(|ends| (ends[0], ends[1]))
+    }
+}
+
+/// The shortest path from `source` to `target` that [`Paths::One`] leads along.
+pub fn route(graph: &Graph, source: u32, target: u32) -> Result<Route> {
+    graph.require_lengths()?;
+    for end in [source, target] {
+        vertices(graph, &Some(vec![end]))?;
+    }
     let row = bfs::distances(graph.outgoing(), graph.incoming(), source);
     let targets: Vec<u32> = (0..graph.vertices() as u32).collect();
     let block = BlockSpec { graph, sources: &[source], targets: &targets, paths: Paths::One }
         .picked(0..1, &row);
     let found = block.rows(Scale::WHOLE).next().expect("there is one source");
     let end = (row[target as usize] != UNREACHED).then_some(target);
-    let mut route: Vec<_> =
+    let mut vertices: Vec<_> =
         std::iter::successors(end, |&v| found.predecessors(v as usize).first().copied()).collect();
-    route.reverse();
-    route
+    vertices.reverse();
+    let distance = end.map(|end| graph.scale().of(row[end as usize]));
+    Ok(Route { source, target, distance, vertices })
 }
 
 /// Checks a `row` for `targets` by a plain serial search.
 pub fn verify(graph: &Graph, targets: &[u32], row: Row<'_>) -> Result<()> {
     let plain = sequential::distances(graph.outgoing(), row.source);
-    if row.block.distances[row.first..][..row.width]
-        .iter()
-        .eq(targets.iter().map(|&v| &plain[v as usize]))
-    {
+    if row.units().iter().eq(targets.iter().map(|&v| &plain[v as usize])) {
         return Ok(());
     }
     Err(Error::wrong(format_args!("other distances from {}", graph.labels().get(row.source))))

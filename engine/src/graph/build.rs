@@ -43,6 +43,7 @@ pub struct EdgeList {
 
 /// The listed edges that a graph does not hold.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Dropped {
     /// Edges from a vertex to itself.
     pub self_loops: usize,

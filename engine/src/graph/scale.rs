@@ -26,6 +26,12 @@ impl Scale {
     pub fn unit(self) -> f64 {
         self.of(1).to_f64()
     }
+
+    /// The nearest `f64` to a distance of so many `units`; infinite for `u64::MAX`, which is no path.
+    #[inline]
+    pub fn distance_to_f64(self, units: u64) -> f64 {
+        if units == u64::MAX { f64::INFINITY } else { self.of(units).to_f64() }
+    }
 }
 
 /// An exact decimal number, compared by value. It prints with all its digits and no trailing zeros;
@@ -48,11 +54,18 @@ impl Decimal {
     }
 
     /// The nearest `f64`.
+    #[inline]
     pub fn to_f64(self) -> f64 {
-        // Both sides are exact here, so the quotient is correctly rounded.
-        if self.units.unsigned_abs() < 1 << 53 && (0..=18).contains(&self.decimals) {
-            return self.units as f64 / 10u64.pow(self.decimals as u32) as f64;
+        let magnitude = u64::try_from(self.units.unsigned_abs()).ok();
+        match magnitude.and_then(|units| nearest_f64(units, self.decimals)) {
+            Some(value) if self.units < 0 => -value,
+            Some(value) => value,
+            None => self.parsed(),
         }
+    }
+
+    #[cold]
+    fn parsed(self) -> f64 {
         format!("{}e{}", self.units, -self.decimals).parse().expect("a well-formed number")
     }
 
@@ -71,6 +84,38 @@ impl Decimal {
         });
         Self { units, decimals }
     }
+}
+
+/// For each k, 10^-k as a mantissa with its top bit set, rounded down, and the power of two by
+/// which it is too large. 5^54 is the last power that leaves a `u128` room for long division.
+const RECIPROCALS: [(u64, u32); 55] = {
+    let (mut table, mut k) = ([(0, 0); 55], 0);
+    while k < table.len() {
+        let divisor = 5u128.pow(k as u32);
+        let (mut quotient, mut remainder, mut shift) = (1 / divisor, 1 % divisor, 0);
+        while quotient < 1 << 63 {
+            (quotient, remainder, shift) =
+                (2 * quotient + 2 * remainder / divisor, 2 * remainder % divisor, shift + 1);
+        }
+        table[k] = (quotient as u64, shift + k as u32);
+        k += 1;
+    }
+    table
+};
+
+/// `units / 10^decimals`, correctly rounded, by one multiplication (after Eisel and Lemire). It
+/// gives up where the product is too near the middle between two floats to tell.
+#[inline]
+fn nearest_f64(units: u64, decimals: i32) -> Option<f64> {
+    if units == 0 || decimals == 0 {
+        return Some(units as f64);
+    }
+    let &(reciprocal, shift) = RECIPROCALS.get(usize::try_from(decimals).ok()?)?;
+    let zeros = units.leading_zeros();
+    // The true product lies between `top` and `top + 2`.
+    let top = ((u128::from(units << zeros) * u128::from(reciprocal)) >> 66) as i64;
+    let power = f64::from_bits(u64::from(1023 + 66 - shift - zeros) << 52);
+    (top as f64 == (top + 2) as f64).then_some(top as f64 * power)
 }
 
 impl Ord for Decimal {
@@ -147,6 +192,16 @@ mod tests {
             std::collections::HashSet::from([of(1, 0), of(1000, 3), of(0, 2), of(0, 0)]).len(),
             2
         );
+    }
+
+    #[test]
+    fn every_decimal_becomes_its_nearest_float() {
+        let mut random = crate::util::random::Random::new(1, 0);
+        for round in 0..200_000 {
+            let bits = (random.index(1 << 32) as u64) << 32 | random.index(1 << 32) as u64;
+            let number = Scale { decimals: round % 60 - 2 }.of(bits >> random.index(64));
+            assert_eq!(number.to_f64(), number.parsed(), "{number}");
+        }
     }
 
     #[test]

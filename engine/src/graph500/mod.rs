@@ -89,6 +89,8 @@ pub struct Graph500 {
     pub algorithm: Traversal,
     /// The threads that shared one vertex's neighbours.
     pub inside: usize,
+    /// The ranks that shared the graph.
+    pub ranks: usize,
 }
 
 impl Graph500 {
@@ -139,7 +141,17 @@ pub fn graph500(options: &Graph500Options, runner: &dyn Runner) -> Result<Graph5
         sssp = bench.shortest_paths(gpus)?;
     }
     let Method { traversal: algorithm, inside } = method;
-    Ok(Graph500 { scale, generation_seconds, construction_seconds, bfs, sssp, algorithm, inside })
+    let ranks = runner.collectives().size();
+    Ok(Graph500 {
+        scale,
+        generation_seconds,
+        construction_seconds,
+        bfs,
+        sssp,
+        algorithm,
+        inside,
+        ranks,
+    })
 }
 
 /// Refuses a run that cannot be made, before anything is allocated.

@@ -10,6 +10,7 @@
 //! Every choice on the way is recorded in a [`ReadReport`]. Where a choice would be a guess that
 //! changes the answer, the file is refused with the line and the option that settles it.
 
+mod arrays;
 mod assemble;
 mod binary;
 mod coordinates;
@@ -28,6 +29,7 @@ mod write;
 
 use std::path::Path;
 
+pub use arrays::{EdgeArrays, Ends};
 pub use options::{Columns, Format, ReadOptions};
 pub use report::ReadReport;
 pub use weights::path_bound;
@@ -64,6 +66,14 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Loaded> {
 pub fn read_bytes(mut bytes: &[u8], name: &str, options: &ReadOptions) -> Result<Loaded> {
     options.check()?;
     input::unwrap(&mut bytes, name, &mut |stream| from_stream(stream, options))?.finish(options)
+}
+
+/// Builds a graph from arrays, with the rounding and the notes that a file would get.
+pub fn from_arrays(arrays: EdgeArrays, options: &ReadOptions) -> Result<Loaded> {
+    options.check()?;
+    let mut reading = ReadReport::default();
+    let graph = arrays.build(options, &mut reading)?;
+    Found { graph, reading, ids: None }.finish(options)
 }
 
 /// The lines of a text file, in any encoding and wrapping that a graph may have.
@@ -147,6 +157,7 @@ impl Found {
                     .notes
                     .push(format!("kept the largest {kind}component: {size} of {n} vertices"));
                 graph = graph.induced(&kept);
+                reading.kept = Some(kept);
             }
         }
         Ok(Loaded { graph, reading })

@@ -22,6 +22,8 @@ pub struct ReadReport {
     pub notes: Vec<String>,
     /// The number of centers that an OR-Library file asks for.
     pub p: Option<usize>,
+    /// If only the largest component was kept, the number that each of its vertices had before.
+    pub kept: Option<Vec<u32>>,
 }
 
 impl ReadReport {

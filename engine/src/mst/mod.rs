@@ -62,6 +62,8 @@ pub struct Forest {
     pub trees: usize,
     /// The rounds that it took.
     pub rounds: usize,
+    /// Whether it is the heaviest forest, not the lightest.
+    pub maximum: bool,
     /// What each round cost the ranks, and the speed of their network.
     #[doc(hidden)]
     pub costs: (Vec<Round>, Bsp),
@@ -71,6 +73,11 @@ pub struct Forest {
 }
 
 impl Forest {
+    /// The number of its edges.
+    pub fn edge_count(&self) -> usize {
+        self.edges.iter().map(Vec::len).sum()
+    }
+
     /// Its edges as source, target and weight, in the order of the graph's.
     pub fn edges(&self) -> impl Iterator<Item = (u32, u32, Decimal)> {
         self.edges.iter().flatten().map(|&(u, v, weight)| (u, v, self.scale.of(weight)))
@@ -120,6 +127,7 @@ pub fn mst(graph: &Graph, options: &MstOptions, runner: &dyn Runner) -> Result<F
         weight: scale.of(weight),
         trees: trees.count,
         rounds: rounds.len(),
+        maximum: options.maximum,
         costs: (rounds, bsp),
         edges,
         scale,

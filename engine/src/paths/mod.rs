@@ -11,6 +11,7 @@
 pub mod bfs;
 pub mod bounded;
 pub(crate) mod contraction;
+pub mod heap;
 pub mod multi_source;
 pub(crate) mod reordered;
 pub mod sequential;

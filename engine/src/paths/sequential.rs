@@ -3,9 +3,7 @@
 //! Both keep their arrays from one search to the next and clear only what they touched, so a search
 //! costs what it reaches: O(n + m) by hops, and O(m log n) by lengths.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
+use super::heap::{Heap, HeapKey};
 use crate::graph::{Adjacency, Graph};
 use crate::util::random::Random;
 
@@ -57,14 +55,13 @@ impl Bfs {
 pub struct Dijkstra {
     distances: Vec<u64>,
     settled: Vec<u32>,
-    /// A distance above a vertex, which compares without a branch.
-    heap: BinaryHeap<Reverse<u128>>,
+    heap: Heap,
 }
 
 impl Dijkstra {
     /// For graphs of `n` vertices.
     pub fn new(n: usize) -> Self {
-        Self { distances: vec![UNREACHED; n], settled: Vec::new(), heap: BinaryHeap::new() }
+        Self { distances: vec![UNREACHED; n], settled: Vec::new(), heap: Heap::new() }
     }
 
     /// Finds each vertex's distance from the nearest of `sources`.
@@ -73,11 +70,11 @@ impl Dijkstra {
         settled.drain(..).for_each(|v| distances[v as usize] = UNREACHED);
         for &source in sources {
             if std::mem::replace(&mut distances[source as usize], 0) != 0 {
-                heap.push(Reverse(source.into()));
+                heap.push(HeapKey::new(0, source));
             }
         }
-        while let Some(Reverse(entry)) = heap.pop() {
-            let (distance, u) = ((entry >> 64) as u64, entry as u32);
+        while let Some(key) = heap.pop() {
+            let (distance, u) = (key.distance(), key.vertex());
             if distance > distances[u as usize] {
                 continue;
             }
@@ -86,7 +83,7 @@ impl Dijkstra {
                 let through = distance + weight as u64;
                 if through < distances[v as usize] {
                     distances[v as usize] = through;
-                    heap.push(Reverse(u128::from(through) << 64 | u128::from(v)));
+                    heap.push(HeapKey::new(through, v));
                 }
             }
         }

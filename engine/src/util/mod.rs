@@ -4,5 +4,6 @@ pub(crate) mod bitset;
 pub(crate) mod jagged;
 pub mod memory;
 pub mod random;
+pub mod setting;
 pub mod simd;
 pub mod text;

@@ -115,7 +115,7 @@ impl Engine {
         options: &DistancesOptions,
         take: impl FnMut(Row<'_>) -> ControlFlow<()> + Send,
     ) -> Result<()> {
-        self.run(|runner| distances::each_row(&graph.inner, options, take, runner))
+        self.run(|runner| distances::each_row(&graph.inner, options, take, runner)).map(drop)
     }
 
     /// Closeness, graph centrality, stress and betweenness; exact, or estimated from a sample.

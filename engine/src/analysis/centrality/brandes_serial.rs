@@ -1,12 +1,10 @@
 //! Brandes's method, one source at a time. It takes any graph, and counts of any size.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use super::dependency::Dependency;
 use super::reduced_graph::{Batches, PartialScores, ReducedGraph};
 use super::wide_float::{Count, SAFE, WideFloat};
 use crate::Result;
+use crate::paths::heap::{Heap, HeapKey};
 use crate::paths::multi_source::DistanceStats;
 use crate::paths::reordered::ReorderedGraph;
 use crate::paths::sequential::UNREACHED;
@@ -26,7 +24,7 @@ pub struct BrandesSerial<'a> {
     /// The arcs of shortest paths, and where those of each vertex in `order` start.
     tight: Vec<usize>,
     starts: Vec<usize>,
-    heap: BinaryHeap<Reverse<u128>>,
+    heap: Heap,
     /// For each vertex its count, and what it passes back of betweenness and stress.
     small: Vec<[f64; 3]>,
     big: Vec<[WideFloat; 3]>,
@@ -83,13 +81,9 @@ impl<'a> BrandesSerial<'a> {
     fn search_by_lengths(&mut self, source: u32, lengths: &[i64]) {
         let Self { reduced, distances, zeros, order, tight, starts, heap, .. } = self;
         let (arcs, mut len) = (reduced.reordered.outgoing(), 0);
-        let key = |distance: u64, zeros: u32, v: u32| {
-            u128::from(distance) << 64 | u128::from(zeros) << 32 | u128::from(v)
-        };
-        heap.push(Reverse(source.into()));
-        while let Some(Reverse(entry)) = heap.pop() {
-            let (distance, own_zeros, u) =
-                ((entry >> 64) as u64, (entry >> 32) as u32, entry as u32);
+        heap.push(HeapKey::new(0, source));
+        while let Some(key) = heap.pop() {
+            let (distance, own_zeros, u) = (key.distance(), key.tie_break(), key.vertex());
             if (distance, own_zeros) != (distances[u as usize], zeros[u as usize]) {
                 continue;
             }
@@ -107,7 +101,7 @@ impl<'a> BrandesSerial<'a> {
                 let through = (distance + length, own_zeros + u32::from(length == 0));
                 if through < (distances[v], zeros[v]) {
                     (distances[v], zeros[v]) = through;
-                    heap.push(Reverse(key(through.0, through.1, v as u32)));
+                    heap.push(HeapKey::with_tie_break(through.0, through.1, v as u32));
                 }
             }
             starts.push(len);

@@ -106,6 +106,8 @@ pub struct Centrality {
     pub edge_stress: Scores,
     /// The same, with each pair's paths sharing a weight of 1.
     pub edge_betweenness: Scores,
+    /// Whether the edges were scored.
+    pub has_edges: bool,
     /// Whether the scores are exact, not estimates.
     pub exact: bool,
     /// The sources that the scores cover.
@@ -116,7 +118,6 @@ pub struct Centrality {
 
 impl CentralityOptions {
     /// The metrics that these options come to, unless they contradict each other.
-    #[doc(hidden)]
     pub fn resolved(&self) -> Result<Metrics> {
         let usual = if self.sample.is_some() { Metrics::PATHS } else { Metrics::default() };
         let metrics = self.metrics.unwrap_or(usual);
@@ -152,7 +153,12 @@ pub fn centrality(
     let orbits =
         Orbits::new(graph, if sample.is_some() { Symmetry::None } else { options.symmetry })?;
     let sources = sample.as_ref().map_or(n, Vec::len);
-    let mut result = Centrality { exact: sample.is_none(), sources, ..Centrality::default() };
+    let mut result = Centrality {
+        exact: sample.is_none(),
+        sources,
+        has_edges: options.edges,
+        ..Centrality::default()
+    };
 
     let ((searched, unit), mut reach) = (options.algorithm.simplified(graph), Vec::new());
     if metrics.needs_paths() {
@@ -198,6 +204,20 @@ pub fn centrality(
 }
 
 impl Centrality {
+    /// The indices of the `count` highest of some `scores`, highest first. Those that differ only
+    /// by rounding keep their order.
+    pub fn highest(scores: &[f64], count: usize) -> Vec<usize> {
+        let rounded = |index: usize| scores[index].to_bits().saturating_add(1 << 11) >> 12;
+        let key = |&index: &usize| (std::cmp::Reverse(rounded(index)), index);
+        let mut indices: Vec<usize> = (0..scores.len()).collect();
+        if count < indices.len() {
+            indices.select_nth_unstable_by_key(count, key);
+            indices.truncate(count);
+        }
+        indices.sort_by_key(key);
+        indices
+    }
+
     fn take_distances(&mut self, graph: &Graph, reach: &[DistanceStats], metrics: Metrics) {
         let (scale, others) = (graph.scale(), graph.vertices() as f64 - 1.0);
         let over = |value: f64, length: &Decimal| {

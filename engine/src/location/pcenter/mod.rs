@@ -56,6 +56,8 @@ pub struct PCenter {
     pub optimal: bool,
     /// The first client at the greatest distance.
     pub worst_served: u32,
+    /// The vertices that had to be served, ascending.
+    pub clients: Vec<u32>,
     labels: Vec<VoronoiLabel>,
     scale: Scale,
 }
@@ -138,7 +140,8 @@ fn describe(problem: &Problem<'_>, incumbent: Incumbent) -> Result<PCenter> {
     problem.clients.iter().for_each(|&v| regions[labels[v as usize].region as usize].clients += 1);
     let (optimal, radius, lower_bound) =
         (radius == lower_bound, scale.of(radius), scale.of(lower_bound));
-    Ok(PCenter { regions, radius, lower_bound, optimal, worst_served, labels, scale })
+    let clients = problem.clients.clone();
+    Ok(PCenter { regions, radius, lower_bound, optimal, worst_served, clients, labels, scale })
 }
 
 fn wrong(found: impl std::fmt::Display, claimed: Decimal) -> Error {

@@ -3,13 +3,11 @@
 //! Each vertex takes the least [`VoronoiLabel`] that reaches it. That order is total, so the partition is
 //! the same whatever the sequence of relaxations: from scratch or by repair, on a CPU or a GPU.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use bytemuck::{Pod, Zeroable};
 
 use crate::graph::Graph;
 use crate::location::problem::Problem;
+use crate::paths::heap::{Heap, HeapKey};
 use crate::paths::sequential::UNREACHED;
 use crate::util::jagged::Jagged;
 
@@ -98,11 +96,8 @@ impl Partition {
     /// Relaxes from the new centers, and inward from the borders of what was cleared.
     pub fn repair(&mut self, graph: &Graph, invalidated: &Invalidated) {
         let labels = &mut self.labels[..];
-        let entry = |label: VoronoiLabel, v: u32| {
-            Reverse(
-                u128::from(label.distance) << 64 | u128::from(label.region) << 32 | u128::from(v),
-            )
-        };
+        let entry =
+            |label: VoronoiLabel, v: u32| HeapKey::with_tie_break(label.distance, label.region, v);
         let border = invalidated.cleared.iter().flat_map(|&v| graph.incoming().neighbours(v));
         let mut sources: Vec<u32> = border
             .chain(&invalidated.reseated)
@@ -111,10 +106,9 @@ impl Partition {
             .collect();
         sources.sort_unstable();
         sources.dedup();
-        let mut heap: BinaryHeap<_> =
-            sources.iter().map(|&u| entry(labels[u as usize], u)).collect();
+        let mut heap: Heap = sources.iter().map(|&u| entry(labels[u as usize], u)).collect();
         while let Some(next) = heap.pop() {
-            let u = next.0 as u32;
+            let u = next.vertex();
             let label = labels[u as usize];
             if next == entry(label, u) {
                 for (v, length) in graph.outgoing().weighted(u) {

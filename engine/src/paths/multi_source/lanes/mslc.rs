@@ -9,13 +9,12 @@
 //!
 //! On roads a batch costs about three lone searches. A worker holds 288 bytes a vertex.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::marker::PhantomData;
 
 use super::{BatchSearch, Collect, LaneParams, is_wide, relax, start};
 use crate::Result;
 use crate::graph::Adjacency;
+use crate::paths::heap::{Heap, HeapKey};
 use crate::paths::multi_source::Accumulator;
 use crate::runtime::job::{CancelToken, Worker};
 use crate::util::memory::Pages;
@@ -44,7 +43,7 @@ struct Mslc<'a, T, const K: usize> {
     by_rank: Vec<u32>,
     /// A bit for each rank.
     stale: Vec<u64>,
-    heap: BinaryHeap<Reverse<u128>>,
+    heap: Heap,
     lane: PhantomData<T>,
 }
 
@@ -60,7 +59,7 @@ impl<'a, T: Lane, const K: usize> Mslc<'a, T, K> {
             ranks,
             by_rank: Vec::new(),
             stale,
-            heap: BinaryHeap::new(),
+            heap: Heap::new(),
             lane: PhantomData,
         })
     }
@@ -81,7 +80,7 @@ impl<T: Lane, const K: usize> BatchSearch<T, K> for Mslc<'_, T, K> {
         for (lane, &source) in sources.iter().enumerate() {
             start::<T, K>(&mut rows[source as usize], lane);
             keys[source as usize] = 0;
-            heap.push(Reverse(source.into()));
+            heap.push(HeapKey::new(0, source));
         }
         // The first word of `stale` that may have a bit.
         let mut lowest = usize::MAX;
@@ -90,9 +89,9 @@ impl<T: Lane, const K: usize> BatchSearch<T, K> for Mslc<'_, T, K> {
             stop.check()?;
             let mut work = 0;
             while work < quota
-                && let Some(Reverse(entry)) = heap.pop()
+                && let Some(entry) = heap.pop()
             {
-                let (key, u) = ((entry >> 64) as u64, entry as u32);
+                let (key, u) = (entry.distance(), entry.vertex());
                 if ranks[u as usize] != UNRANKED {
                     continue;
                 }
@@ -105,7 +104,7 @@ impl<T: Lane, const K: usize> BatchSearch<T, K> for Mslc<'_, T, K> {
                     mark(stale, &mut lowest, ranks[v as usize], lowered);
                     if key + (weight as u64) < keys[v as usize] {
                         keys[v as usize] = key + weight as u64;
-                        heap.push(Reverse(u128::from(keys[v as usize]) << 64 | u128::from(v)));
+                        heap.push(HeapKey::new(keys[v as usize], v));
                     }
                 }
             }

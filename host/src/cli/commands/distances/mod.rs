@@ -110,7 +110,7 @@ pub fn run(args: &Args, cluster: &Arc<Cluster>) -> Result<()> {
     let (Sink { rows, journal }, pairs) = (sink, sources.len() as u64 * targets.len() as u64);
     invocation.report.figure("pairs", pairs).figure("unreachable_pairs", rows.unreachable);
     if let ([source], [target], [(_, distance)]) = (axes[0], axes[1], &rows.first[..]) {
-        let route = distances::route(&graph, *source, *target);
+        let route = distances::route(&graph, *source, *target)?.vertices;
         invocation.report.append(describe(&graph, &route, *distance));
         picture
             .map(|file| file.commit_with(draw(&graph, [*source, *target], &route, *distance)?))
