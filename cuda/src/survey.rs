@@ -73,6 +73,7 @@ fn examine(driver: Driver, index: usize) -> Result<Result<CudaAdapter, String>, 
     let domain = card.attribute(CU_DEVICE_ATTRIBUTE_PCI_DOMAIN_ID)?;
     let bus = card.attribute(CU_DEVICE_ATTRIBUTE_PCI_BUS_ID)?;
     let slot = card.attribute(CU_DEVICE_ATTRIBUTE_PCI_DEVICE_ID)?;
+    let is_integrated = card.attribute(CU_DEVICE_ATTRIBUTE_INTEGRATED)? != 0;
     // The context, the driver and a desktop take some. What is free is not known before opening.
     let memory = card.memory()? / 8 * 7;
     let info = Info {
@@ -84,6 +85,7 @@ fn examine(driver: Driver, index: usize) -> Result<Result<CudaAdapter, String>, 
         uuid: card.uuid(),
         exclusive: card.attribute(CU_DEVICE_ATTRIBUTE_COMPUTE_MODE)? != 0,
         memory,
+        shares_host_memory: is_integrated || major == EMULATED,
         // As in WGSL, the index of a word fits 32 bits.
         buffer_words: (memory / 4).min(1 << 31) as usize,
     };

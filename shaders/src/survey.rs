@@ -50,6 +50,7 @@ pub fn enumerate() -> Enumeration {
                     // wgpu does not tell a card's memory. One that has less refuses an
                     // allocation, and the job then takes less.
                     memory: memory::available() / 2,
+                    shares_host_memory: about.device_type != wgpu::DeviceType::DiscreteGpu,
                     buffer_words: (limits.max_storage_buffer_binding_size / 4) as usize,
                     ..Info::default()
                 };

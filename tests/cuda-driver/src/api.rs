@@ -70,6 +70,7 @@ export! {
     fn cuDeviceGetAttribute(value: &mut i32, attribute: u32, device: i32) {
         let card = card(device)?;
         match attribute {
+            18 => give(value, 0), // integrated
             20 => give(value, 3 * i32::from(SETTINGS.exclusive)), // compute mode
             33 => give(value, if SETTINGS.sliced { 1 } else { card + 1 }), // PCI bus
             34 | 50 => give(value, 0), // PCI device and domain

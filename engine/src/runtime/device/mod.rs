@@ -172,6 +172,9 @@ pub struct Info {
     pub exclusive: bool,
     /// The bytes of memory that jobs may plan to use.
     pub memory: u64,
+    /// Whether that memory is the host's, so that what the device takes, the CPU cannot have. It is
+    /// for integrated GPUs, Apple silicon and software adapters.
+    pub shares_host_memory: bool,
     /// The most words in one buffer.
     pub buffer_words: usize,
 }
