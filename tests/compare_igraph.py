@@ -8,6 +8,7 @@ from pathlib import Path
 
 import igraph
 
+compared = 0
 for stem in sys.argv[1:]:
     banner, *lines = Path(f"{stem}.mtx").read_text().splitlines()
     (n, *_), *entries = [line.split() for line in lines if not line.startswith("%")]
@@ -20,6 +21,7 @@ for stem in sys.argv[1:]:
         unit = 10 ** max(-min(length.as_tuple().exponent for length in lengths), 0)
         weights = [float(length * unit) for length in lengths]
         if 0 in weights:
+            print(f"skipping {stem}: igraph takes no length of zero", file=sys.stderr)
             continue
     betweenness = graph.betweenness(weights=weights)
     closeness = graph.closeness(mode="out", weights=weights)
@@ -29,3 +31,5 @@ for stem in sys.argv[1:]:
         close = 0 if math.isnan(close) else close * unit * share
         assert math.isclose(float(row["betweenness"]), between, rel_tol=1e-9), (stem, row, between)
         assert math.isclose(float(row["closeness"]), close, rel_tol=1e-9), (stem, row, close)
+    compared += 1
+assert compared > 0, "no graph was compared"

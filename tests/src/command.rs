@@ -130,6 +130,12 @@ impl Default for Folder {
 }
 
 impl Folder {
+    /// One in memory, where the system has that. A run spaces its checkpoints by the time that the
+    /// last one took to write, so on a busy disk a test would wait long for the next.
+    pub fn in_memory() -> Self {
+        tempfile::tempdir_in("/dev/shm").map_or_else(|_| Self::default(), Self)
+    }
+
     /// The path of the file `name`.
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)

@@ -1,11 +1,13 @@
-//! What the tests share: the oracle, named and random graphs, the devices to try, and a way to run
-//! the command line as a user would.
+//! What the tests share: the oracle, named and random graphs, the devices to try, a way to run
+//! the command line as a user would, and faults to stage while it runs.
 
 pub mod cases;
 mod command;
+#[cfg(unix)]
+pub mod faults;
 mod machine;
 pub mod oracle;
 
 pub use cases::Case;
 pub use command::{Farness, Folder, farness};
-pub use machine::{Answer, answers, data, devices, engine, rank_counts, uses_stand_in};
+pub use machine::{Answer, answers, data, devices, engine, python, rank_counts, skip};

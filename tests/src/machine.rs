@@ -3,16 +3,22 @@
 use std::collections::HashMap;
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::sync::LazyLock;
 
 use farness::{Engine, EngineOptions};
+
+/// Says that what needs `what` is left out.
+pub fn skip(what: &str) {
+    // Past the test harness, which hides what a passing test prints.
+    let _ = writeln!(std::io::stderr(), "skipping what needs {what}");
+}
 
 /// Whether something that tests need is `present`.
 fn has(present: bool, what: &str) -> bool {
     assert!(present || std::env::var_os("CI").is_none(), "CI needs {what}");
     if !present {
-        // Past the test harness, which hides what a passing test prints.
-        let _ = writeln!(std::io::stderr(), "skipping what needs {what}");
+        skip(what);
     }
     present
 }
@@ -25,9 +31,12 @@ pub(crate) fn stand_in() -> Option<&'static Path> {
     None
 }
 
-/// Whether CUDA is the stand-in, which can stage faults.
-pub fn uses_stand_in() -> bool {
-    stand_in().is_some()
+/// The Python in `FARNESS_PYTHON`, or else `python3`, if it can import `module`.
+pub fn python(module: &str) -> Option<Command> {
+    let python = || Command::new(std::env::var_os("FARNESS_PYTHON").unwrap_or("python3".into()));
+    let import = python().args(["-c", &format!("import {module}")]).output();
+    let works = import.is_ok_and(|output| output.status.success());
+    has(works, &format!("a Python with {module} in FARNESS_PYTHON")).then(python)
 }
 
 /// Those of the `wanted` values of `--device` that work here.
@@ -53,7 +62,7 @@ pub fn engine(devices: &str) -> Engine {
 /// Those of the `wanted` numbers of ranks that can run here: just 1 without MPI.
 pub fn rank_counts(wanted: &[usize]) -> Vec<usize> {
     static MPI: LazyLock<bool> = LazyLock::new(|| {
-        let launcher = std::process::Command::new("mpirun").arg("--version").output();
+        let launcher = Command::new("mpirun").arg("--version").output();
         has(cfg!(feature = "mpi") && launcher.is_ok(), "mpirun and the feature mpi")
     });
     wanted.iter().copied().filter(|&count| count == 1 || *MPI).collect()

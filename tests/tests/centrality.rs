@@ -1,11 +1,10 @@
 //! `centrality`: every route on every device against the oracle, then as a user runs it.
 
 use std::cell::RefCell;
-use std::process::Command;
 
 use farness::{Algorithm, Centrality, CentralityOptions, Engine, Graph, ReadOptions};
 use farness_tests::cases::{self, for_random};
-use farness_tests::{Case, Folder, answers, devices, engine, farness, oracle};
+use farness_tests::{Case, Folder, answers, data, devices, engine, farness, oracle, python};
 use serde_json::json;
 
 const LENGTHS: [&[i64]; 5] = [&[], &[1, 2, 3], &[0, 0, 1], &[1, 1 << 30, 1 << 55], &[0, 1 << 56]];
@@ -321,11 +320,11 @@ fn whole_score_vectors_match_igraph_on_the_public_graphs() {
             pairs.push(folder.path(&index.to_string()));
         }
     }
-    let Some(python) = std::env::var_os("FARNESS_PYTHON") else {
-        return eprintln!("skipping igraph: no FARNESS_PYTHON");
-    };
-    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/compare_igraph.py");
-    assert!(Command::new(python).arg(script).args(pairs).status().unwrap().success());
+    // Each of these two says so if it is missing, and fails in CI.
+    if let (Some(_), Some(mut python)) = (data("answers.tsv"), python("igraph")) {
+        let script = concat!(env!("CARGO_MANIFEST_DIR"), "/compare_igraph.py");
+        assert!(python.arg(script).args(pairs).status().unwrap().success());
+    }
 }
 
 #[test]

@@ -2,15 +2,20 @@
 
 #![cfg(unix)]
 
-use std::process::{Child, Command};
+use std::os::unix::process::ExitStatusExt;
+use std::process::Command;
 use std::time::Duration;
 
 use farness_engine::util::random::Random;
-use farness_tests::{Farness, Folder, devices, farness, rank_counts, uses_stand_in};
+use farness_tests::faults::{UnderWay, saved_units};
+use farness_tests::{Farness, Folder, devices, farness, rank_counts};
 use serde_json::Value;
 
-/// A job of a second or so, in many units.
-const LONG: &str = "summary gen:regular,n=12000,d=6 --algorithm bfs --threads 1";
+/// A job that takes `auto` a moment, and hundreds of times as long when it runs [`SLOWLY`].
+const SUMMARY: &str = "summary gen:regular,n=30000,d=6";
+
+/// Flags under which a job cannot end before its signal. Any method resumes from its checkpoint.
+const SLOWLY: &str = "--algorithm dijkstra --device cpu --threads 1";
 
 /// A result without the part that tells how it was reached.
 fn answer(mut result: Value) -> Value {
@@ -18,33 +23,20 @@ fn answer(mut result: Value) -> Value {
     result
 }
 
-/// Starts `run`, and waits until it has written a checkpoint with some work in it.
-fn under_way(run: Farness, folder: &Folder) -> Child {
-    let mut child =
-        run.args(["--checkpoint", "c", "--checkpoint-interval", "0"]).within(folder).spawn();
-    let size = || std::fs::metadata(folder.path("c")).map_or(0, |about| about.len());
-    let mut first = 0;
-    while (first == 0 || size() == first && first < 48) && child.try_wait().unwrap().is_none() {
-        first = if first == 0 { size() } else { first };
-        std::thread::sleep(Duration::from_millis(2));
-    }
-    child
+/// Starts `run`, and waits until it has added some work to the checkpoint `c`.
+fn under_way(run: Farness, folder: &Folder) -> UnderWay {
+    let run = run.args(["--checkpoint", "c", "--checkpoint-interval", "0"]).within(folder);
+    let before = saved_units(folder, "c");
+    UnderWay::start(run, || saved_units(folder, "c") > before)
 }
 
-/// The folder of a `job` that `signal` ended halfway. A job can finish while a busy disk holds up
-/// its first checkpoint, and is then run again.
-fn interrupted(job: &str, signal: &str) -> Folder {
-    let attempt = |_| {
-        let folder = Folder::default();
-        let mut child = under_way(farness(job), &folder);
-        if child.try_wait().unwrap().is_none() {
-            Command::new("kill").args([signal, &child.id().to_string()]).status().unwrap();
-        }
-        let code = child.wait_with_output().unwrap().status.code();
-        assert!(matches!(code, Some(0 | 130)), "{job}: {code:?}");
-        (code == Some(130)).then_some(folder)
-    };
-    (0..5).find_map(attempt).unwrap_or_else(|| panic!("{job} takes no notice of {signal}"))
+/// Sends `signal`, and asserts that the run ends with no result, and with a word on how to go on.
+#[track_caller]
+fn interrupt(run: UnderWay, signal: &str) {
+    let output = run.signal(signal);
+    let errors = String::from_utf8_lossy(&output.stderr);
+    assert_eq!((output.status.code(), &output.stdout[..]), (Some(130), &[][..]), "{errors}");
+    assert!(errors.contains("resumes from the checkpoint"), "{errors}");
 }
 
 #[test]
@@ -130,65 +122,71 @@ fn a_reader_that_leaves_early_ends_all_ranks_quietly() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn the_units_of_a_gpu_that_is_lost_or_hangs_go_to_the_others() {
     let job = "summary gen:regular,n=1500,d=4 --algorithm bit-matrix --threads 1 --json";
     let expected = answer(serde_json::from_str(&farness(job).text()).unwrap());
-    for (fault, flags) in [("FAIL", ""), ("HANG", ""), ("FAIL", "--split rows")]
-        .into_iter()
-        .filter(|_| uses_stand_in())
-    {
-        let run =
-            farness(&format!("{job} --device cpu,cuda {flags}")).env("FARNESS_GPU_TIMEOUT", "0.5");
-        // The known-answer test on opening takes fewer launches than this.
-        let (out, errors) = run.env(&format!("CUDA_STAND_IN_{fault}"), "cuLaunchKernel:45").ends(0);
-        assert_eq!(errors.matches("warning: dropped cuda:0").count(), 1, "{errors}");
+    let launch = farness_tests::faults::after_the_self_test();
+    // A CPU could finish the columns before a card had started, so there the other worker is a card.
+    for (fault, cards, flags) in [
+        ("FAIL", "2", "--device cuda --split columns"),
+        ("HANG", "2", "--device cuda --split columns"),
+        ("FAIL", "1", "--device cpu,cuda --split rows"),
+    ] {
+        let run = farness(&format!("{job} {flags}")).env("FARNESS_GPU_TIMEOUT", "0.5");
+        let switches = [("CARDS", cards), ("ISOLATED", "true"), (fault, &launch)];
+        let (out, errors) = run.on_stand_in(&switches).ends(0);
+        let cause = if fault == "HANG" { "no answer" } else { "cuLaunchKernel failed" };
+        assert_eq!(errors.matches("warning: dropped cuda:").count(), 1, "{errors}");
+        assert!(errors.contains(cause), "{errors}");
         assert_eq!(answer(serde_json::from_str(&out).unwrap()), expected);
     }
 }
 
 #[test]
 fn a_run_that_is_killed_at_any_moment_resumes_to_the_same_answer() {
-    let (folder, mut random) = (Folder::default(), Random::new(1, 0));
+    let (folder, mut random) = (Folder::in_memory(), Random::new(1, 0));
     for _ in 0..4 {
-        let mut child = under_way(farness(LONG), &folder);
+        let run = under_way(farness(&format!("{SUMMARY} {SLOWLY}")), &folder);
+        // This only varies the moment. Nothing has to happen within it.
         std::thread::sleep(Duration::from_millis(random.below(120)));
-        child.kill().and_then(|()| child.wait()).unwrap();
+        assert_eq!(run.signal("KILL").status.signal(), Some(9));
     }
-    let elsewhere = LONG.replace("bfs --threads 1", "auto");
-    let ranks = *rank_counts(&[1, 3]).last().unwrap();
-    let resumed =
-        farness(&elsewhere).args(["--checkpoint", "c"]).within(&folder).ranks(ranks).json();
-    assert!(resumed["run"]["resumed_units"].as_u64() > Some(0));
-    assert_eq!(answer(resumed), answer(farness(&elsewhere).json()));
+    let (saved, ranks) = (saved_units(&folder, "c"), *rank_counts(&[1, 3]).last().unwrap());
+    let resumed = farness(SUMMARY).args(["--checkpoint", "c"]).within(&folder).ranks(ranks).json();
+    assert_eq!(resumed["run"]["resumed_units"], saved);
+    assert_eq!(answer(resumed), answer(farness(SUMMARY).json()));
 }
 
 #[test]
 fn signals_save_the_work_of_every_kind_of_job() {
+    // Lengths that seldom tie keep stress small enough to be exact, in whatever order it is summed.
+    let roads = "gen:grid,w=160,h=160,max-weight=999";
     let jobs = [
-        ("-INT", LONG, "out.csv"),
-        (
-            "-TERM",
-            "centrality gen:regular,n=3000,d=6 --algorithm bfs --threads 1 --metrics stress,closeness",
-            "out.csv",
-        ),
-        (
-            "-TERM",
-            "distances gen:grid,w=60,h=60,max-weight=9 --algorithm dijkstra --threads 1 --to 0,77",
-            "out.parquet",
-        ),
+        ("INT", SUMMARY.into(), "out.csv"),
+        ("TERM", format!("centrality {roads} --metrics stress,closeness"), "out.csv"),
+        ("TERM", format!("distances {roads} --to 0,77"), "out.parquet"),
     ];
-    for (name, job, file) in jobs {
-        let job = format!("{job} -o {file}");
-        let folder = interrupted(&job, name);
+    for (signal, job, file) in jobs {
+        let (job, folder) = (format!("{job} -o {file}"), Folder::in_memory());
+        let slow = farness(&format!("{job} {SLOWLY}"));
+        let run = if job.starts_with("distances") {
+            // Its journal shows the work, so here no checkpoint is written but for the signal.
+            let slow = slow.args(["--checkpoint", "c", "--checkpoint-interval", "1000000"]);
+            let journal = || std::fs::metadata(folder.path("c.rows"));
+            UnderWay::start(slow.within(&folder), || journal().is_ok_and(|about| about.len() > 0))
+        } else {
+            under_way(slow, &folder)
+        };
+        interrupt(run, signal);
         assert!(folder.names().iter().all(|name| name.starts_with('c')), "{:?}", folder.names());
+
+        let saved = saved_units(&folder, "c");
         let written = |flags: &str| {
             let result = farness(&format!("{job} {flags}")).within(&folder).json();
-            (
-                result["run"]["resumed_units"].as_u64() > Some(0),
-                std::fs::read(folder.path(file)).unwrap(),
-            )
+            (result["run"]["resumed_units"].as_u64(), std::fs::read(folder.path(file)).unwrap())
         };
-        assert!(written("--checkpoint c") == (true, written("").1), "{job}");
+        assert!(saved > 0 && written("--checkpoint c") == (Some(saved), written("").1), "{job}");
     }
 }
 
@@ -222,23 +220,25 @@ fn a_foreign_or_damaged_checkpoint_is_refused_and_left_alone() {
 fn ranks_that_get_a_signal_give_their_best_placement() {
     for ranks in rank_counts(&[2]) {
         let job = "pcenter gen:grid,w=40,h=40,max-weight=9 -p 9 --method voronoi --starts 1000000";
-        let folder = Folder::default();
+        let folder = Folder::in_memory();
         let launcher = under_way(farness(job).ranks(ranks), &folder);
         let children =
             std::fs::read_to_string(format!("/proc/{0}/task/{0}/children", launcher.id()));
         let status = Command::new("kill").args(children.unwrap().split_whitespace()).status();
         assert!(status.unwrap().success());
-        let report = String::from_utf8(launcher.wait_with_output().unwrap().stdout).unwrap();
-        assert!(report.contains("radius"), "{report}");
+        let output = launcher.wait();
+        let report = String::from_utf8_lossy(&output.stdout);
+        assert!(output.status.code() == Some(130) && report.contains("radius"), "{output:?}");
     }
 }
 
 #[test]
 fn a_disk_that_takes_no_more_keeps_the_previous_checkpoint() {
-    let folder = interrupted(LONG, "-TERM");
+    let folder = Folder::in_memory();
+    interrupt(under_way(farness(&format!("{SUMMARY} {SLOWLY}")), &folder), "TERM");
     let previous = std::fs::read(folder.path("c")).unwrap();
     // A limit on file size refuses writes as a full disk does, and needs no privilege.
-    let script = format!("trap '' XFSZ; ulimit -f 0; exec \"$0\" {LONG} --checkpoint c");
+    let script = format!("trap '' XFSZ; ulimit -f 0; exec \"$0\" {SUMMARY} --checkpoint c");
     let output = Command::new("sh")
         .arg("-c")
         .arg(script)

@@ -149,7 +149,7 @@ fn a_driver_that_will_not_do_is_explained_and_harms_nothing_else() {
 fn a_machine_with_no_driver_says_so() {
     let no_driver = [("LD_LIBRARY_PATH", "")];
     if std::path::Path::new("/proc/driver/nvidia").exists() {
-        return eprintln!("skipped: this machine has NVIDIA's driver");
+        return farness_tests::skip("a machine without NVIDIA's driver");
     }
     assert!(staged(&no_driver, "devices").out.contains("libcuda"));
     summary(&no_driver, "cuda").assert_fails(&["libcuda"]);
@@ -223,12 +223,18 @@ fn a_card_that_fails_or_hangs_in_mid_run_ends_the_run() {
 
 #[test]
 fn a_job_that_has_lost_its_only_card_ends() {
-    let job = "pcenter gen:grid,w=8,h=8,max-weight=9 -p 3 --starts 3 --device cuda --threads 1";
-    let launches = staged(&[], job).launches.len();
+    let job = "pcenter gen:grid,w=8,h=8,max-weight=9 -p 3 --device cuda --threads 1 --json";
+    let radius = |run: &Run| serde_json::from_str::<Value>(&run.out).unwrap()["radius"].as_u64();
+    let healthy = staged(&[], job);
+    let launches = healthy.launches.len();
     for launch in (1..launches).step_by(launches / 12) {
         let run = staged(&[("FAIL", &format!("cuLaunchKernel:{launch}"))], job);
         assert!(run.err.contains("cuLaunchKernel failed"), "{launch}: {}", run.err);
-        assert!(matches!(run.status, Some(0 | 1)), "{launch}: {}", run.err);
+        // The proof needs no card, so a late fault may leave a result. It must then be right.
+        match run.status {
+            Some(0) => assert_eq!(radius(&run).unwrap(), radius(&healthy).unwrap(), "{launch}"),
+            _ => run.assert_fails(&[]),
+        }
     }
 }
 

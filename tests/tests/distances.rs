@@ -111,7 +111,7 @@ fn bounds_close_on_uneven_graphs_and_all_pairs_take_over_on_regular_ones() {
     );
     for graph in ["gen:kronecker,scale=14", "gen:grid,w=90,h=70,max-weight=99"] {
         assert!(
-            farness("diameter").args([graph]).json()["searches"].as_u64() <= Some(50),
+            farness("diameter").args([graph]).json()["searches"].as_u64().unwrap() <= 50,
             "{graph}"
         );
     }

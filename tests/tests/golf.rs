@@ -3,7 +3,6 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::collections::{BTreeMap, BTreeSet};
-use std::time::Duration;
 
 use farness::golf::{Evaluator, Limit};
 use farness_engine::util::random::Random;
@@ -272,17 +271,20 @@ fn a_seed_gives_one_graph_on_any_workers() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn a_large_candidate_goes_to_a_gpu_and_survives_its_failure() {
     let flags = "golf search --order 12000 --degree 8 --symmetry none --evaluations 4 --chains 2";
     let expected = farness(flags).args(["--device", "cpu"]).json();
-    for device in devices(&["cpu,cuda"]) {
-        // The stand-in has room for its check, but not for this graph.
-        let command = farness(flags).args(["--device", device, "--json"]);
-        let (out, errors) = command.env("CUDA_STAND_IN_FREE", "1000000").ends(0);
-        let found: Value = serde_json::from_str(&out).unwrap();
-        assert_eq!(found["distance_sum"], expected["distance_sum"]);
-        assert!(errors.contains("dropped") || found["run"]["workers"][1]["units"] != 0, "{errors}");
-    }
+    let launch = farness_tests::faults::after_the_self_test();
+    let command = farness(flags).args(["--device", "cpu,cuda", "--json"]);
+    // A small card takes few sources at once, which keeps the launches before the fault short.
+    let (out, errors) = command.on_stand_in(&[("MEMORY", "2000000"), ("FAIL", &launch)]).ends(0);
+    assert_eq!(errors.matches("warning: dropped cuda:0").count(), 1, "{errors}");
+    assert!(errors.contains("cuLaunchKernel failed"), "{errors}");
+    let found: Value = serde_json::from_str(&out).unwrap();
+    assert_eq!(found["distance_sum"].as_u64().unwrap(), expected["distance_sum"]);
+    // The card scored no candidate to its end, so it failed in the search and not in the last check.
+    assert_eq!(found["run"]["workers"][1]["units"], 0);
 }
 
 #[test]
@@ -291,9 +293,9 @@ fn a_start_is_improved_or_refused() {
     let ring: String = (0..30).map(|v| format!("{v} {}\n", (v + 1) % 30)).collect();
     folder.write("ring.txt", ring).write("apart.txt", "0 1\n2 3\n");
     let (first, degrees) = search(&folder, "--start ring.txt --degree 3 --evaluations 5000");
-    assert!(first["diameter"].as_u64() < Some(7) && degrees == [3; 30]);
+    assert!(first["diameter"].as_u64().unwrap() < 7 && degrees == [3; 30]);
     let (second, _) = search(&folder, "--start best.edges --evaluations 9 --seed 5");
-    assert!(second["aspl"].as_f64() <= first["aspl"].as_f64());
+    assert!(second["aspl"].as_f64().unwrap() <= first["aspl"].as_f64().unwrap());
 
     folder.write("grid.txt", "0,0 1,1\n1,1 0,1\n1,1 1,0\n");
     assert_eq!(search(&folder, "--start grid.txt --evaluations 9").1, [3; 4]);
@@ -332,16 +334,14 @@ fn impossible_requests_are_named() {
 #[test]
 #[cfg(unix)]
 fn an_interrupted_search_writes_its_best_and_resumes() {
+    use farness_tests::faults::{UnderWay, saved_units};
+
     let folder = Folder::default();
     let flags = "--order 120 --degree 4 --evaluations 1000000 --threads 1";
     let command =
         farness(&format!("golf search {flags} --checkpoint state --checkpoint-interval 0"));
-    let child = command.args(["-o", "best.edges", "--json"]).within(&folder).spawn();
-    (0..3000)
-        .take_while(|_| !folder.path("state").exists())
-        .for_each(|_| std::thread::sleep(Duration::from_millis(10)));
-    std::process::Command::new("kill").args(["-INT", &child.id().to_string()]).status().unwrap();
-    let output = child.wait_with_output().unwrap();
+    let command = command.args(["-o", "best.edges", "--json"]).within(&folder);
+    let output = UnderWay::start(command, || saved_units(&folder, "state") > 0).signal("INT");
     let report: Value = serde_json::from_slice(&output.stdout).unwrap();
     assert_eq!((output.status.code(), &report["interrupted"]), (Some(130), &json!(true)));
     audit(&folder.read("best.edges"), &report);
@@ -354,7 +354,7 @@ fn an_interrupted_search_writes_its_best_and_resumes() {
 
     // Another budget goes on from the best graph; another problem is refused.
     let (sequel, _) = search(&folder, "--order 120 --degree 4 --time-limit 0.1 --checkpoint state");
-    let score = |it: &Value| (it["diameter"].as_u64(), it["distance_sum"].as_u64());
+    let score = |it: &Value| ["diameter", "distance_sum"].map(|key| it[key].as_u64().unwrap());
     assert!(score(&sequel) <= score(&resumed));
     let other = farness("golf search --order 120 --degree 5 --checkpoint state");
     other.within(&folder).fails(1, &["another graph or job"]);

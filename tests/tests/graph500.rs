@@ -126,10 +126,12 @@ fn ranks_search_the_same_graph() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn a_device_that_fails_is_dropped() {
-    for (device, ranks) in devices(&["cpu,cuda"; 2]).into_iter().zip(rank_counts(&[1, 2])) {
-        let command = farness(&format!("graph500 --scale 8 --device {device}")).ranks(ranks);
-        let result = command.env("CUDA_STAND_IN_FAIL", "cuLaunchKernel:100").json();
+    for ranks in rank_counts(&[1, 2]) {
+        let command = || farness("graph500 --scale 8 --device cpu,cuda").ranks(ranks);
+        let halfway = format!("cuLaunchKernel:{}", command().launches() / ranks / 2);
+        let result = command().on_stand_in(&[("FAIL", &halfway)]).json();
         let units: Vec<_> = result["run"]["workers"]
             .as_array()
             .unwrap()
@@ -137,7 +139,9 @@ fn a_device_that_fails_is_dropped() {
             .map(|it| it["units"].as_u64().unwrap())
             .collect();
         assert!(
-            result["NBFS"] == 64 && units.iter().all(|&units| 0 < units && units < 64),
+            result["NBFS"] == 64
+                && units.len() == 2 * ranks
+                && units.iter().all(|&units| 0 < units && units < 64),
             "{result}"
         );
     }

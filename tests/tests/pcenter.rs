@@ -174,7 +174,7 @@ fn the_threshold_decides_who_takes_a_region() {
             let words = "pcenter gen:grid,w=8,h=8 -p 3 --method voronoi --starts 1";
             let run =
                 farness(&format!("{words} --device {device} --gpu-threshold {threshold}")).json();
-            [0, 1].map(|worker| run["run"]["workers"][worker]["units"] != 0)
+            [0, 1].map(|worker| run["run"]["workers"][worker]["units"].as_u64().unwrap() > 0)
         };
         assert_eq!([busy(1), busy(65)], [[false, true], [true, false]]);
     }
@@ -261,7 +261,7 @@ fn a_checkpoint_carries_both_methods_on() {
         let run = |more: &str| farness(&format!("{words} {more}")).within(&folder);
         let (first, again) = (run("-p 5").json(), run("-p 5 --time-limit 0").json());
         assert_eq!((&again["regions"], &again["optimal"]), (&first["regions"], &first["optimal"]));
-        assert_ne!(again["run"]["resumed_units"], 0);
+        assert!(again["run"]["resumed_units"].as_u64() > Some(0));
         run("-p 6").ends(1);
     }
 }

@@ -7,10 +7,10 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::io::Write;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, LazyLock, Mutex};
+use std::sync::{Arc, LazyLock, Mutex, OnceLock};
 
 use crate::ptx::{Kernel, Memory, Shape};
-use crate::settings::SETTINGS;
+use crate::settings::{SETTINGS, Trigger};
 
 /// The failures that we return, under the driver's numbers.
 #[derive(Clone, Copy, Debug)]
@@ -48,12 +48,16 @@ type Work = Box<dyn FnOnce(&mut Memory) -> std::result::Result<(), String> + Sen
 static CONTEXTS: Mutex<Vec<Arc<Mutex<Option<Context>>>>> = Mutex::new(Vec::new());
 static HUNG: AtomicBool = AtomicBool::new(false);
 
+/// Under `ISOLATED`, the handle of the one context that staged faults strike.
+static VICTIM: OnceLock<usize> = OnceLock::new();
+
 thread_local! {
     pub static CURRENT: RefCell<Vec<usize>> = const { RefCell::new(Vec::new()) };
 }
 
 #[derive(Default)]
 pub struct Context {
+    handle: usize,
     card: i32,
     pub memory: Memory,
     pub kernels: Vec<Arc<Kernel>>,
@@ -64,12 +68,16 @@ pub struct Context {
 
 /// Counts a use of `call`, and stages the faults that a test has asked for.
 pub fn admit(call: &'static str) -> Result {
-    static USES: LazyLock<Mutex<HashMap<&str, u64>>> = LazyLock::new(Mutex::default);
-    let uses = *USES.lock().unwrap().entry(call).and_modify(|uses| *uses += 1).or_insert(1);
-    if SETTINGS.hang.as_ref().is_some_and(|hang| hang.fires(call, uses)) {
+    static USES: LazyLock<Mutex<HashMap<(&str, usize), u64>>> = LazyLock::new(Mutex::default);
+    let user = if SETTINGS.isolated { current_handle() } else { 0 };
+    let uses = *USES.lock().unwrap().entry((call, user)).and_modify(|uses| *uses += 1).or_insert(1);
+    let strikes = |trigger: &Trigger| {
+        trigger.fires(call, uses) && (!SETTINGS.isolated || *VICTIM.get_or_init(|| user) == user)
+    };
+    if SETTINGS.hang.as_ref().is_some_and(strikes) {
         HUNG.store(true, Relaxed);
     }
-    if SETTINGS.fail.as_ref().is_some_and(|fail| fail.fires(call, uses)) {
+    if SETTINGS.fail.as_ref().is_some_and(strikes) {
         return fail(CUDA_ERROR_OF_THE_FUTURE, "a staged failure");
     }
     Ok(())
@@ -89,8 +97,9 @@ pub fn create(card: i32) -> Result<usize> {
     if SETTINGS.exclusive && contexts.iter().any(holds) {
         return fail(CUDA_ERROR_DEVICE_UNAVAILABLE, "the card is in use");
     }
-    contexts.push(Arc::new(Mutex::new(Some(Context { card, ..Context::default() }))));
-    Ok(contexts.len())
+    let handle = contexts.len() + 1;
+    contexts.push(Arc::new(Mutex::new(Some(Context { handle, card, ..Context::default() }))));
+    Ok(handle)
 }
 
 pub fn destroy(handle: usize) -> Result {
@@ -106,9 +115,14 @@ fn no_context<T>() -> Result<T> {
     fail(CUDA_ERROR_INVALID_CONTEXT, "no live context")
 }
 
+/// The handle of this thread's current context; 0 if it has none.
+fn current_handle() -> usize {
+    CURRENT.with_borrow(|stack| stack.last().copied().unwrap_or(0))
+}
+
 /// Runs `work` in this thread's current context.
 pub fn current<T>(work: impl FnOnce(&mut Context) -> Result<T>) -> Result<T> {
-    let context = find(CURRENT.with_borrow(|stack| stack.last().copied().unwrap_or(0)))?;
+    let context = find(current_handle())?;
     let mut context = context.lock().unwrap();
     let Some(context) = context.as_mut() else { return no_context() };
     context.fault.clone().map_or_else(|| work(context), Err)
@@ -169,10 +183,15 @@ impl Context {
         self.enqueue(stream, Box::new(move |memory| kernel.run(shape, &arguments, memory)))
     }
 
+    fn is_hung(&self) -> bool {
+        HUNG.load(Relaxed) && VICTIM.get().is_none_or(|&victim| victim == self.handle)
+    }
+
     /// Does the work that waits on `stream`.
     pub fn drain(&mut self, stream: usize) -> Result {
+        let is_hung = self.is_hung();
         let queue = by_handle(&mut self.streams, stream)?;
-        if HUNG.load(Relaxed) && !queue.is_empty() {
+        if is_hung && !queue.is_empty() {
             return fail(CUDA_ERROR_NOT_READY, "not ready");
         }
         queue.drain(..).try_for_each(|work| work(&mut self.memory)).map_err(|why| {
@@ -185,7 +204,7 @@ impl Context {
     /// Does all waiting work, for the calls that block in the real driver.
     pub fn synchronize(&mut self) -> Result {
         let idle = self.streams.iter().all(Vec::is_empty);
-        assert!(idle || !HUNG.load(Relaxed), "this call would wait for ever on a hung card");
+        assert!(idle || !self.is_hung(), "this call would wait for ever on a hung card");
         (1..=self.streams.len()).try_for_each(|stream| self.drain(stream))
     }
 }

@@ -25,9 +25,12 @@ pub struct Settings {
     pub fail: Option<Trigger>,
     /// `HANG=call` or `call:n`: the card finishes no more work once that call has been made.
     pub hang: Option<Trigger>,
+    /// `ISOLATED=true`: each context counts its own uses for `FAIL` and `HANG`, and only the first
+    /// to reach the `n`th is struck. So of several cards exactly one fails, whichever is quicker.
+    pub isolated: bool,
     /// `PLANT=old=>new`: replaces text in the PTX as it is loaded, to plant a bug.
     pub plant: Option<(String, String)>,
-    /// `LOG`: a file that gets a line `card stream kernel` for each launch.
+    /// `LOG`: a file that gets a line `card stream kernel` for each launch. Ranks may share it.
     pub log: Option<File>,
 }
 
@@ -65,11 +68,14 @@ impl Settings {
             free: switch("FREE").unwrap_or(memory),
             fail: switch("FAIL"),
             hang: switch("HANG"),
+            isolated: switch("ISOLATED").unwrap_or(false),
             plant: switch("PLANT").map(|text: String| {
                 let (old, new) = text.split_once("=>").expect("a plant reads old=>new");
                 (old.to_owned(), new.to_owned())
             }),
-            log: switch("LOG").map(|path: String| File::create(path).expect("the log is writable")),
+            log: switch("LOG").map(|path: String| {
+                File::options().create(true).append(true).open(path).expect("the log is writable")
+            }),
         }
     }
 }
