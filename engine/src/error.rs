@@ -73,7 +73,6 @@ impl Error {
     }
 
     /// An [`Error::Io`] that reads "cannot `action`: `source`".
-    #[doc(hidden)]
     pub fn io(action: impl Into<String>, source: io::Error) -> Self {
         Self::Io { action: action.into(), source }
     }

@@ -19,41 +19,51 @@
 //! start options from `default()` and set the fields that you need. What these pages do not show
 //! is internal.
 //!
-//! The default feature `cli` is the command. A library should turn it off, with
-//! `default-features = false`: it changes how `serde_json` treats numbers.
+//! Every result can be reported, written and drawn through [`output::Output`]. The command is
+//! built on this API alone. It is the default feature `cli`, which a library can do without:
+//! `default-features = false`.
 
-// Ranks and simulations are reached only through the command.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+// Lets the command import this crate by its name, as any other front end does.
+#[cfg(feature = "cli")]
+extern crate self as farness;
 
 mod api;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-#[cfg(feature = "cli")]
-mod output;
+pub mod output;
 mod runtime;
 
 pub use api::golf;
 
+pub use api::builder::GraphBuilder;
+pub use api::devices::{Cpu, DeviceList, DevicesOptions, Gpu, devices};
+pub use api::distances::Distances;
+pub use api::edge_list::EdgeListBuilder;
 pub use api::engine::Engine;
 pub use api::events::{Cancel, Event, Listener};
-pub use api::graph::{Graph, GraphBuilder};
+pub use api::files::WriteOptions;
+pub use api::graph::Graph;
 pub use api::options::EngineOptions;
+pub use api::ranks::Ranks;
+pub use api::scaling::{Scaling, ScalingJob, ScalingOptions, ScalingPoint};
 pub use api::usage::{Usage, WorkerUsage};
+pub use api::vertex_list::VertexList;
 pub use farness_engine::analysis::centrality::{Centrality, CentralityOptions, Metrics, Scores};
 pub use farness_engine::analysis::diameter::{Diameter, DiameterOptions};
-pub use farness_engine::analysis::distances::{DistancesOptions, Paths, Row};
+pub use farness_engine::analysis::distances::{DistancesOptions, Paths, Route, Row};
 pub use farness_engine::analysis::summary::{Summary, SummaryOptions};
-pub use farness_engine::graph::Decimal;
 pub use farness_engine::graph::symmetry::Symmetry;
+pub use farness_engine::graph::{Coordinates, Decimal, Dropped};
 pub use farness_engine::graph500::{Graph500, Graph500Options, Trial};
-pub use farness_engine::io::{Columns, Format, ReadOptions};
+pub use farness_engine::io::{Columns, Format, ReadOptions, ReadReport};
 pub use farness_engine::location::pcenter::{PCenter, PCenterMethod, PCenterOptions, Region};
 pub use farness_engine::mst::{Forest, MstOptions};
 pub use farness_engine::paths::bfs::Traversal;
 pub use farness_engine::paths::multi_source::Algorithm;
 pub use farness_engine::runtime::device::{DeviceError, Kind as WorkerKind};
 pub use farness_engine::runtime::job::Split;
+pub use farness_engine::util::setting::{Setting, respell};
 pub use farness_engine::{Error, Result};
 pub use runtime::devices::Devices;
 

@@ -191,10 +191,7 @@ fn coordinates_come_in_every_form() {
     ];
     for (edges, text, points, geographic) in cases {
         folder.write("g", edges).write("c", text);
-        assert_eq!(
-            places(&graph, &file).unwrap(),
-            Coordinates { points: points.into(), geographic }
-        );
+        assert_eq!(places(&graph, &file).unwrap(), Coordinates::new(points.into(), geographic));
     }
     for (text, words) in
         [("7 1 2\n", "none of"), ("1 1 2\n2 x 2\n", "line 2"), ("3\n1 2\n", "cut off")]

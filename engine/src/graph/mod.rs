@@ -28,11 +28,19 @@ pub const MAX_DISTANCE: u64 = i64::MAX as u64 - 1;
 
 /// Where the vertices lie.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Coordinates {
     /// `[x, y]` for each vertex; NaN where it is not known.
     pub points: Vec<[f64; 2]>,
     /// Whether x and y are longitude and latitude, in degrees.
     pub geographic: bool,
+}
+
+impl Coordinates {
+    /// These `points`, which if `geographic` are longitude and latitude.
+    pub fn new(points: Vec<[f64; 2]>, geographic: bool) -> Self {
+        Self { points, geographic }
+    }
 }
 
 /// A simple graph: no self-loops, no repeated edges. Vertices are `0..n`, in vertex order.

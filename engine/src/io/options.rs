@@ -129,7 +129,6 @@ impl Format {
     }
 
     /// The format that a file's extension stands for.
-    #[doc(hidden)]
     pub fn of_extension(path: &Path) -> Option<Self> {
         path.extension()?.to_str()?.parse().ok()
     }

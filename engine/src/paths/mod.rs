@@ -6,7 +6,7 @@
 //! | [`bounded`] | one, up to a radius | Dijkstra |
 //! | [`bfs`] | one, on all workers | direction-optimizing BFS |
 //! | [`multi_source`] | many | bit-parallel BFS (MS-BFS), multi-source label correcting, PHAST |
-//! | [`contraction`] | | the contraction hierarchy (CH) that PHAST runs on |
+//! | `contraction` | | the contraction hierarchy (CH) that PHAST runs on |
 
 pub mod bfs;
 pub mod bounded;

@@ -65,7 +65,7 @@ impl dyn Collectives + '_ {
         Ok(bytemuck::pod_collect_to_vec(&all.concat()))
     }
 
-    /// [`Self::all_to_all`] for arrays of plain values.
+    /// [`Collectives::all_to_all`] for arrays of plain values.
     pub fn exchange<T: Pod>(&self, outgoing: Vec<Vec<T>>) -> Result<Vec<Vec<T>>> {
         if self.size() == 1 {
             return Ok(outgoing);

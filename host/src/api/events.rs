@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use farness_engine::runtime::job::CancelToken;
@@ -42,7 +43,8 @@ impl Listener {
         Self(Arc::new(hear))
     }
 
-    pub(crate) fn hear(&self, event: Event<'_>) {
+    /// Passes it an event.
+    pub fn hear(&self, event: Event<'_>) {
         (self.0)(event);
     }
 }
@@ -64,8 +66,18 @@ impl Cancel {
         self.0.request();
     }
 
+    /// Whether it has been cancelled.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.is_requested()
+    }
+
+    /// The flag behind it. A signal handler may set it, to cancel.
+    pub fn flag(&self) -> Arc<AtomicBool> {
+        Arc::clone(&self.0.0)
+    }
+
     /// Lets jobs run again. Call it between jobs.
     pub fn reset(&self) {
-        self.0.0.store(false, std::sync::atomic::Ordering::Relaxed);
+        self.0.0.store(false, Ordering::Relaxed);
     }
 }

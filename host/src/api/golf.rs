@@ -26,8 +26,11 @@ use farness_engine::golf;
 pub use farness_engine::golf::{
     CheckOptions, Design, Evaluator, Grid, Limit, Score, Scorecard, SearchOptions,
 };
+use farness_engine::runtime::job::Runner;
 
-use crate::{Engine, Graph, Result};
+use super::engine::{Engine, coverage};
+use super::graph::Graph;
+use crate::Result;
 
 impl Engine {
     /// A graph's diameter and ASPL, beside the lower bounds for its order and degree.
@@ -40,7 +43,9 @@ impl Engine {
     /// # Ok::<(), Error>(())
     /// ```
     pub fn golf_check(&mut self, graph: &Graph, options: &CheckOptions) -> Result<Scorecard> {
-        self.run(|runner| golf::check(&graph.inner, options, runner))
+        let job = |runner: &dyn Runner| golf::check(&graph.inner, options, runner);
+        let card = self.run(Some(graph), job, |card| card.algorithm.to_string())?;
+        self.verify_score(graph, &card).map(|()| card)
     }
 
     /// The best graph that a search finds, from `start` if there is one. If it is cancelled, that is
@@ -59,8 +64,17 @@ impl Engine {
         options: &SearchOptions,
         start: Option<&Graph>,
     ) -> Result<(Graph, Design)> {
-        let start = start.map(|graph| &graph.inner);
-        let (graph, design) = self.run(|runner| golf::search(options, start, runner))?;
-        Ok((Graph::new(graph), design))
+        let job =
+            |runner: &dyn Runner| golf::search(options, start.map(|graph| &graph.inner), runner);
+        let (graph, design) = self.run(start, job, |_| "annealing".into())?;
+        let graph = Graph::new(graph);
+        self.usage.interrupted = design.interrupted;
+        self.verify_score(&graph, &design.scorecard).map(|()| (graph, design))
+    }
+
+    fn verify_score(&mut self, graph: &Graph, card: &Scorecard) -> Result<()> {
+        self.verify(|seed, runner| {
+            Ok(coverage(golf::verify(&graph.inner, card, seed, runner)?, card.order))
+        })
     }
 }

@@ -1,30 +1,36 @@
 //! The public face of a graph.
 
-use std::path::Path;
+use std::time::Instant;
 
-use farness_engine::graph::{self, EdgeList, MAX_DISTANCE, Scale};
-use farness_engine::io;
+use farness_engine::graph;
+use farness_engine::io::Loaded;
 
-use crate::{Decimal, Error, ReadOptions, Result};
+use crate::output::Report;
+use crate::output::json::{Json, object};
+use crate::{Coordinates, Decimal, Format, ReadReport, Result};
 
 /// A graph with no self-loops or repeated edges. Its vertices are numbered from 0.
 #[derive(Clone, Debug)]
 pub struct Graph {
     pub(crate) inner: graph::Graph,
+    reading: ReadReport,
+    /// The lines of `reading`.
     notes: Vec<String>,
+    pub(crate) load_seconds: f64,
 }
 
 impl Graph {
-    /// Reads a file in any known format, standard input for `-`, or a generator such as
-    /// `gen:grid,w=8,h=8`.
-    pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
-        let io::Loaded { graph: inner, reading } = io::read(path.as_ref(), options)?;
-        let notes = reading.lines().into_iter().map(|(topic, text)| format!("{topic}: {text}"));
-        Ok(Self { inner, notes: notes.collect() })
+    pub(crate) fn new(inner: graph::Graph) -> Self {
+        Self { inner, reading: ReadReport::default(), notes: Vec::new(), load_seconds: 0.0 }
     }
 
-    pub(crate) fn new(inner: graph::Graph) -> Self {
-        Self { inner, notes: Vec::new() }
+    /// The graph that `load` gives, with the time that it took.
+    pub(crate) fn timed(load: impl FnOnce() -> Result<Loaded>) -> Result<Self> {
+        let start = Instant::now();
+        let Loaded { graph: inner, reading } = load()?;
+        let notes =
+            reading.lines().into_iter().map(|(topic, text)| format!("{topic}: {text}")).collect();
+        Ok(Self { inner, reading, notes, load_seconds: start.elapsed().as_secs_f64() })
     }
 
     /// What was understood of its file, in lines for a person: the format, the direction, the
@@ -33,12 +39,48 @@ impl Graph {
         &self.notes
     }
 
-    /// The undirected, unweighted graph with these edges. [`GraphBuilder`] makes other kinds.
-    pub fn from_edges(
-        vertices: usize,
-        edges: impl IntoIterator<Item = (u32, u32)>,
-    ) -> Result<Self> {
-        GraphBuilder::new(vertices).edges(edges).build()
+    /// The same as data.
+    pub fn reading(&self) -> &ReadReport {
+        &self.reading
+    }
+
+    /// Its size and how it was read, as the command prints them.
+    pub fn report(&self) -> Report {
+        let direction = if self.is_directed() { "directed" } else { "undirected" };
+        let weights = if self.is_weighted() { "weighted" } else { "unweighted" };
+        let (mut report, vertices, edges) =
+            (Report::default(), self.vertex_count(), self.edge_count());
+        report.line(
+            "graph",
+            format_args!("{vertices} vertices, {edges} edges, {direction}, {weights}"),
+        );
+        report.key("graph", self.size_and_kind());
+
+        let ReadReport { format, details, weight, dropped, notes, .. } = &self.reading;
+        let understood = object! {
+            "format": format.map(Format::name),
+            "details": details.clone(),
+            "weight": weight.clone(),
+            "dropped": object! {"self_loops": dropped.self_loops, "repeats": dropped.repeats},
+            "notes": notes.clone(),
+        };
+        report.key("reading", understood);
+        for (heading, text) in self.reading.lines() {
+            let remark =
+                if heading == "weights" { ", as lengths (--unweighted ignores them)" } else { "" };
+            report.line(heading, text + remark);
+        }
+        report
+    }
+
+    /// The value of the JSON key `graph`.
+    pub(crate) fn size_and_kind(&self) -> Json {
+        object! {
+            "vertices": self.vertex_count(),
+            "edges": self.edge_count(),
+            "directed": self.is_directed(),
+            "weighted": self.is_weighted(),
+        }
     }
 
     /// The number of vertices.
@@ -66,88 +108,37 @@ impl Graph {
         self.inner.is_weighted()
     }
 
+    /// Lengths and distances are whole multiples of `10^-decimals`.
+    pub fn decimals(&self) -> i32 {
+        self.inner.scale().decimals
+    }
+
+    /// Where the vertices lie, if that is known.
+    pub fn coordinates(&self) -> Option<&Coordinates> {
+        self.inner.coordinates()
+    }
+
     /// The name of `vertex`, if there is such a vertex.
     pub fn label(&self, vertex: u32) -> Option<String> {
-        ((vertex as usize) < self.vertex_count())
-            .then(|| self.inner.labels().get(vertex).to_string())
+        self.has(vertex).then(|| self.name(vertex))
+    }
+
+    /// The name of every vertex, in order.
+    pub fn labels(&self) -> impl ExactSizeIterator<Item = String> {
+        self.inner.labels().iter().map(|label| label.to_string())
     }
 
     /// The vertices with these names. The error for an unknown one suggests the nearest.
     pub fn find(&self, labels: &[impl AsRef<str>]) -> Result<Vec<u32>> {
         self.inner.labels().find(labels)
     }
-}
 
-/// Collects the edges of a [`Graph`]. Self-loops are dropped, and repeats merge into the lightest.
-///
-/// ```
-/// let roads = farness::GraphBuilder::new(3).directed().decimals(1);
-/// let roads = roads.weighted_edges([(0, 1, 15), (1, 2, 4)]).build()?;
-/// assert_eq!(roads.edges().next().unwrap().2.to_string(), "1.5");
-/// # Ok::<(), farness::Error>(())
-/// ```
-#[derive(Clone, Debug)]
-#[must_use]
-pub struct GraphBuilder(EdgeList);
-
-impl GraphBuilder {
-    /// An undirected graph with no edges yet.
-    pub fn new(vertices: usize) -> Self {
-        Self(EdgeList::numbered(vertices, Vec::new()))
+    pub(crate) fn has(&self, vertex: u32) -> bool {
+        (vertex as usize) < self.vertex_count()
     }
 
-    /// Makes every edge an arc, from its first vertex to its second.
-    pub fn directed(mut self) -> Self {
-        self.0.directed = true;
-        self
-    }
-
-    /// Makes weights count units of `10^-decimals`, not whole numbers.
-    pub fn decimals(mut self, decimals: u8) -> Self {
-        self.0.scale = Scale { decimals: decimals.into() };
-        self
-    }
-
-    /// Adds edges of one hop; or of one unit, beside weighted ones.
-    pub fn edges(mut self, edges: impl IntoIterator<Item = (u32, u32)>) -> Self {
-        self.0.ends.extend(edges.into_iter().map(|(u, v)| [u, v]));
-        self.0.weights.iter_mut().for_each(|weights| weights.resize(self.0.ends.len(), 1));
-        self
-    }
-
-    /// Adds edges with weights. Only a spanning forest accepts negative ones.
-    pub fn weighted_edges(mut self, edges: impl IntoIterator<Item = (u32, u32, i64)>) -> Self {
-        let weights = self.0.weights.get_or_insert_with(|| vec![1; self.0.ends.len()]);
-        for (u, v, weight) in edges {
-            self.0.ends.push([u, v]);
-            weights.push(weight);
-        }
-        self
-    }
-
-    /// The graph, unless an edge names no vertex or a path could be too long for 63 bits.
-    pub fn build(mut self) -> Result<Graph> {
-        let n = self.0.labels.len();
-        if n == 0 {
-            return Err(Error::Input("a graph needs a vertex; give it at least one".into()));
-        }
-        if let Some([u, v]) = self.0.ends.iter().find(|ends| ends.iter().any(|&v| v as usize >= n))
-        {
-            return Err(Error::Input(format!(
-                "the edge {u} {v} leaves the {n} vertices; number them from 0"
-            )));
-        }
-        let sizes = || self.0.weights.iter().flatten().map(|weight| weight.unsigned_abs());
-        let (heaviest, edges) =
-            (sizes().max().unwrap_or(0), self.0.ends.iter().copied().zip(sizes()));
-        if io::path_bound(n, heaviest, edges)?.max(heaviest.into()) > MAX_DISTANCE.into() {
-            return Err(Error::Input(
-                "a path could be too long for 63 bits; use coarser units".into(),
-            ));
-        }
-        if self.0.weights.is_none() {
-            self.0.scale = Scale::WHOLE;
-        }
-        self.0.build().map(|(graph, _)| Graph::new(graph))
+    /// The name of a vertex that it [has](Self::has).
+    pub(crate) fn name(&self, vertex: u32) -> String {
+        self.inner.labels().get(vertex).to_string()
     }
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use crate::{Cancel, Devices, Listener, Split};
+use crate::{Cancel, Devices, Listener, Ranks, Split};
 
 /// How to set up an [`Engine`](crate::Engine). The default uses the whole machine, silently.
 #[derive(Clone, Debug)]
@@ -25,6 +25,13 @@ pub struct EngineOptions {
     pub listener: Option<Listener>,
     /// Keep a clone of this to cancel jobs.
     pub cancel: Cancel,
+    /// Check each result, or a sample of it, by a serial reference algorithm. A wrong one is an
+    /// error, and [`Usage::verification`](crate::Usage::verification) says what was covered.
+    pub verify: bool,
+    /// The seed of that sample; 1 by default.
+    pub verify_seed: u64,
+    /// The MPI ranks that share each job; by default this process alone.
+    pub ranks: Ranks,
 }
 
 impl Default for EngineOptions {
@@ -38,6 +45,9 @@ impl Default for EngineOptions {
             checkpoint_interval: Duration::from_secs(30),
             listener: None,
             cancel: Cancel::default(),
+            verify: false,
+            verify_seed: 1,
+            ranks: Ranks::default(),
         }
     }
 }

@@ -1,113 +1,90 @@
-//! What every command does around its job: set up, read the graph, time the job, report.
+//! What every command does around its job: set up, read the graph, guard its files, report.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::time::Instant;
 
-use farness_engine::graph::Graph;
-use farness_engine::io::Loaded;
-use farness_engine::runtime::job::Runner;
-use farness_engine::util::text::counted;
-use farness_engine::{Error, Result};
-use serde_json::json;
+use farness::output::{Output, Report, ReportOptions};
+use farness::{Engine, Error, Event, Graph, Listener, Ranks, Result, VertexList};
 
-use super::args::input::{self, InputArgs};
-use super::args::list::List;
+use super::args::input::InputArgs;
 use super::args::run::RunArgs;
 use super::terminal::{self, Signals};
-use crate::output::{Report, is_same_file};
-use crate::runtime::cluster::Cluster;
-use crate::runtime::schedule::Scheduler;
-use crate::{EngineOptions, Usage};
 
 /// One command's run, on one rank.
 pub struct Invocation<'a> {
-    running: &'a RunArgs,
-    options: EngineOptions,
-    scheduler: Scheduler,
+    args: &'a RunArgs,
+    engine: Engine,
+    listener: Listener,
     signals: Signals,
-    /// The time that finding the devices took, which counts toward the job's.
-    setup_seconds: f64,
-    load_seconds: f64,
-    usage: Usage,
+    /// Rank 0 alone writes files and prints.
+    writes: bool,
     /// The files that no output may replace.
     pub inputs: Vec<PathBuf>,
-    /// What is printed at the end. A command adds its results.
+    /// What is printed at the end.
     pub report: Report,
+    /// How much of a result goes into it.
+    pub detail: ReportOptions,
+}
+
+/// The files of `-o` and `--plot`.
+#[derive(Clone, Copy, Default)]
+pub struct Files<'a> {
+    pub output: Option<&'a Path>,
+    pub plot: Option<&'a Path>,
+}
+
+impl<'a> Files<'a> {
+    pub fn new(output: &'a Option<PathBuf>, plot: &'a Option<PathBuf>) -> Self {
+        Self { output: output.as_deref(), plot: plot.as_deref() }
+    }
 }
 
 impl<'a> Invocation<'a> {
     /// Finds the devices, so that an absent one shows before a long read.
-    pub fn start(running: &'a RunArgs, cluster: &Arc<Cluster>) -> Result<Self> {
-        let mut options = running.options();
-        options.listener = Some(terminal::listener(running.quiet));
-        let (signals, start) = (Signals::catch(&options.cancel)?, Instant::now());
-        let scheduler = Scheduler::new(&options, Arc::clone(cluster))?;
-        let named = !running.device.is_auto() && running.device != "cpu".parse()?;
-        let setup_seconds = if named { start.elapsed().as_secs_f64() } else { 0.0 };
-        let (usage, inputs, report) = Default::default();
-        Ok(Self {
-            running,
-            options,
-            scheduler,
-            signals,
-            setup_seconds,
-            load_seconds: 0.0,
-            usage,
-            inputs,
-            report,
-        })
-    }
-
-    /// What the flags say of the devices, with this run's terminal and signals.
-    pub fn options(&self) -> &EngineOptions {
-        &self.options
-    }
-
-    /// The ranks and threads, for what happens outside the job.
-    pub fn runner(&self) -> &dyn Runner {
-        &self.scheduler
+    pub fn start(args: &'a RunArgs, ranks: &Ranks) -> Result<Self> {
+        let (mut options, listener) = (args.options(), terminal::listener(args.quiet));
+        (options.listener, options.ranks) = (Some(listener.clone()), ranks.clone());
+        let signals = Signals::catch(&options.cancel)?;
+        let (engine, writes) = (Engine::new(&options)?, ranks.rank() == 0);
+        let (inputs, report, detail) = Default::default();
+        Ok(Self { args, engine, listener, signals, writes, inputs, report, detail })
     }
 
     /// Reads the graph, and puts it in the report.
-    pub fn load(&mut self, input: &InputArgs) -> Result<Loaded> {
-        let start = Instant::now();
-        let loaded = self
-            .scheduler
-            .install(|| input.load(self.running.seed, self.scheduler.collectives()))?;
-        self.load_seconds = start.elapsed().as_secs_f64();
+    pub fn load(&mut self, input: &InputArgs) -> Result<Graph> {
+        let graph = self.engine.read(&input.graph, &input.options(self.args.seed))?;
         self.inputs.extend(input.files().cloned());
-        self.report.append(input::describe(&loaded));
-        if self.running.json {
-            loaded.reading.notes.iter().for_each(|note| self.scheduler.warn(note));
+        self.report.append(graph.report());
+        if self.args.json {
+            graph.reading().notes.iter().for_each(|note| self.warn(note));
         }
-        Ok(loaded)
+        Ok(graph)
     }
 
-    /// The vertices of `graph`, which was read from `input`, that a `list` names.
+    /// The vertices of `graph` that a `list` names.
     pub fn vertices(
         &mut self,
-        list: &Option<List>,
-        input: &InputArgs,
         graph: &Graph,
+        list: &Option<VertexList>,
     ) -> Result<Option<Vec<u32>>> {
         let Some(list) = list else { return Ok(None) };
-        if let List::File(path) = list {
-            self.inputs.push(path.clone());
-        }
-        list.vertices(graph, self.runner().collectives()).map(Some).map_err(|error| match error {
-            Error::Input(cause) if input.largest_component => Error::Input(format!(
-                "{cause} (--largest-component has dropped the other components)"
-            )),
-            error => error,
-        })
+        self.inputs.extend(list.file().map(PathBuf::from));
+        self.engine.vertices(graph, list).map(Some)
+    }
+
+    /// Whether this rank writes files.
+    pub fn writes(&self) -> bool {
+        self.writes
+    }
+
+    pub fn warn(&self, line: &str) {
+        self.listener.hear(Event::Warning(line));
     }
 
     /// Refuses to write a file that the command reads, or keeps its progress in.
     pub fn require_free(&self, path: &Path) -> Result<()> {
         let inputs = self.inputs.iter().map(|taken| (taken, "input"));
-        let mut taken = inputs.chain(self.running.checkpoint.iter().map(|it| (it, "checkpoint")));
-        match taken.find(|(taken, _)| is_same_file(taken, path)) {
+        let mut taken = inputs.chain(self.args.checkpoint.iter().map(|it| (it, "checkpoint")));
+        match taken.find(|(taken, _)| self.writes && is_same_file(taken, path)) {
             Some((_, role)) => Err(Error::Usage(format!(
                 "{} is the {role}, and would be lost; name another file",
                 path.display()
@@ -116,92 +93,62 @@ impl<'a> Invocation<'a> {
         }
     }
 
-    /// Starts the file at `path`, if there is one and this rank writes.
-    pub fn output<T>(
-        &self,
-        path: &Option<PathBuf>,
-        create: impl FnOnce(&Path) -> Result<T>,
-    ) -> Result<Option<T>> {
-        self.signals.enable_graceful_stop();
-        let path = path.as_deref().filter(|_| self.runner().collectives().rank() == 0);
-        path.map(|path| self.require_free(path).and_then(|()| create(path))).transpose()
-    }
-
-    /// Runs the job, and notes its time and workers.
-    pub fn job<T: Send>(&mut self, job: impl FnOnce(&dyn Runner) -> Result<T> + Send) -> Result<T> {
-        self.signals.enable_graceful_stop();
-        let value;
-        (value, self.usage) = self.scheduler.job(job)?;
-        Ok(value)
-    }
-
-    /// Runs a job that opens devices itself. A card in exclusive mode cannot be open here too.
-    pub fn job_on_own_devices<T>(&mut self, job: impl FnOnce() -> Result<T>) -> Result<T> {
-        self.signals.enable_graceful_stop();
-        let start = Instant::now();
-        job().inspect(|_| self.usage.seconds = start.elapsed().as_secs_f64())
-    }
-
-    /// Under `--verify`, runs `check`, and reports what it says that it covered.
-    pub fn verify(
-        &mut self,
-        check: impl FnOnce(&dyn Runner) -> Result<String> + Send,
-    ) -> Result<()> {
-        if self.running.verify {
-            let covered = self.scheduler.install(|| check(&self.scheduler))?;
-            self.report
-                .line("verified", &covered)
-                .key("verified", true)
-                .key("verification", covered);
+    /// Finds out, before the job, whether its result could go to the `files`.
+    fn check<R: Output>(&self, graph: &Graph, files: Files<'_>) -> Result<()> {
+        if !self.writes {
+            return Ok(());
+        }
+        if let Some(path) = files.output {
+            self.require_free(path)?;
+            R::check_write(graph, path)?;
+        }
+        if let Some(path) = files.plot {
+            self.require_free(path)?;
+            R::check_plot(graph, path)?;
         }
         Ok(())
     }
 
-    /// Adds the run to the report, and prints it.
-    pub fn finish(mut self, algorithm: impl ToString) -> Result<()> {
-        let Usage { seconds, resumed_units, workers } = &self.usage;
-        let (algorithm, seconds, load_seconds) =
-            (algorithm.to_string(), seconds + self.setup_seconds, self.load_seconds);
-        self.report.line(
-            "run",
-            format_args!("{algorithm}, {seconds:.3} s, after {load_seconds:.3} s to load"),
-        );
-        let ranks = self.runner().collectives().size();
-        let units = |count: u64| counted(count as usize, "unit");
-        const LISTED: usize = 8;
-        for (index, worker) in workers.iter().enumerate().take(LISTED) {
-            let rank = if ranks > 1 { format!("rank {} ", worker.rank) } else { String::new() };
-            let line =
-                format_args!("{rank}{} ({}): {}", worker.kind, worker.name, units(worker.units));
-            self.report.line(if index == 0 { "workers" } else { "" }, line);
+    /// The engine, for the job. From now on a signal cancels the job, which saves what it has.
+    pub fn engine(&mut self) -> &mut Engine {
+        self.signals.enable_graceful_stop();
+        &mut self.engine
+    }
+
+    /// Runs a job whose result goes to the report and to the `files`.
+    pub fn run<R: Output>(
+        mut self,
+        graph: &Graph,
+        files: Files<'_>,
+        job: impl FnOnce(&mut Engine) -> Result<R>,
+    ) -> Result<()> {
+        self.check::<R>(graph, files)?;
+        let result = job(self.engine())?;
+        if self.writes {
+            self.report.append(result.report_with(graph, &self.detail)?);
+            files.output.map(|path| result.write(graph, path)).transpose()?;
+            files.plot.map(|path| result.plot(graph, path)).transpose()?;
         }
-        if workers.len() > LISTED {
-            self.report
-                .line("", format_args!("and {} more, which --json lists", workers.len() - LISTED));
+        self.finish()
+    }
+
+    /// Adds the run to the report, and prints it. A search that was cancelled still ends as such.
+    pub fn finish(mut self) -> Result<()> {
+        let usage = self.engine.usage();
+        if self.writes {
+            terminal::print_report(self.report.append(usage.report()), self.args.json)?;
         }
-        if *resumed_units > 0 {
-            self.report
-                .line("resumed", format_args!("{} from the checkpoint", units(*resumed_units)));
-        }
-        let run = json!({
-            "algorithm": algorithm,
-            "load_seconds": load_seconds,
-            "seconds": seconds,
-            "resumed_units": resumed_units,
-            "workers": workers,
-        });
-        self.report.key("run", run);
-        if self.runner().collectives().rank() == 0 {
-            self.report.print(self.running.json)
-        } else {
-            Ok(())
-        }
+        if usage.interrupted { Err(Error::Interrupted) } else { Ok(()) }
     }
 }
 
-/// What a check by plain searches from `sources` of the `vertices` covered.
-pub fn coverage(sources: usize, vertices: usize) -> String {
-    let which =
-        if sources == vertices { "all".into() } else { format!("a sample of {sources} of the") };
-    format!("{which} {vertices} sources, by plain serial searches")
+/// Whether two paths name one file, which need not exist yet.
+fn is_same_file(a: &Path, b: &Path) -> bool {
+    let resolved = |path: &Path| match path.canonicalize() {
+        Ok(path) => Some(path).filter(|path| path.is_file()),
+        Err(_) => {
+            Some(Path::new(".").join(path).parent()?.canonicalize().ok()?.join(path.file_name()?))
+        }
+    };
+    resolved(a).is_some_and(|a| Some(a) == resolved(b))
 }

@@ -1,4 +1,4 @@
-//! The command line. Each command is a module with its `Args` and a `run`.
+//! The command line: a thin front end that uses only the public API, which it imports as `farness`.
 
 mod args;
 mod commands;
@@ -10,14 +10,11 @@ mod terminal;
 use std::io::{ErrorKind, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::ExitCode;
-use std::sync::Arc;
 
-use clap::{Parser, Subcommand};
-use farness_engine::runtime::collectives::Collectives;
-use farness_engine::util::text;
-use farness_engine::{Error, Result};
+use clap::{CommandFactory, Parser, Subcommand};
+use farness::output::printable;
+use farness::{Error, Ranks, Result};
 
-use crate::runtime::cluster::{Cluster, Launcher};
 use commands::{
     centrality, convert, devices, diameter, distances, golf, graph500, manual, mst, pcenter,
     scaling, summary,
@@ -49,21 +46,21 @@ enum Command {
 }
 
 impl Command {
-    fn run(&self, cluster: &Arc<Cluster>) -> Result<()> {
+    fn run(&self, ranks: &Ranks) -> Result<()> {
         match self {
-            Self::Summary(args) => summary::run(args, cluster),
-            Self::Mst(args) => mst::run(args, cluster),
-            Self::Graph500(args) => graph500::run(args, cluster),
-            Self::Pcenter(args) => pcenter::run(args, cluster),
-            Self::Golf(args) => golf::run(args, cluster),
-            Self::Convert(args) => convert::run(args, cluster),
-            Self::Diameter(args) => diameter::run(args, cluster),
-            Self::Distances(args) => distances::run(args, cluster),
-            Self::Centrality(args) => centrality::run(args, cluster),
-            Self::Scaling(args) => scaling::run(args, cluster),
-            Self::Completions(args) => manual::completions(args, cluster),
-            Self::Manual(_) => manual::page(cluster),
-            Self::Devices(args) => devices::run(args, cluster),
+            Self::Summary(args) => summary::run(args, ranks),
+            Self::Mst(args) => mst::run(args, ranks),
+            Self::Graph500(args) => graph500::run(args, ranks),
+            Self::Pcenter(args) => pcenter::run(args, ranks),
+            Self::Golf(args) => golf::run(args, ranks),
+            Self::Convert(args) => convert::run(args, ranks),
+            Self::Diameter(args) => diameter::run(args, ranks),
+            Self::Distances(args) => distances::run(args, ranks),
+            Self::Centrality(args) => centrality::run(args, ranks),
+            Self::Scaling(args) => scaling::run(args, ranks),
+            Self::Completions(args) => manual::completions(args, Cli::command(), ranks),
+            Self::Manual(_) => manual::page(Cli::command(), ranks),
+            Self::Devices(args) => devices::run(args, ranks),
         }
     }
 }
@@ -72,22 +69,21 @@ impl Command {
 pub fn main() -> ExitCode {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     malloc::share_under_a_limit();
-    let speaks = Launcher::detect().is_none_or(|launcher| launcher.rank == 0);
+    let speaks = Ranks::launched_as() == 0;
     let parsed = Cli::try_parse();
     if let (Err(refusal), true) = (&parsed, speaks) {
         // Nothing more can be said if that stream is closed.
         let _ = refusal.print();
     }
-    let outcome = match (Cluster::join(), &parsed) {
-        (Ok(cluster), parsed) => {
-            let cluster = Arc::new(cluster);
+    let outcome = match (Ranks::join(), &parsed) {
+        (Ok(ranks), parsed) => {
             let run = || {
-                require_one_command(parsed.is_ok(), &*cluster)?;
-                parsed.as_ref().map_or(Ok(()), |cli| cli.command.run(&cluster))
+                require_one_command(parsed.is_ok(), &ranks)?;
+                parsed.as_ref().map_or(Ok(()), |cli| cli.command.run(&ranks))
             };
             // A rank that unwound would leave the others waiting.
             let broke = |_| Err(Error::Failed("the run broke down; please report this".into()));
-            let outcome = cluster.finish(catch_unwind(AssertUnwindSafe(run)).unwrap_or_else(broke));
+            let outcome = ranks.finish(catch_unwind(AssertUnwindSafe(run)).unwrap_or_else(broke));
             // Said before MPI ends, as a launcher kills all ranks once one has left with an error.
             outcome.or_else(forgive_closed_pipe).inspect_err(|error| complain(error, speaks))
         }
@@ -110,7 +106,7 @@ pub fn main() -> ExitCode {
 }
 
 /// Ranks that ran different jobs would merge them into nonsense.
-fn require_one_command(parses: bool, ranks: &dyn Collectives) -> Result<()> {
+fn require_one_command(parses: bool, ranks: &Ranks) -> Result<()> {
     let mut words = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
     let mut shared = vec![env!("CARGO_PKG_VERSION").to_owned(), parses.to_string()];
     while let Some(word) = words.next() {
@@ -120,13 +116,12 @@ fn require_one_command(parses: bool, ranks: &dyn Collectives) -> Result<()> {
             _ => shared.push(word),
         }
     }
-    let is_same = ranks.broadcast_value(shared.clone())? == shared;
-    match ranks.all_reduce_sum((!is_same).into())? {
-        0 => Ok(()),
-        _ => Err(Error::Usage(
-            "the ranks differ in version or command; only valid --device, --threads and --memory may differ".into(),
-        )),
+    if ranks.all_have(&shared)? {
+        return Ok(());
     }
+    Err(Error::Usage(
+        "the ranks differ in version or command; only valid --device, --threads and --memory may differ".into(),
+    ))
 }
 
 /// A reader that has seen enough, such as `head`, is no failure.
@@ -139,6 +134,6 @@ fn forgive_closed_pipe(error: Error) -> Result<()> {
 
 fn complain(error: &Error, speaks: bool) {
     if speaks {
-        let _ = writeln!(std::io::stderr(), "farness: {}", text::terminal(&error.to_string()));
+        let _ = writeln!(std::io::stderr(), "farness: {}", printable(&error.to_string()));
     }
 }

@@ -1,17 +1,15 @@
-//! The user at the terminal: progress and warnings on standard error, and Ctrl-C.
+//! The user at the terminal: the report, progress and warnings on standard error, and Ctrl-C.
 
 use std::io::{IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use farness_engine::util::text;
-use farness_engine::{Error, Result};
+use farness::output::{Report, printable};
+use farness::{Cancel, Error, Event, Listener, Result};
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
-
-use crate::{Cancel, Event, Listener, lock};
 
 /// The exit status after a signal.
 pub const INTERRUPTED: u8 = 130;
@@ -19,14 +17,26 @@ pub const INTERRUPTED: u8 = 130;
 /// A job shorter than this shows no progress.
 const BLINK: Duration = Duration::from_millis(200);
 
+/// Writes to standard output, and never panics if that is closed.
+pub fn print(bytes: &[u8]) -> Result<()> {
+    let mut out = std::io::stdout().lock();
+    let written = out.write_all(bytes).and_then(|()| out.flush());
+    written.map_err(|cause| Error::io("write to standard output", cause))
+}
+
+/// Prints `report` for people, or as one line of `json`.
+pub fn print_report(report: &Report, json: bool) -> Result<()> {
+    print(if json { format!("{}\n", report.json()) } else { report.to_string() }.as_bytes())
+}
+
 /// Shows warnings, and unless `quiet` notices and, on a terminal, progress.
 pub fn listener(quiet: bool) -> Listener {
     let (animated, start) = (!quiet && std::io::stderr().is_terminal(), Instant::now());
     let shown: Mutex<Option<ProgressBar>> = Mutex::default();
     Listener::new(move |event| {
-        let mut shown = lock(&shown);
+        let mut shown = shown.lock().unwrap_or_else(PoisonError::into_inner);
         let say = |shown: &Option<ProgressBar>, kind: &str, line: &str| {
-            let write = || writeln!(std::io::stderr(), "farness: {kind}: {}", text::terminal(line));
+            let write = || writeln!(std::io::stderr(), "farness: {kind}: {}", printable(line));
             // A closed standard error is no reason to give up a run.
             let _ = shown.as_ref().map_or_else(write, |bar| bar.suspend(write));
         };
@@ -68,7 +78,7 @@ impl Signals {
             flag::register(SIGINT, Arc::clone(&again))?;
             [SIGINT, SIGTERM].into_iter().try_for_each(|signal| {
                 flag::register_conditional_shutdown(signal, status, Arc::clone(&fatal))?;
-                flag::register(signal, Arc::clone(&cancel.0.0)).map(drop)
+                flag::register(signal, cancel.flag()).map(drop)
             })
         };
         register().map_err(|cause| Error::io("catch signals", cause))?;

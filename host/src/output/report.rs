@@ -1,29 +1,24 @@
-//! A command's result, once as lines for people and once as JSON for programs.
+//! A result, once as lines for people and once as JSON for programs.
 
-use std::fmt::Display;
-use std::io::Write;
+use std::fmt::{self, Display};
 
 use farness_engine::util::text;
-use farness_engine::{Error, Result};
-use serde_json::{Map, Value};
 
-/// A JSON number with all the digits that `value` prints with.
-pub fn number(value: impl Display) -> Value {
-    value.to_string().parse().map_or(Value::Null, Value::Number)
-}
+use super::json::Json;
 
 /// A score as people read it: ten significant digits at most.
-pub fn real(value: f64) -> String {
+pub(crate) fn real(value: f64) -> String {
     let rounded: f64 = format!("{value:.9e}").parse().unwrap_or(value);
     let plain = rounded == 0.0 || (1e-5..1e15).contains(&rounded.abs());
     if plain { rounded.to_string() } else { format!("{rounded:e}") }
 }
 
-/// What a command prints.
-#[derive(Default)]
+/// What the command prints of a graph, a result or a run. It displays as two columns of text, and
+/// [`Self::json`] has the same facts under the keys of `--json`.
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Report {
     lines: Vec<(String, String)>,
-    json: Map<String, Value>,
+    keys: Vec<(String, Json)>,
 }
 
 impl Report {
@@ -34,52 +29,56 @@ impl Report {
     }
 
     /// Adds a key for programs.
-    pub fn key(&mut self, key: &str, value: impl Into<Value>) -> &mut Self {
-        self.json.insert(key.into(), value.into());
+    pub fn key(&mut self, key: &str, value: impl Into<Json>) -> &mut Self {
+        self.keys.retain(|entry| entry.0 != key);
+        self.keys.push((key.into(), value.into()));
         self
-    }
-
-    /// Adds an exact number as both.
-    pub fn figure(&mut self, key: &str, value: impl Display) -> &mut Self {
-        self.line(&key.replace('_', " "), &value).key(key, number(value))
-    }
-
-    /// Adds a number that may be undefined as both.
-    pub fn estimate(&mut self, key: &str, value: Option<f64>) -> &mut Self {
-        self.line(&key.replace('_', " "), value.map_or("undefined".into(), real)).key(key, value)
     }
 
     /// Adds all of `other`.
     pub fn append(&mut self, other: Self) -> &mut Self {
         self.lines.extend(other.lines);
-        self.json.extend(other.json);
+        for (key, value) in other.keys {
+            self.key(&key, value);
+        }
         self
     }
 
-    /// The lines, in two columns.
-    pub fn text(&self) -> String {
-        let width =
-            self.lines.iter().map(|(heading, _)| heading.chars().count()).max().unwrap_or(0);
-        let line = |(heading, text): &(String, String)| {
-            format!("{}\n", format!("{heading:width$}  {text}").trim_end())
-        };
-        self.lines.iter().map(line).collect()
+    /// The keys, as one object.
+    pub fn json(&self) -> Json {
+        Json::Object(self.keys.clone())
     }
 
-    /// The keys, as one object on one line.
-    pub fn json(&self) -> String {
-        format!("{}\n", Value::Object(self.json.clone()))
+    /// Adds lines, of which only the first has the `heading`.
+    pub(crate) fn lines(
+        &mut self,
+        heading: &str,
+        lines: impl IntoIterator<Item: Display>,
+    ) -> &mut Self {
+        for (index, text) in lines.into_iter().enumerate() {
+            self.line(if index == 0 { heading } else { "" }, text);
+        }
+        self
     }
 
-    /// Prints one of the two forms.
-    pub fn print(&self, json: bool) -> Result<()> {
-        print(if json { self.json() } else { self.text() }.as_bytes())
+    /// Adds an exact number or a label, as a line and as a key.
+    pub(crate) fn figure(&mut self, key: &str, value: impl Display + Into<Json>) -> &mut Self {
+        self.line(&key.replace('_', " "), &value).key(key, value)
+    }
+
+    /// Adds a number that may be undefined, as a line and as a key.
+    pub(crate) fn estimate(&mut self, key: &str, value: Option<f64>) -> &mut Self {
+        self.line(&key.replace('_', " "), value.map_or("undefined".into(), real)).key(key, value)
     }
 }
 
-/// Writes to standard output, and never panics if that is closed.
-pub fn print(bytes: &[u8]) -> Result<()> {
-    let mut out = std::io::stdout().lock();
-    let written = out.write_all(bytes).and_then(|()| out.flush());
-    written.map_err(|cause| Error::io("write to standard output", cause))
+impl Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let width =
+            self.lines.iter().map(|(heading, _)| heading.chars().count()).max().unwrap_or(0);
+        for (heading, text) in &self.lines {
+            writeln!(f, "{}", format!("{heading:width$}  {text}").trim_end())?;
+        }
+        Ok(())
+    }
 }

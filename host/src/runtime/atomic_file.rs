@@ -12,22 +12,19 @@ fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(".".as_ref())
 }
 
-/// Whether two paths name one file, which need not exist yet.
-#[cfg(feature = "cli")]
-pub fn is_same_file(a: &Path, b: &Path) -> bool {
-    let place = |path: &Path| match path.canonicalize() {
-        Ok(place) => Some(place).filter(|place| place.is_file()),
-        Err(_) => Some(folder_of(path).canonicalize().ok()?.join(path.file_name()?)),
-    };
-    place(a).is_some_and(|a| Some(a) == place(b))
-}
-
 /// Why a file cannot be made, without the name of the temporary one that was tried.
 fn in_words(kind: io::ErrorKind) -> String {
     match kind {
         io::ErrorKind::NotFound => "its folder does not exist; create it".into(),
         kind => kind.to_string(),
     }
+}
+
+/// Finds out whether a file can be written at `path`, and leaves it as it is. A pipe is not opened,
+/// since its reader would take the closing for the end.
+pub fn require_writable(path: &Path) -> Result<()> {
+    let is_stream = std::fs::metadata(path).is_ok_and(|about| !about.is_file() && !about.is_dir());
+    if is_stream { Ok(()) } else { AtomicFile::create(path).map(drop) }
 }
 
 /// Refuses a file of about `bytes` that its disk has no room for.
@@ -76,13 +73,17 @@ impl AtomicFile {
         Ok(Self { path, file, temporary: Some(temporary) })
     }
 
+    /// Where it will be put.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
     /// The error for a write that failed.
     pub fn error(&self, cause: io::Error) -> Error {
         Error::io(format!("write {}", self.path.display()), cause)
     }
 
     /// The bytes so far.
-    #[cfg(feature = "cli")]
     pub fn written(&self) -> Result<u64> {
         self.file.metadata().map(|about| about.len()).map_err(|cause| self.error(cause))
     }

@@ -4,5 +4,7 @@ pub mod atomic_file;
 pub mod checkpoint;
 pub mod cluster;
 pub mod devices;
+pub mod journal;
 pub mod ranges;
 pub mod schedule;
+pub mod threads;

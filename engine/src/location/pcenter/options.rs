@@ -22,7 +22,7 @@ impl std::fmt::Display for PCenterMethod {
     }
 }
 
-/// How to compute a [`PCenter`].
+/// How to place centers.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct PCenterOptions {

@@ -1,7 +1,7 @@
 //! One SIMD abstraction, chosen at run time.
 //!
 //! Kernels work on [`Vec512`]s of 512 bits through an [`Isa`] token, and are written once.
-//! [`dispatch!`] compiles a kernel for each instruction set and runs the one for a [`SimdLevel`].
+//! `dispatch!` compiles a kernel for each instruction set and runs the one for a [`SimdLevel`].
 //! Everything that a kernel calls with its token must be `#[inline(always)]`, or it is compiled
 //! without those instructions.
 //!

@@ -2,12 +2,7 @@
 
 use std::path::PathBuf;
 
-use farness_engine::Result;
-use farness_engine::io::{self, Columns, Format, Loaded, ReadOptions, ReadReport, Writer};
-use farness_engine::runtime::collectives::Collectives;
-use serde_json::json;
-
-use crate::output::Report;
+use farness::{Columns, Format, ReadOptions};
 
 #[derive(clap::Args, Clone, Default)]
 #[command(next_help_heading = "Input")]
@@ -46,7 +41,7 @@ pub struct InputArgs {
 
     /// Keep only the largest component; in a directed graph, the largest strongly connected one
     #[arg(long)]
-    pub largest_component: bool,
+    largest_component: bool,
 
     /// Set by the commands that can use negative weights.
     #[arg(skip)]
@@ -59,16 +54,9 @@ impl InputArgs {
         [&self.graph].into_iter().chain(&self.coordinates)
     }
 
-    /// Reads the graph on rank 0, and gives it to the others.
-    pub fn load(&self, seed: u64, ranks: &dyn Collectives) -> Result<Loaded> {
+    /// What the flags say of reading. `seed` is that of a generator.
+    pub fn options(&self, seed: u64) -> ReadOptions {
         let mut options = ReadOptions::default();
-        options.allow_negative = self.allow_negative;
-        if ranks.rank() > 0 {
-            let graph = io::read_bytes(&ranks.broadcast(Vec::new())?, "graph", &options)?.graph;
-            let mut reading = ReadReport::default();
-            reading.p = ranks.broadcast_value(None)?;
-            return Ok(Loaded { graph, reading });
-        }
         options.format = self.format;
         options.directed = (self.directed || self.undirected).then_some(self.directed);
         options.unweighted = self.unweighted;
@@ -76,47 +64,8 @@ impl InputArgs {
         options.weight = self.weight.clone();
         options.coordinates = self.coordinates.clone();
         options.largest_component = self.largest_component;
+        options.allow_negative = self.allow_negative;
         options.seed = seed;
-        let loaded = io::read(&self.graph, &options)?;
-        if ranks.size() > 1 {
-            let mut bytes = Vec::new();
-            Writer::new(&loaded.graph, Format::Farness)?
-                .write(&mut bytes)
-                .expect("memory takes any write");
-            ranks.broadcast(bytes)?;
-            ranks.broadcast_value(loaded.reading.p)?;
-        }
-        Ok(loaded)
+        options
     }
-}
-
-/// What was read, and how.
-pub fn describe(Loaded { graph, reading }: &Loaded) -> Report {
-    let (vertices, edges) = (graph.vertices(), graph.edges());
-    let (directed, weighted) = (graph.is_directed(), graph.is_weighted());
-    let kind = [
-        ["undirected", "directed"][usize::from(directed)],
-        ["unweighted", "weighted"][usize::from(weighted)],
-    ];
-    let mut report = Report::default();
-    report.line("graph", format_args!("{vertices} vertices, {edges} edges, {}", kind.join(", ")));
-    report.key(
-        "graph",
-        json!({"vertices": vertices, "edges": edges, "directed": directed, "weighted": weighted}),
-    );
-    let ReadReport { format, details, weight, dropped, notes, .. } = reading;
-    let understood = json!({
-        "format": format.map(Format::name),
-        "details": details,
-        "weight": weight,
-        "dropped": {"self_loops": dropped.self_loops, "repeats": dropped.repeats},
-        "notes": notes,
-    });
-    report.key("reading", understood);
-    for (heading, text) in reading.lines() {
-        let remark =
-            if heading == "weights" { ", as lengths (--unweighted ignores them)" } else { "" };
-        report.line(heading, text + remark);
-    }
-    report
 }

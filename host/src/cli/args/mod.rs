@@ -1,5 +1,4 @@
 //! The flags that commands share.
 
 pub mod input;
-pub mod list;
 pub mod run;

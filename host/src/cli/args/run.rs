@@ -4,23 +4,22 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-
-use crate::{Devices, EngineOptions, Split};
+use farness::{Devices, EngineOptions, Split};
 
 #[derive(clap::Args, Clone)]
 #[command(next_help_heading = "Running")]
 pub struct RunArgs {
     /// A comma list of auto, cpu, gpu, wgpu[:I] and cuda[:I]
     #[arg(long, default_value = "auto", value_name = "LIST")]
-    pub device: Devices,
+    device: Devices,
 
     /// CPU threads [default: one for each core]
     #[arg(long, value_name = "N")]
-    pub threads: Option<usize>,
+    threads: Option<usize>,
 
     /// The memory that workers may take, such as 512M or 8G [default: most of what is free]
     #[arg(long, value_name = "SIZE", value_parser = size)]
-    pub memory: Option<u64>,
+    memory: Option<u64>,
 
     /// The seed of generators, samples and searches
     #[arg(long, default_value_t = 1, value_name = "N")]
@@ -40,7 +39,7 @@ pub struct RunArgs {
 
     /// Check the result, or a sample of it, with the plain serial method
     #[arg(long)]
-    pub verify: bool,
+    verify: bool,
 
     /// Show no progress and no notices
     #[arg(long, short)]
@@ -60,6 +59,8 @@ impl RunArgs {
             split: self.split,
             checkpoint: self.checkpoint.clone(),
             checkpoint_interval: self.checkpoint_interval,
+            verify: self.verify,
+            verify_seed: self.seed,
             ..EngineOptions::default()
         }
     }

@@ -1,21 +1,15 @@
 //! `farness golf`.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::time::Duration;
 
-use farness_engine::golf::{self, CheckOptions, Scorecard, SearchOptions};
-use farness_engine::graph::Graph;
-use farness_engine::io::{Format, Writer};
-use farness_engine::{Error, Result};
-use serde_json::{Value, json};
+use farness::golf::{CheckOptions, SearchOptions};
+use farness::output::{Output, Report, require_writable};
+use farness::{Error, Format, Graph, Ranks, Result, Symmetry, WriteOptions};
 
-use crate::Symmetry;
 use crate::cli::args::input::InputArgs;
 use crate::cli::args::run::{RunArgs, seconds};
-use crate::cli::invocation::{Invocation, coverage};
-use crate::output::{AtomicFile, Report, number};
-use crate::runtime::cluster::Cluster;
+use crate::cli::invocation::{Files, Invocation};
 
 /// Score or design a network of low diameter: the order/degree problem
 #[derive(clap::Args)]
@@ -108,117 +102,66 @@ struct Search {
     output: Option<PathBuf>,
 }
 
-pub fn run(args: &Args, cluster: &Arc<Cluster>) -> Result<()> {
+pub fn run(args: &Args, ranks: &Ranks) -> Result<()> {
     match &args.command {
-        Command::Check(args) => check(args, cluster),
-        Command::Search(args) => search(args, cluster),
+        Command::Check(args) => check(args, ranks),
+        Command::Search(args) => search(args, ranks),
     }
 }
 
-fn check(args: &Check, cluster: &Arc<Cluster>) -> Result<()> {
-    let mut invocation = Invocation::start(&args.running, cluster)?;
-    let graph = invocation.load(&args.input)?.graph;
+fn check(args: &Check, ranks: &Ranks) -> Result<()> {
     let mut options = CheckOptions::default();
     (options.degree, options.length, options.symmetry) = (args.degree, args.length, args.symmetry);
-    let card = invocation.job(|runner| golf::check(&graph, &options, runner))?;
-    describe(&card, &mut invocation.report);
-    verify(&mut invocation, &graph, &card, args.running.seed)?;
-    invocation.finish(card.algorithm)
+    let mut invocation = Invocation::start(&args.running, ranks)?;
+    let graph = invocation.load(&args.input)?;
+    invocation.run(&graph, Files::default(), |engine| engine.golf_check(&graph, &options))
 }
 
-fn search(args: &Search, cluster: &Arc<Cluster>) -> Result<()> {
-    let format = args.output.as_deref().and_then(Format::of_extension).unwrap_or(Format::EdgeList);
-    Writer::check(format)?;
-    let mut invocation = Invocation::start(&args.running, cluster)?;
-    let start = args.start.as_deref().map(|path| load_start(&mut invocation, path)).transpose()?;
-    // A search may improve its start in place.
-    invocation.inputs.clear();
-    let file = invocation.output(&args.output, AtomicFile::create)?;
-
+fn search(args: &Search, ranks: &Ranks) -> Result<()> {
     let mut options = SearchOptions::default();
     (options.order, options.degree, options.symmetry) = (args.order, args.degree, args.symmetry);
     (options.width, options.height, options.length) = (args.width, args.height, args.length);
     (options.time_limit, options.evaluations) = (args.time_limit, args.evaluations);
     (options.chains, options.seed) = (args.chains, args.running.seed);
-    let (graph, design) =
-        invocation.job(|runner| golf::search(&options, start.as_ref(), runner))?;
+    // The competition's tools read edge lists, and no comments.
+    let mut writing = WriteOptions::default();
+    writing.format =
+        args.output.as_deref().and_then(Format::of_extension).or(Some(Format::EdgeList));
+    writing.no_comments = true;
+    args.output.as_deref().map(|path| writing.format_of(path)).transpose()?;
 
-    if let Some(file) = file {
-        let writer = Writer::new(&graph, format)?;
-        writer.losses().iter().for_each(|loss| invocation.runner().warn(loss));
-        let mut bytes = Vec::new();
-        writer.write(&mut bytes).map_err(|cause| file.error(cause))?;
-        // The competition's tools read no comments.
-        let lines = bytes.split_inclusive(|&byte| byte == b'\n');
-        let header = lines.take_while(|line| format == Format::EdgeList && line.starts_with(b"#"));
-        file.commit_with(&bytes[header.map(<[u8]>::len).sum()..])?;
+    let mut invocation = Invocation::start(&args.running, ranks)?;
+    let start = args.start.as_deref().map(|path| load_start(&mut invocation, path)).transpose()?;
+    // A search may improve its start in place.
+    invocation.inputs.clear();
+    let output = args.output.as_deref().filter(|_| invocation.writes());
+    if let Some(path) = output {
+        invocation.require_free(path)?;
+        require_writable(path)?;
     }
-    let (vertices, edges, report) = (graph.vertices(), graph.edges(), &mut invocation.report);
-    report.key(
-        "graph",
-        json!({"vertices": vertices, "edges": edges, "directed": false, "weighted": false}),
-    );
-    describe(&design.scorecard, report);
-    report.figure("evaluations", design.evaluations).key("interrupted", design.interrupted);
-    match &args.output {
-        Some(path) => report.line("wrote", format_args!("{edges} edges to {}", path.display())),
-        None => report.line("wrote", "nothing; add -o FILE to keep the graph"),
-    };
-    if !design.interrupted {
-        verify(&mut invocation, &graph, &design.scorecard, args.running.seed)?;
+    let (graph, design) = invocation.engine().golf_search(&options, start.as_ref())?;
+
+    invocation.report.append(design.report(&graph)?);
+    if let Some(path) = output {
+        graph.write(path, &writing)?.iter().for_each(|loss| invocation.warn(loss));
+        invocation
+            .report
+            .line("wrote", format_args!("{} edges to {}", graph.edge_count(), path.display()));
+    } else {
+        invocation.report.line("wrote", "nothing; add -o FILE to keep the graph");
     }
-    invocation.finish("annealing")?;
-    if design.interrupted { Err(Error::Interrupted) } else { Ok(()) }
+    invocation.finish()
 }
 
 /// Reads the starting graph, and keeps it out of the report, which is about the result.
 fn load_start(invocation: &mut Invocation<'_>, path: &Path) -> Result<Graph> {
     let mut input = InputArgs::default();
     input.graph = path.into();
-    let graph = invocation.load(&input)?.graph;
+    let graph = invocation.load(&input)?;
     invocation.report = Report::default();
     if graph.is_directed() || graph.is_weighted() {
         let cure = "`farness convert --undirected --unweighted` drops them";
         return Err(Error::Input(format!("the starting graph has directions or weights; {cure}")));
     }
     Ok(graph)
-}
-
-fn verify(
-    invocation: &mut Invocation<'_>,
-    graph: &Graph,
-    card: &Scorecard,
-    seed: u64,
-) -> Result<()> {
-    invocation.verify(|runner| {
-        golf::verify(graph, card, seed, runner).map(|sources| coverage(sources, card.order))
-    })
-}
-
-fn describe(card: &Scorecard, report: &mut Report) {
-    report.figure("order", card.order).figure("degree", card.degree);
-    report.key("least_degree", card.least_degree);
-    if card.least_degree < card.degree {
-        report.line("least degree", card.least_degree);
-    }
-    if let Some(grid) = card.grid {
-        report.figure("width", grid.width).figure("height", grid.height);
-        report.figure("length", grid.length);
-    }
-    report.line("connected", if card.connected { "yes" } else { "no" });
-    report.key("connected", card.connected);
-    for (key, hops) in [
-        ("diameter", card.diameter),
-        ("diameter_bound", card.diameter_bound),
-        ("diameter_gap", card.diameter_gap()),
-    ] {
-        match hops {
-            Some(hops) => report.figure(key, hops),
-            None => report.estimate(key, None),
-        };
-    }
-    report.estimate("aspl", card.aspl).estimate("aspl_bound", card.aspl_bound);
-    report.estimate("aspl_gap", card.aspl_gap());
-    report.key("distance_sum", card.distance_sum.map_or(Value::Null, number));
-    report.figure("symmetry", card.symmetry);
 }

@@ -1,15 +1,10 @@
 //! `farness graph500`.
 
-use std::sync::Arc;
+use farness::output::graph500_report;
+use farness::{Graph500Options, Ranks, Result, Traversal};
 
-use farness_engine::Result;
-use farness_engine::graph500::{self, Graph500Options};
-
-use crate::Traversal;
 use crate::cli::args::run::RunArgs;
 use crate::cli::invocation::Invocation;
-use crate::output::{number, real};
-use crate::runtime::cluster::Cluster;
 
 /// The Graph500 benchmark: timed and validated searches on a Kronecker graph
 #[derive(clap::Args)]
@@ -35,23 +30,12 @@ pub struct Args {
     running: RunArgs,
 }
 
-pub fn run(args: &Args, cluster: &Arc<Cluster>) -> Result<()> {
-    let mut invocation = Invocation::start(&args.running, cluster)?;
+pub fn run(args: &Args, ranks: &Ranks) -> Result<()> {
     let mut options = Graph500Options::default();
     (options.scale, options.sssp, options.seed) = (args.scale, args.sssp, args.running.seed);
     (options.algorithm, options.inside) = (args.algorithm, args.inside);
-    let result = invocation.job(|runner| graph500::graph500(&options, runner))?;
-
-    let extras = [
-        ("graph_generation", result.generation_seconds),
-        ("num_mpi_processes", invocation.runner().collectives().size() as f64),
-        ("inside", result.inside as f64),
-    ];
-    let extras = extras.map(|(name, value)| (name.into(), value));
-    for (name, value) in result.fields().into_iter().chain(extras) {
-        invocation.report.line(&format!("{name}:"), real(value)).key(&name, number(value));
-    }
-    // A tree that fails validation has ended the run.
-    invocation.report.line("validated:", true).key("validated", true);
-    invocation.finish(result.algorithm)
+    let mut invocation = Invocation::start(&args.running, ranks)?;
+    let run = invocation.engine().graph500(&options)?;
+    invocation.report.append(graph500_report(&run));
+    invocation.finish()
 }

@@ -1,14 +1,10 @@
 //! `farness completions` and `farness manual`.
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 use clap_mangen::Man;
-use farness_engine::Result;
-use farness_engine::runtime::collectives::Collectives;
+use farness::{Ranks, Result};
 
-use crate::cli::Cli;
-use crate::output::print;
-use crate::runtime::cluster::Cluster;
+use crate::cli::terminal::print;
 
 /// Print completions for a shell
 #[derive(clap::Args)]
@@ -23,14 +19,14 @@ pub struct Completions {
 #[command(after_help = "Example:\n  farness manual")]
 pub struct Manual {}
 
-pub fn completions(args: &Completions, cluster: &Cluster) -> Result<()> {
+pub fn completions(args: &Completions, mut top: clap::Command, ranks: &Ranks) -> Result<()> {
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "farness", &mut script);
-    if cluster.rank() == 0 { print(&script) } else { Ok(()) }
+    clap_complete::generate(args.shell, &mut top, "farness", &mut script);
+    if ranks.rank() == 0 { print(&script) } else { Ok(()) }
 }
 
-pub fn page(cluster: &Cluster) -> Result<()> {
-    let (mut top, mut page) = (Cli::command().disable_help_subcommand(true), Vec::new());
+pub fn page(top: clap::Command, ranks: &Ranks) -> Result<()> {
+    let (mut top, mut page) = (top.disable_help_subcommand(true), Vec::new());
     top.build();
     let man = Man::new(top.clone());
     let head = [
@@ -41,7 +37,7 @@ pub fn page(cluster: &Cluster) -> Result<()> {
     ];
     let written = head.iter().try_for_each(|section| section(&man, &mut page));
     written.and_then(|()| sections(&top, &mut page)).expect("memory takes any write");
-    if cluster.rank() == 0 { print(&page) } else { Ok(()) }
+    if ranks.rank() == 0 { print(&page) } else { Ok(()) }
 }
 
 /// A section for each command under `parent`, with its own headings one level down.

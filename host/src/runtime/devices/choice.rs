@@ -67,6 +67,11 @@ impl Devices {
         self.0 == [Name::Auto]
     }
 
+    /// Whether any GPU is asked for by name.
+    pub(crate) fn names_gpus(&self) -> bool {
+        self.0.iter().any(|name| !matches!(name, Name::Auto | Name::Cpu))
+    }
+
     pub(crate) fn has_cpu(&self) -> bool {
         self.is_auto() || self.0.contains(&Name::Cpu)
     }

@@ -30,6 +30,7 @@ use crate::api::usage::{Usage, WorkerUsage};
 use crate::lock;
 use crate::runtime::cluster::{Channel, Cluster};
 use crate::runtime::devices::{Affinity, Gpus};
+use crate::runtime::threads::thread_pool;
 use coordinator::Coordinator;
 use worker_pool::WorkerPool;
 
@@ -65,20 +66,15 @@ struct JobStats {
     work: std::collections::BTreeMap<Option<usize>, (u64, Counters)>,
 }
 
-fn build(pool: ThreadPoolBuilder) -> Result<ThreadPool> {
-    pool.build()
-        .map_err(|cause| Error::Failed(format!("cannot start threads: {cause}; lower --threads")))
-}
-
 impl Scheduler {
     /// Settles which cores and GPUs are this rank's. All ranks call it together.
-    pub fn new(options: &EngineOptions, cluster: Arc<Cluster>) -> Result<Self> {
-        let gpus = Gpus::new(&options.devices, &cluster)?;
-        Self::with_gpus(options, cluster, gpus)
+    pub fn new(options: &EngineOptions) -> Result<Self> {
+        Self::with_gpus(options, Gpus::new(&options.devices, &options.ranks.0)?)
     }
 
     /// The same, with `gpus` in place of those that `options` names.
-    pub fn with_gpus(options: &EngineOptions, cluster: Arc<Cluster>, gpus: Gpus) -> Result<Self> {
+    pub fn with_gpus(options: &EngineOptions, gpus: Gpus) -> Result<Self> {
+        let cluster = Arc::clone(&options.ranks.0);
         SimdLevel::chosen()?;
         let ranks: &dyn Collectives = &*cluster;
         let affinity = Affinity::new(options.threads, &cluster)?;
@@ -95,7 +91,7 @@ impl Scheduler {
         };
         let checkpoint = |path| Mutex::new(Checkpoint::new(path, options.checkpoint_interval));
         let scheduler = Self {
-            pool: build(ThreadPoolBuilder::new().num_threads(affinity.threads()))?,
+            pool: thread_pool(ThreadPoolBuilder::new().num_threads(affinity.threads()))?,
             pinned: OnceLock::new(),
             checkpoint: options.checkpoint.clone().map(checkpoint),
             listener: options.listener.clone(),
@@ -146,7 +142,7 @@ impl Scheduler {
         if unused {
             self.show(Event::Warning("this job keeps no checkpoint, so none was written"));
         }
-        Ok((value, Usage { seconds, resumed_units, workers }))
+        Ok((value, Usage { seconds, resumed_units, workers, ..Usage::default() }))
     }
 
     fn pinned_pool(&self) -> Result<&ThreadPool> {
@@ -155,7 +151,7 @@ impl Scheduler {
         }
         let affinity = self.affinity.clone();
         let pool = ThreadPoolBuilder::new().num_threads(affinity.threads());
-        let pool = build(pool.start_handler(move |thread| affinity.pin(thread)))?;
+        let pool = thread_pool(pool.start_handler(move |thread| affinity.pin(thread)))?;
         Ok(self.pinned.get_or_init(|| pool))
     }
 

@@ -6,13 +6,12 @@
 use std::collections::BinaryHeap;
 
 use farness_engine::runtime::job::Plan;
-use serde::Serialize;
 
 use super::load_balancer::{LoadBalancer, WorkerSpec};
 use crate::runtime::ranges::Ranges;
 
 /// The size of an all-pairs problem.
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct Problem {
     pub vertices: usize,
     pub arcs: usize,
@@ -31,7 +30,7 @@ pub const PUBLISHED: [(Problem, usize, Option<f64>); 3] =
     [(SMALL, 64, Some(0.0016)), (SMALL, 128, None), (LARGE, 128, Some(0.284))];
 
 /// What things take, in seconds.
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct Costs {
     /// One 64-bit word over one arc. Fitted.
     pub word_of_arc: f64,

@@ -1,0 +1,12 @@
+//! Each result's report, table and picture: one module per job.
+
+mod centrality;
+mod centrality_picture;
+mod diameter;
+mod distances;
+mod golf;
+pub mod graph500;
+mod metric;
+mod mst;
+mod pcenter;
+mod summary;
