@@ -1,8 +1,9 @@
-//! Paths by hops, from a batch of sources in `f64` lanes.
+//! Brandes's algorithm for unweighted graphs, on a multi-source BFS (MS-BFS) of 16 sources.
 //!
-//! A breadth-first search on bit masks lists, level by level, each arc that lies on a shortest path
-//! of any lane, with those lanes. Counting forward and walking back are then straight runs through
-//! that list, with no branch to mispredict and every load known well ahead.
+//! Each source has one bit of a mask and one `f64` SIMD lane. A bit-parallel BFS first lists, level
+//! by level, the union of the sources' shortest-path DAGs: each *tight* arc, with the mask of the
+//! lanes in which it lies on a shortest path. Path counting and dependency accumulation are then
+//! sequential passes over that list, with no branch to mispredict and every load known well ahead.
 
 use super::dependency::Dependency;
 use super::lane_f64::{self, BackwardTerms, add_where, dots, keep, mul, source_multiplicities};
@@ -15,14 +16,15 @@ use crate::runtime::job::CancelToken;
 use crate::util::memory::Pages;
 use crate::util::simd::{Isa, Lane, SimdLevel, Vec512, dispatch, prefetch};
 
-/// The lines in a row, and its lanes.
+/// The 512-bit vectors in a row of path counts.
 const K: usize = 2;
 const LANES: usize = 8 * K;
 type Row = lane_f64::Row<K>;
 
-/// How many arcs ahead a load starts.
+/// The prefetch distance, in arcs.
 const AHEAD: usize = 24;
 
+/// The estimated bytes of one worker.
 pub fn bytes(reordered: &ReorderedGraph) -> u64 {
     ((3 * size_of::<Row>() + 40) * reordered.vertices()
         + 2 * size_of::<TightArc>() * reordered.outgoing().arcs()) as u64
@@ -41,17 +43,20 @@ struct TightArc {
 pub struct BrandesBatched<'a> {
     reduced: &'a ReducedGraph,
     simd: SimdLevel,
+    /// The path counts σ(s, v).
     counts: Pages<Row>,
     back: Pages<BackwardTerms<K>>,
-    /// The lanes that have reached each vertex, and those that do so in the level being built.
+    /// Per vertex, the lanes that have reached it.
     seen: Vec<u32>,
+    /// Per vertex, the lanes that reach it in one level. It is zero between levels.
     fresh: Vec<u32>,
-    /// Level after level, each vertex with the lanes that reach it there.
+    /// The frontiers, one after another: each vertex with the lanes that reach it at that depth.
     entries: Vec<(u32, u32)>,
     /// Level after level, the arcs into it. Only a prefix is in use.
     tight: Vec<TightArc>,
     /// Where each level ends in `entries` and in `tight`.
     ends: Vec<(usize, usize)>,
+    /// Scratch space for the vertices of the next frontier.
     listed: Vec<u32>,
 }
 
@@ -73,7 +78,7 @@ impl<'a> BrandesBatched<'a> {
         })
     }
 
-    /// Lists the levels and their arcs.
+    /// Builds the frontiers and the tight arcs, by a direction-optimizing BFS.
     fn search(&mut self, sources: &[u32], stop: &CancelToken) -> Result<()> {
         let Self { reduced, entries, tight, ends, .. } = self;
         let (seen, fresh, listed) = (&mut self.seen[..], &mut self.fresh[..], &mut self.listed[..]);
@@ -87,18 +92,20 @@ impl<'a> BrandesBatched<'a> {
         let rows = reduced.reordered.order.component_span(sources);
         // The arcs into vertices that some lane has yet to reach.
         let mut open = incoming.offsets()[rows.end] - incoming.offsets()[rows.start];
-        let can_pull = !(reduced.requested.edges && reduced.reordered.is_directed());
+        let allows_bottom_up = !(reduced.requested.edges && reduced.reordered.is_directed());
         let (mut level, mut len) = (0..entries.len(), 0);
         while !level.is_empty() {
             stop.check()?;
-            let sent: usize = entries[level.clone()].iter().map(|&(u, _)| outgoing.degree(u)).sum();
-            let pulls = can_pull && open + rows.len() < sent;
+            let frontier_arcs: usize =
+                entries[level.clone()].iter().map(|&(u, _)| outgoing.degree(u)).sum();
+            let bottom_up = allows_bottom_up && open + rows.len() < frontier_arcs;
             tight.resize(
-                tight.len().max(len + 1 + if pulls { open } else { sent }),
+                tight.len().max(len + 1 + if bottom_up { open } else { frontier_arcs }),
                 TightArc::default(),
             );
             let (tight, start) = (&mut tight[..], len);
-            if pulls {
+            if bottom_up {
+                // Bottom-up: each vertex that some lane lacks looks for parents in the frontier.
                 entries[level.clone()].iter().for_each(|&(u, mask)| fresh[u as usize] = mask);
                 for to in rows.clone().filter(|&v| seen[v] != all).map(|v| v as u32) {
                     let (lacking, mut gained) = (!seen[to as usize], 0);
@@ -111,6 +118,7 @@ impl<'a> BrandesBatched<'a> {
                 }
                 entries[level.clone()].iter().for_each(|&(u, _)| fresh[u as usize] = 0);
             } else {
+                // Top-down: scan the frontier's arcs, then collect their heads.
                 for &(from, lanes) in &entries[level.clone()] {
                     for (arc, &to) in outgoing.span(from).zip(outgoing.neighbours(from)) {
                         let mask = lanes & !seen[to as usize];
@@ -147,6 +155,8 @@ impl<'a> BrandesBatched<'a> {
         Ok(())
     }
 
+    /// Counts paths and accumulates dependencies over the last search. Returns false, and adds
+    /// nothing, if a path count is too large for `f64`.
     #[inline(always)]
     fn score(&mut self, isa: impl Isa, sources: &[u32], part: &mut PartialScores) -> bool {
         let Self { reduced, entries, tight, ends, seen, .. } = self;
@@ -162,6 +172,7 @@ impl<'a> BrandesBatched<'a> {
         for (lane, &source) in sources.iter().enumerate() {
             lane_f64::set(&mut counts[source as usize], lane, 1.0);
         }
+        // Forward pass: σ(to) += σ(from) over each tight arc.
         let tight = &tight[..ends[ends.len() - 1].1];
         for (index, arc) in tight.iter().enumerate() {
             if let Some(soon) = tight.get(index + AHEAD) {
@@ -179,10 +190,12 @@ impl<'a> BrandesBatched<'a> {
             return false;
         }
 
+        // Backward pass, from the deepest level.
         let (own, mut reach) =
             (source_multiplicities::<K>(reduced, sources), [DistanceStats::default(); LANES]);
         for (hops, pair) in ends.windows(2).enumerate().rev() {
             let (mut multiplicities, mut heights) = ([Vec512::ZERO; K], [Vec512::ZERO; K]);
+            // Score the level's vertices, then add the terms of the paths that end at them.
             for &(v, mask) in &entries[pair[0].0..pair[1].0] {
                 let (v, multiplicity) = (v as usize, reduced.multiplicities[v as usize]);
                 part.vertices[v] += dependency(isa, mask, &counts[v], &back[v], reduced);
@@ -203,6 +216,7 @@ impl<'a> BrandesBatched<'a> {
                     add_where(isa, mask, &back[v][1], &own_terms[1]),
                 ];
             }
+            // Add the level to each source's distance statistics.
             for (lane, reach) in reach.iter_mut().enumerate().filter(|_| requested.reach) {
                 let level =
                     DistanceStats::at(hops as u64 + 1, lane_f64::lane(&multiplicities, lane));
@@ -211,6 +225,7 @@ impl<'a> BrandesBatched<'a> {
                     ..level
                 });
             }
+            // Propagate the backward terms to the level before.
             let arcs = &tight[pair[0].1..pair[1].1];
             for (index, arc) in arcs.iter().enumerate() {
                 if let Some(soon) = arcs.get(index + AHEAD) {
@@ -229,6 +244,7 @@ impl<'a> BrandesBatched<'a> {
             }
         }
         for (lane, &source) in sources.iter().enumerate() {
+            // The stress term at a source counts all shortest paths from it.
             let paths = f64::from_bits(lane_f64::lane(&back[source as usize][1], lane));
             part.sources.push((
                 source,
@@ -240,13 +256,14 @@ impl<'a> BrandesBatched<'a> {
     }
 }
 
-/// Starts loading all lines of `rows[v]`.
+/// Prefetches all cache lines of `rows[v]`.
 #[inline(always)]
 pub fn prefetch_row<T: bytemuck::Pod>(rows: &[T], v: usize) {
     let lines = size_of::<T>() / size_of::<Vec512>();
     (0..lines).for_each(|line| prefetch(bytemuck::cast_slice::<T, Vec512>(rows), v * lines + line));
 }
 
+/// σ times the backward terms, summed over the lanes of `mask`.
 #[inline(always)]
 fn dependency(
     isa: impl Isa,

@@ -1,4 +1,8 @@
-//! Brandes's method, one source at a time. It takes any graph, and counts of any size.
+//! Brandes's algorithm, one source at a time, by BFS or Dijkstra's algorithm.
+//!
+//! It takes any graph and path counts of any size, so the other variants fall back on it. The
+//! shortest-path DAG is stored as one list of *tight* arcs, u → v with d(u) + length = d(v),
+//! grouped by tail. There are no predecessor lists.
 
 use super::dependency::Dependency;
 use super::reduced_graph::{Batches, PartialScores, ReducedGraph};
@@ -10,6 +14,7 @@ use crate::paths::reordered::ReorderedGraph;
 use crate::paths::sequential::UNREACHED;
 use crate::runtime::job::CancelToken;
 
+/// The estimated bytes of one worker.
 pub fn bytes(reordered: &ReorderedGraph) -> u64 {
     (88 * reordered.vertices() + 8 * reordered.outgoing().arcs()) as u64
 }
@@ -21,19 +26,21 @@ pub struct BrandesSerial<'a> {
     zeros: Vec<u32>,
     /// The vertices reached, nearest first.
     order: Vec<u32>,
-    /// The arcs of shortest paths, and where those of each vertex in `order` start.
+    /// The arcs of the shortest-path DAG, grouped by tail.
     tight: Vec<usize>,
+    /// Where the arcs of each vertex of `order` start in `tight`.
     starts: Vec<usize>,
     heap: Heap,
-    /// For each vertex its count, and what it passes back of betweenness and stress.
-    small: Vec<[f64; 3]>,
-    big: Vec<[WideFloat; 3]>,
+    /// Per vertex: σ, and the backward terms of betweenness and stress.
+    narrow: Vec<[f64; 3]>,
+    /// The same, for a source whose path counts overflow `f64`.
+    wide: Vec<[WideFloat; 3]>,
 }
 
 impl<'a> BrandesSerial<'a> {
     pub fn new(reduced: &'a ReducedGraph) -> Self {
         let (n, arcs) = (reduced.reordered.vertices(), reduced.reordered.outgoing().arcs());
-        let (order, starts, heap, small, big) = Default::default();
+        let (order, starts, heap, narrow, wide) = Default::default();
         Self {
             reduced,
             distances: vec![UNREACHED; n],
@@ -42,12 +49,12 @@ impl<'a> BrandesSerial<'a> {
             tight: vec![0; arcs + 1],
             starts,
             heap,
-            small,
-            big,
+            narrow,
+            wide,
         }
     }
 
-    /// Finds the distances from `source`, and the arcs of shortest paths.
+    /// Finds the distances from `source`, and its shortest-path DAG.
     fn search(&mut self, source: u32) {
         self.order.drain(..).for_each(|v| self.distances[v as usize] = UNREACHED);
         (self.distances[source as usize], self.zeros[source as usize]) = (0, 0);
@@ -81,6 +88,8 @@ impl<'a> BrandesSerial<'a> {
     fn search_by_lengths(&mut self, source: u32, lengths: &[i64]) {
         let Self { reduced, distances, zeros, order, tight, starts, heap, .. } = self;
         let (arcs, mut len) = (reduced.reordered.outgoing(), 0);
+        // Dijkstra's algorithm. Ties go to the path with fewer zero-length arcs, which keeps the
+        // DAG acyclic.
         heap.push(HeapKey::new(0, source));
         while let Some(key) = heap.pop() {
             let (distance, own_zeros, u) = (key.distance(), key.tie_break(), key.vertex());
@@ -107,11 +116,12 @@ impl<'a> BrandesSerial<'a> {
             starts.push(len);
         }
 
+        // Now that the distances are final, keep only the candidate arcs that are tight.
         let (mut first, mut len) = (0, 0);
         for (&u, end) in order.iter().zip(&mut starts[1..]) {
             let (distance, own_zeros) = (distances[u as usize], zeros[u as usize]);
-            for place in std::mem::replace(&mut first, *end)..*end {
-                let arc = tight[place];
+            for index in std::mem::replace(&mut first, *end)..*end {
+                let arc = tight[index];
                 let (v, length) = (arcs.targets()[arc] as usize, lengths[arc] as u64);
                 tight[len] = arc;
                 len += usize::from(
@@ -123,7 +133,8 @@ impl<'a> BrandesSerial<'a> {
         }
     }
 
-    /// Adds the last search to `part`, unless a count passes `limit`.
+    /// Adds the dependencies of the last search's source to `part`. Returns false, and adds
+    /// nothing, if a path count exceeds `limit`.
     fn score<C: Count>(
         &self,
         state: &mut Vec<[C; 3]>,
@@ -132,17 +143,18 @@ impl<'a> BrandesSerial<'a> {
     ) -> bool {
         let (reduced, targets, zero) =
             (self.reduced, self.reduced.reordered.outgoing().targets(), C::from(0.0));
-        let steps = || {
+        let dag = || {
             self.order
                 .iter()
                 .zip(self.starts.windows(2))
                 .map(|(&u, span)| (u as usize, &self.tight[span[0]..span[1]]))
         };
+        // Forward pass: count the shortest paths.
         let source = self.order[0];
         state.resize(self.distances.len(), [zero; 3]);
         self.order.iter().for_each(|&v| state[v as usize][0] = zero);
         state[source as usize][0] = C::from(1.0);
-        for (u, arcs) in steps() {
+        for (u, arcs) in dag() {
             let paths = state[u][0];
             if paths.into() > limit {
                 return false;
@@ -152,9 +164,10 @@ impl<'a> BrandesSerial<'a> {
                 .for_each(|v| state[v][0] = state[v][0] + paths);
         }
 
+        // Backward pass: dependency accumulation, from the farthest vertex.
         let (own, mut reach) =
             (C::from(reduced.multiplicities[source as usize].into()), DistanceStats::default());
-        for (u, arcs) in steps().rev() {
+        for (u, arcs) in dag().rev() {
             let (paths, mut back) = (state[u][0], [zero; 2]);
             let dependency =
                 |back: [C; 2]| Dependency::of(back.map(|back| (own * paths * back).into()));
@@ -187,15 +200,16 @@ impl Batches for BrandesSerial<'_> {
         part: &mut PartialScores,
         stop: &CancelToken,
     ) -> Result<bool> {
-        let (mut small, mut big) = (std::mem::take(&mut self.small), std::mem::take(&mut self.big));
+        let (mut narrow, mut wide) =
+            (std::mem::take(&mut self.narrow), std::mem::take(&mut self.wide));
         for &source in sources {
             stop.check()?;
             self.search(source);
-            if !self.score(&mut small, SAFE, part) {
-                self.score(&mut big, f64::INFINITY, part);
+            if !self.score(&mut narrow, SAFE, part) {
+                self.score(&mut wide, f64::INFINITY, part);
             }
         }
-        (self.small, self.big) = (small, big);
+        (self.narrow, self.wide) = (narrow, wide);
         Ok(true)
     }
 }

@@ -1,5 +1,8 @@
-//! The job that counts paths. Its items are the sources of the folded graph, and all routes give
-//! the same parts, so workers of any kind can share a run or resume it.
+//! The job that runs Brandes's algorithm: degree-1 reduction, the choice of a variant, and its
+//! workers.
+//!
+//! The work items are the sources of the reduced graph. All variants give the same partial results,
+//! so workers of any kind can share a run or resume it.
 
 use super::brandes_phast::BrandesPhast;
 use super::brandes_phast::down_graph::{self, DownGraph};
@@ -34,7 +37,7 @@ struct Counting<'a> {
     simd: SimdLevel,
 }
 
-/// Counts the paths from the `sample`, or from all vertices. Returns the method too.
+/// Counts the paths from the `sample`, or from all vertices. Also returns the algorithm that ran.
 pub fn count(
     graph: &Graph,
     sample: Option<&[u32]>,
@@ -44,7 +47,7 @@ pub fn count(
     runner: &dyn Runner,
 ) -> Result<(Counted, Algorithm)> {
     let n = graph.vertices();
-    // Many files list an undirected graph as arcs both ways. It folds just as well.
+    // Many files list an undirected graph as arcs both ways. Degree-1 reduction applies there too.
     let is_mutual =
         sample.is_none() && (!graph.is_directed() || graph.outgoing() == graph.incoming());
     let trees = if is_mutual { PrunedTrees::new(graph) } else { PrunedTrees::bare(n) };
@@ -64,6 +67,7 @@ pub fn count(
         Counting { graph, reduced, sources, variant, cpu_seconds, simd: SimdLevel::chosen()? };
     let part = runner.sum(&job)?;
 
+    // Map the results back to the graph's vertex ids, and complete them by symmetry.
     let whole =
         |v: u32| trees.kept[job.reduced.reordered.order.old()[v as usize] as usize] as usize;
     let (mut vertices, mut ends) =
@@ -81,7 +85,7 @@ pub fn count(
         .filter(|_| requested.edges)
         .map(|(u, v, _)| (u as usize, v as usize))
         .collect();
-    // An edge of the folded graph takes half its gain to each of two arcs, or both halves to one edge.
+    // An edge of the reduced graph gives half its dependency to each of two arcs, or all to one edge.
     let both_ways = |u: usize, v: usize| {
         let keys = if graph.is_directed() { [(u, v), (v, u)] } else { [(u.min(v), u.max(v)); 2] };
         keys.iter().filter_map(|key| list.binary_search(key).ok()).collect::<Vec<_>>()
@@ -128,7 +132,7 @@ fn complete_edges(edges: &mut [Dependency], orbits: &Orbits, image: impl Fn(usiz
     }
 }
 
-/// The route for CPU workers, and the seconds that it would take one thread.
+/// The variant for CPU workers, and the seconds that it would take one thread.
 fn choose(
     reduced: &ReducedGraph,
     sources: &[u32],
@@ -177,7 +181,7 @@ fn choose(
 }
 
 impl Counting<'_> {
-    /// A worker that falls back on `plain` for the batches that `variant` cannot count.
+    /// A worker that falls back on [`BrandesSerial`] for the batches that `variant` cannot count.
     fn worker<'a, B: Batches + 'a>(
         &'a self,
         reduced: &'a ReducedGraph,

@@ -1,21 +1,22 @@
-//! Folds the trees that hang from an undirected graph into their roots.
+//! Degree-1 reduction: prunes the trees that hang from an undirected graph.
 //!
-//! Every path out of such a tree passes its root. So the root can stand for it, as source and as
-//! target, with a *mass* of as many vertices; and the scores within the tree follow from the sizes of
-//! its subtrees. That spares a third of the vertices of many road maps and social graphs.
+//! Every path out of such a tree passes its root, the vertex that it hangs from. So the root can
+//! stand for the whole tree, as source and as target, weighted by the tree's size: its
+//! *multiplicity*. The scores within the tree follow in closed form from the sizes of its subtrees.
+//! This removes a third of the vertices of many road networks and social graphs.
 
 use super::dependency::{Counted, Dependency};
 use crate::graph::{Components, Graph};
 use crate::paths::multi_source::DistanceStats;
 
-/// A vertex that was folded into its `parent`, at `length` from it.
+/// A pruned vertex, which hung from `parent` by an edge of `length`.
 struct Leaf {
     vertex: usize,
     parent: usize,
     length: u64,
 }
 
-/// The trees of a graph.
+/// The result of degree-1 reduction.
 pub struct PrunedTrees {
     /// Children before their parents.
     leaves: Vec<Leaf>,
@@ -28,7 +29,7 @@ pub struct PrunedTrees {
 }
 
 impl PrunedTrees {
-    /// No trees at all.
+    /// Prunes nothing from a graph of `n` vertices.
     pub fn bare(n: usize) -> Self {
         Self {
             leaves: Vec::new(),
@@ -38,8 +39,8 @@ impl PrunedTrees {
         }
     }
 
-    /// Strips all leaves at once, again and again, and keeps both ends of a last edge. The result
-    /// does not depend on the vertex numbers, so it has every symmetry of the graph.
+    /// Removes all leaves in rounds until none is left, but keeps both ends of a component's last
+    /// edge. The result does not depend on the vertex ids, so it has every symmetry of the graph.
     pub fn new(graph: &Graph) -> Self {
         let (arcs, mut trees) = (graph.outgoing(), Self::bare(graph.vertices()));
         let mut degrees: Vec<usize> = trees.kept.iter().map(|&v| arcs.degree(v)).collect();
@@ -69,9 +70,12 @@ impl PrunedTrees {
         trees
     }
 
-    /// Adds all pairs with an end in a tree's inside to `counted`, which has the pairs between
-    /// different roots' trees. `paths` has, for each root, the shortest paths from it to the
-    /// vertices of other trees. `edge` numbers the edges of an arc and of its reverse.
+    /// Turns the scores of the reduced graph into those of the whole `graph`.
+    ///
+    /// On entry, `counted` has what the pairs from different trees add to the kept vertices and
+    /// edges, as inner parts of paths between roots. `paths` has, for each root, the number of
+    /// shortest paths from it to the vertices of other trees. `edges` gives the numbers of the
+    /// edges of an arc and of its reverse.
     pub fn unfold(
         &self,
         graph: &Graph,
@@ -90,6 +94,8 @@ impl PrunedTrees {
             sums: [2.0 * betweenness, 2.0 * stress],
             ..Dependency::default()
         };
+        // Parents first. Paths from a vertex's subtree cross the edge to its parent. They pass
+        // through the parent if they go on to a sibling's subtree, or beyond the parent's own.
         for &Leaf { vertex, parent, .. } in self.leaves.iter().rev() {
             let (own, siblings) =
                 (multiplicity(vertex), multiplicity(parent) - 1.0 - multiplicity(vertex));
@@ -107,8 +113,9 @@ impl PrunedTrees {
         }
     }
 
-    /// A root's `reach` has its distance to each other root, once for each vertex of that one's
-    /// tree, and its greatest distance into those trees.
+    /// Does the same for distance statistics. On entry, a root's `reach` has its distance to each
+    /// other root, times that one's multiplicity, and its greatest distance into those roots'
+    /// trees.
     fn unfold_reach(&self, components: &Components, reach: &mut [DistanceStats]) {
         let mut depths = vec![0u128; components.count()];
         // For each vertex, its two greatest distances in different directions.
@@ -118,6 +125,7 @@ impl PrunedTrees {
             tops[v] = [first.max(length), second.max(first.min(length))];
             tops[v]
         };
+        // Bottom up: sum the depths of each component's pruned vertices.
         for &Leaf { vertex, parent, length } in &self.leaves {
             depths[components.of[vertex] as usize] +=
                 u128::from(length) * u128::from(self.multiplicities[vertex]);
@@ -130,6 +138,7 @@ impl PrunedTrees {
             greatest,
             harmonic: 0.0,
         };
+        // Every root's sum of distances lacks exactly those depths.
         for root in self.kept.iter().map(|&v| v as usize) {
             reach[root] = whole(
                 root,
@@ -137,6 +146,8 @@ impl PrunedTrees {
                 offer(root, 0)[0],
             );
         }
+        // Top down: a step from parent to child brings the child's subtree nearer by `length`, and
+        // all other vertices farther.
         for &Leaf { vertex, parent, length } in self.leaves.iter().rev() {
             let [first, second] = offer(parent, 0);
             let upward =

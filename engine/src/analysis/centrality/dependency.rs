@@ -1,4 +1,4 @@
-//! Betweenness and stress as they are summed up.
+//! Dependencies: the contributions of sources to betweenness and stress, as they are accumulated.
 
 use std::ops::AddAssign;
 
@@ -6,19 +6,21 @@ use serde::{Deserialize, Serialize};
 
 use crate::paths::multi_source::DistanceStats;
 
-/// What is wanted beside the betweenness of vertices.
+/// The outputs that are needed besides the betweenness of vertices.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Requested {
     pub stress: bool,
     pub edges: bool,
-    /// For standard errors.
+    /// Sums of squares, for the standard errors of a sample.
     pub squares: bool,
+    /// Each source's distance statistics.
     pub reach: bool,
 }
 
-/// What sources add to the betweenness and the stress of a vertex or an edge.
+/// Brandes's dependency δ of some sources on one vertex or edge, and its counterpart for stress.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Dependency {
+    /// Betweenness, then stress.
     pub sums: [f64; 2],
     /// The sums of the squares of what each source adds.
     pub squares: [f64; 2],
@@ -53,5 +55,6 @@ impl AddAssign for Dependency {
 pub struct Counted {
     pub vertices: Vec<Dependency>,
     pub edges: Vec<Dependency>,
+    /// Each vertex's distance statistics. Empty unless requested.
     pub reach: Vec<DistanceStats>,
 }

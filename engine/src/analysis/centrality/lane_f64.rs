@@ -1,15 +1,24 @@
-//! Rows of `f64` lanes, one lane for each source of a batch. A mask has a bit for each lane.
+//! SIMD arithmetic on rows of `f64`, with one lane per source of a batch. A mask has one bit per
+//! lane.
 
 use super::reduced_graph::ReducedGraph;
 use crate::util::simd::{Isa, Vec512};
 
-/// Eight lanes in each of `K` lines.
+/// `K` vectors of eight lanes each.
 pub type Row<const K: usize> = [Vec512; K];
 
-/// What a vertex passes back, of betweenness and of stress.
+/// What dependency accumulation keeps at a vertex v, per source s: one row for betweenness and one
+/// for stress. With t ranging over the targets that shortest paths reach through v, and μ a
+/// vertex's multiplicity,
+///
+/// ```text
+/// betweenness = Σ μ(s) · μ(t) · σ(v, t) / σ(s, t)        stress = Σ μ(s) · μ(t) · σ(v, t)
+/// ```
+///
+/// Before the term of t = v is added, σ(s, v) times these is the dependency of s on v.
 pub type BackwardTerms<const K: usize> = [Row<K>; 2];
 
-/// The row whose line `k` is an expression. A closure might not be inlined.
+/// Builds a row from an expression for its vector `k`. A closure might not be inlined.
 macro_rules! lines {
     ($k:ident => $line:expr) => {{
         let mut row = [Vec512::ZERO; K];
@@ -31,7 +40,7 @@ pub fn set<const K: usize>(row: &mut Row<K>, lane: usize, value: f64) {
     row[lane / 8].0[lane % 8] = value.to_bits();
 }
 
-/// The mass of each lane's source.
+/// The multiplicity of each lane's source.
 pub fn source_multiplicities<const K: usize>(reduced: &ReducedGraph, sources: &[u32]) -> Row<K> {
     let mut row = [Vec512::ZERO; K];
     for (lane, &source) in sources.iter().enumerate() {
@@ -78,10 +87,11 @@ pub fn dots<const K: usize>(isa: impl Isa, a: [&Row<K>; 2], b: &BackwardTerms<K>
     isa.sums(first, second)
 }
 
-/// Adds `multiple` times `from` to `to` in the lanes of `mask`, and returns the flow of that over
-/// `counts` of paths.
+/// One step of dependency accumulation, over an arc that stands for `multiple` paths: adds
+/// `multiple` times its head's terms `from` to its tail's terms `to`, in the lanes of `mask`.
+/// Returns the arc's dependency over all lanes, given the path `counts` at its tail.
 #[inline(always)]
-pub fn pass<const K: usize>(
+pub fn propagate_back<const K: usize>(
     isa: impl Isa,
     mask: u32,
     (to, counts): (&mut BackwardTerms<K>, &Row<K>),
@@ -92,15 +102,16 @@ pub fn pass<const K: usize>(
     for k in 0..K {
         let weights = isa.keep64(mask >> (8 * k), Vec512::of_f64(multiple));
         for kind in 0..2 {
-            let sent = isa.mul(from[kind][k], weights);
-            to[kind][k] = isa.add(to[kind][k], sent);
-            arc_dependencies[kind] = isa.add(arc_dependencies[kind], isa.mul(sent, counts[k]));
+            let terms = isa.mul(from[kind][k], weights);
+            to[kind][k] = isa.add(to[kind][k], terms);
+            arc_dependencies[kind] = isa.add(arc_dependencies[kind], isa.mul(terms, counts[k]));
         }
     }
     isa.sums(arc_dependencies[0], arc_dependencies[1])
 }
 
+/// Adds one pair of betweenness and stress to another.
 #[inline(always)]
-pub fn gather(to: &mut [f64; 2], flow: [f64; 2]) {
-    *to = [to[0] + flow[0], to[1] + flow[1]];
+pub fn gather(to: &mut [f64; 2], dependency: [f64; 2]) {
+    *to = [to[0] + dependency[0], to[1] + dependency[1]];
 }

@@ -1,14 +1,26 @@
 //! `centrality`: closeness, graph centrality, stress and betweenness, exact or sampled.
 //!
-//! Scores that need only distances ride on a [`MultiSource`]. Stress and betweenness need shortest paths
-//! counted, by Brandes's method: from each source count the paths σ to every vertex, then walk back
-//! from the farthest. Over each arc v → w of a shortest path, `b(v) += 1/σ(w) + b(w)` and
-//! `s(v) += 1 + s(w)`; v then gains `σ(v) b(v)` of betweenness and `σ(v) s(v)` of stress. That pass
-//! gives the distances too. A source takes O(n + m) by hops and O(m log n) by lengths, and a worker
-//! holds a few hundred bytes a vertex. [`Centrality`] defines the scores.
+//! Scores that need only distances come from a [`MultiSource`] search. Stress and betweenness use
+//! Brandes's algorithm. From each source, a forward pass counts the shortest paths σ(v) to every
+//! vertex. A backward pass, the dependency accumulation, then visits the arcs v → w of the
+//! shortest-path DAG, farthest first:
 //!
-//! `fold` first takes off the trees that hang from the graph. `count` then runs one of four routes on
-//! what is left: `lanes` for hops, `roads` in a hierarchy, `gpu` on devices, and `plain` for the rest.
+//! ```text
+//! b(v) += 1/σ(w) + b(w)        betweenness(v) += σ(v) · b(v)
+//! s(v) += 1 + s(w)             stress(v)      += σ(v) · s(v)
+//! ```
+//!
+//! So σ(v) · b(v) is Brandes's dependency δ(v). The forward pass gives the distances too. A source
+//! takes O(n + m) time by hops and O(m log n) by lengths, and a worker holds a few hundred bytes
+//! per vertex. [`Centrality`] defines the scores.
+//!
+//! `degree_one` first prunes the trees that hang from the graph (degree-1 reduction). `counting`
+//! then runs one of four variants on what is left:
+//!
+//! - `brandes_batched`: multi-source BFS (MS-BFS), for unweighted graphs;
+//! - `brandes_phast`: PHAST on a contraction hierarchy, for road-like graphs;
+//! - `brandes_serial`: one source at a time, for all others;
+//! - `gpu`: on devices.
 
 mod brandes_batched;
 mod brandes_phast;
@@ -49,10 +61,10 @@ pub struct CentralityOptions {
     pub seed: u64,
     /// Divide betweenness by the number of pairs that could contribute.
     pub normalize: bool,
-    /// The symmetry that spares sources.
+    /// A symmetry of the graph, so that one source per orbit is enough.
     pub symmetry: Symmetry,
-    /// The method. Where paths are counted, `Bfs` and `Dijkstra` mean one source at a time,
-    /// `BitMatrix` and `Mslc` sources in lanes, and `Phast` the hierarchy.
+    /// The algorithm. For stress and betweenness, `Bfs` and `Dijkstra` take one source at a time,
+    /// `BitMatrix` and `Mslc` take a batch in SIMD lanes, and `Phast` uses a contraction hierarchy.
     pub algorithm: Algorithm,
 }
 
@@ -117,7 +129,7 @@ pub struct Centrality {
 }
 
 impl CentralityOptions {
-    /// The metrics that these options come to, unless they contradict each other.
+    /// The metrics that these options select, unless they contradict each other.
     pub fn resolved(&self) -> Result<Metrics> {
         let usual = if self.sample.is_some() { Metrics::PATHS } else { Metrics::default() };
         let metrics = self.metrics.unwrap_or(usual);
@@ -160,6 +172,7 @@ pub fn centrality(
         ..Centrality::default()
     };
 
+    // Brandes's algorithm, which also gives each source's distance statistics.
     let ((searched, unit), mut reach) = (options.algorithm.simplified(graph), Vec::new());
     if metrics.needs_paths() {
         let requested = Requested {
@@ -187,11 +200,12 @@ pub fn centrality(
         }
         (reach, result.algorithm) = (counted.reach, algorithm);
     }
-    // Reciprocals do not carry over from a folded tree's root, so they take a sweep of their own.
+    // A search for distances alone. Harmonic centrality always needs one, because a pruned vertex's
+    // sum of reciprocals does not follow from its parent's.
     if metrics.harmonic || !metrics.needs_paths() {
-        let want = Output::PerVertex { harmonic: metrics.harmonic };
+        let output = Output::PerVertex { harmonic: metrics.harmonic };
         let searches =
-            MultiSource::new(&searched, &orbits.sources(), want, options.algorithm, runner)?;
+            MultiSource::new(&searched, &orbits.sources(), output, options.algorithm, runner)?;
         reach = searches.run(runner)?.reach;
         orbits.complete(&mut reach, DistanceStats::and);
         if !metrics.needs_paths() {
@@ -218,6 +232,7 @@ impl Centrality {
         indices
     }
 
+    /// Fills in the scores that follow from each vertex's distance statistics.
     fn take_distances(&mut self, graph: &Graph, reach: &[DistanceStats], metrics: Metrics) {
         let (scale, others) = (graph.scale(), graph.vertices() as f64 - 1.0);
         let over = |value: f64, length: &Decimal| {
@@ -240,6 +255,7 @@ impl Centrality {
         }
     }
 
+    /// Fills in stress and betweenness, scaled for sampling, direction and normalization.
     fn take_paths(
         &mut self,
         graph: &Graph,

@@ -1,4 +1,5 @@
-//! What every route for counting paths starts from, and what it gives back.
+//! The input and the output that all variants of Brandes's algorithm share: the graph after
+//! degree-1 reduction, and the partial scores of some sources.
 
 use std::ops::AddAssign;
 
@@ -12,17 +13,18 @@ use crate::paths::multi_source::DistanceStats;
 use crate::paths::reordered::ReorderedGraph;
 use crate::runtime::job::{CancelToken, Sum, add_each};
 
-/// The sources that lie together in the layout. That order is part of a checkpoint's format.
+/// The size of the clusters of nearby vertices that get consecutive ids. The resulting order is
+/// part of a checkpoint's format.
 const BALL: usize = 16;
 
-/// The result of some sources, under the numbers of the core's layout.
+/// The result of some sources, under the vertex ids of [`ReducedGraph::reordered`].
 #[derive(Default, Serialize, Deserialize)]
 pub struct PartialScores {
     pub vertices: Vec<Dependency>,
     /// In the order of [`ReorderedGraph::edges`].
     pub edges: Vec<Dependency>,
-    /// Each source, its distances as [`ReducedGraph::reached`] counts them, and the shortest paths from it,
-    /// each times the mass of its end.
+    /// For each source: its id, its distance statistics as [`ReducedGraph::reached`] counts them,
+    /// and the number of shortest paths from it, each weighted by the multiplicity of its target.
     pub sources: Vec<(u32, DistanceStats, f64)>,
 }
 
@@ -34,17 +36,20 @@ impl Sum for PartialScores {
     }
 }
 
-/// The folded graph, as the routes see it.
+/// The graph after degree-1 reduction, reordered for locality.
 #[derive(Clone)]
 pub struct ReducedGraph {
-    /// An edge of length zero is infinitesimally long: all others are shifted left by `shift` bits,
-    /// and it gets length 1. Where that would not fit in 64 bits `shift` is 0, and the layout `has_zeros`.
     pub reordered: ReorderedGraph,
+    /// Makes an edge of length zero infinitesimally long: it gets length 1, and all other lengths
+    /// are shifted left by this many bits. It is 0 if distances would then not fit in 64 bits.
     pub shift: u32,
+    /// Whether lengths of zero remain, because the shift did not fit.
     pub has_zeros: bool,
-    /// No distance in the layout is greater.
+    /// An upper bound on the distances in `reordered`.
     pub longest: u64,
+    /// How many vertices each one stands for: itself and the tree pruned into it.
     pub multiplicities: Vec<u32>,
+    /// The greatest distance from each vertex into its pruned tree.
     pub heights: Vec<u64>,
     /// If edges are scored, the edge of each outgoing arc.
     pub edge_of: Vec<u32>,
@@ -57,6 +62,7 @@ impl ReducedGraph {
         if !requested.edges {
             reordered.drop_redundant_arcs(graph.vertices());
         }
+        // The shift leaves room for the most zero-length edges that one path can have.
         let (n, arcs, mut longest) =
             (reordered.vertices(), reordered.outgoing(), reordered.longest());
         let zeros =
@@ -95,7 +101,7 @@ impl ReducedGraph {
         }
     }
 
-    /// The part of no sources.
+    /// All-zero scores, to add sources to.
     pub fn blank(&self) -> PartialScores {
         let edges = self.edge_of.len() / if self.reordered.is_directed() { 1 } else { 2 };
         PartialScores {
@@ -105,7 +111,8 @@ impl ReducedGraph {
         }
     }
 
-    /// What another vertex `v` at a true `distance` adds to a source's reach.
+    /// What a target `v` and its pruned tree add to a source's statistics. `distance` is not
+    /// shifted.
     #[inline(always)]
     pub fn reached(&self, v: u32, distance: u64) -> DistanceStats {
         let reach = DistanceStats::at(distance, self.multiplicities[v as usize].into());
@@ -113,12 +120,13 @@ impl ReducedGraph {
     }
 }
 
-/// A route that takes several sources at once, in `f64`.
+/// A CPU variant of Brandes's algorithm, which takes sources in batches.
 pub trait Batches: Send {
     /// The most sources in a batch.
     const LANES: usize;
 
-    /// Adds `sources` to `part`, or returns false and adds nothing if their counts are too large.
+    /// Adds the scores from `sources` to `part`. Returns false, and adds nothing, if their path
+    /// counts are too large for it.
     fn run(
         &mut self,
         sources: &[u32],
@@ -126,6 +134,6 @@ pub trait Batches: Send {
         stop: &CancelToken,
     ) -> Result<bool>;
 
-    /// Adds what it has kept back since the last call.
+    /// Adds the scores that `run` has deferred since the last call.
     fn finish(&mut self, _: &mut PartialScores) {}
 }

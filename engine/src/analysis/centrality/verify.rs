@@ -1,4 +1,5 @@
-//! Checks scores by Brandes's plain method on one thread, on the graph as it is.
+//! Checks scores against the serial reference: Brandes's algorithm on one thread, with no
+//! reduction.
 
 use super::brandes_serial::BrandesSerial;
 use super::degree_one::PrunedTrees;
@@ -13,7 +14,7 @@ use crate::runtime::job::Runner;
 use crate::util::random::Random;
 use crate::{Error, Result};
 
-/// What a GPU is held to.
+/// The tolerance for results from a GPU.
 const TOLERANCE: f64 = 1e-6;
 
 /// Checks `found`, and returns the number of sources that the check covered. Where that is not all

@@ -1,4 +1,4 @@
-//! Path counts of any size. They pass `f64` on a grid of 520 by 520.
+//! A float with a 64-bit exponent, for path counts. Those overflow `f64` on a grid of 520 by 520.
 
 use std::ops::{Add, Div, Mul};
 

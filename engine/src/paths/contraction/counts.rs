@@ -1,25 +1,33 @@
-//! The paths that each arc of a hierarchy stands for.
+//! Path counts for a contraction hierarchy: how many of the graph's paths each arc stands for.
+//!
+//! An arc u → w stands for the edge between its ends, if that is as short as the arc, and for the
+//! paths of each of its *triangles* u → v → w through a lower vertex:
+//!
+//! ```text
+//! m(u → w) = (1 or 0) + Σ m(u → v) · m(v → w)
+//! ```
 
 use rayon::prelude::*;
 
 use super::Hierarchy;
 use crate::paths::reordered::ReorderedGraph;
 
-/// Some of the paths of arc `whole` are those of two other arcs, which meet in `middle`.
+/// One way to unpack the arc `whole`: two arcs of the same total length, which meet in `middle`.
 #[derive(Clone, Copy, Debug)]
 pub struct Triangle {
     pub whole: usize,
     pub halves: [usize; 2],
-    /// Under the layout's numbers.
+    /// A vertex id, not a position.
     pub middle: u32,
 }
 
-/// Arcs are numbered through [`Hierarchy::down`], and then through [`Hierarchy::up`] if that differs.
+/// The path counts of all arcs. The arcs of [`Hierarchy::down`] are numbered first, and then those
+/// of [`Hierarchy::up`] if the graph is directed.
 #[derive(Clone, Debug, Default)]
 pub struct Counts {
     /// How many paths each arc stands for.
     pub multiples: Vec<f64>,
-    /// How shortcuts are made up, from the bottom up.
+    /// In the order in which their middle vertices were contracted.
     pub triangles: Vec<Triangle>,
     /// The arc of each of [`ReorderedGraph::edges`]; none for an edge on no shortest path.
     pub edges: Vec<Option<usize>>,
@@ -59,11 +67,11 @@ impl Hierarchy {
     /// The number and the length of the arc from vertex `u` to vertex `v`.
     fn arc(&self, u: u32, v: u32) -> Option<(usize, i64)> {
         let [from, to] = [u, v].map(|end| self.positions.new_numbers()[end as usize]);
-        let (slope, first) =
+        let (arcs, first) =
             if from > to { (self.up(), self.first_upward_arc()) } else { (self.down(), 0) };
         let (lower, higher) = (from.max(to), from.min(to));
-        let index = slope.neighbours(lower).iter().position(|&end| end == higher)?;
-        let arc = slope.span(lower).start + index;
-        Some((first + arc, slope.weights()?[arc]))
+        let index = arcs.neighbours(lower).iter().position(|&end| end == higher)?;
+        let arc = arcs.span(lower).start + index;
+        Some((first + arc, arcs.weights()?[arc]))
     }
 }

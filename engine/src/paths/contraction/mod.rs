@@ -1,12 +1,19 @@
-//! A contraction hierarchy (Geisberger, Sanders, Schultes and Delling).
+//! A contraction hierarchy, or CH (Geisberger, Sanders, Schultes and Delling).
 //!
-//! The vertices get ranks, and shortcuts are added so that every shortest path has a twin that
-//! climbs in rank and then descends. A search then needs no queue: a few hundred steps up from the
-//! source, and one pass over all vertices from the top down. Roads and grids gain about one shortcut
-//! an edge. Social graphs fill up, so contraction has a budget. It holds about 80 bytes an arc.
+//! Vertices are *contracted* one after another, and that order is their *rank*. To contract a
+//! vertex is to remove it and add *shortcuts* that preserve the distances between its neighbours.
+//! Every shortest path then has an *up-down path* of the same length, which first rises in rank and
+//! then falls. So PHAST needs no priority queue: an upward search over a few hundred vertices, then
+//! one downward sweep over all of them.
 //!
-//! A hierarchy can also *count*: a shortcut then stands for a known number of paths, and every
-//! shortest path has exactly one twin.
+//! Roads and grids gain about one shortcut per edge. Social graphs become dense, so contraction has
+//! a work budget. It holds about 80 bytes per arc.
+//!
+//! A hierarchy can also carry path counts, for betweenness. Each arc then stands for a known number
+//! of the graph's paths, and every shortest path is represented by exactly one up-down path.
+//!
+//! Three numberings occur: a *vertex id* is that of the input, a *position* is a vertex's place in
+//! the downward sweep, and a *local index* is its place in one upward search space.
 
 mod contract;
 mod counts;
@@ -31,8 +38,11 @@ const STEPS_PER_SECOND: f64 = 6e7;
 /// What a hierarchy is for, and what it may cost.
 #[derive(Clone, Copy, Debug)]
 pub struct ContractionParams {
+    /// Whether arcs carry path counts.
     counts: bool,
+    /// An upper bound on all distances. Longer shortcuts are left out.
     longest: u64,
+    /// The work budget, in arcs examined.
     steps: f64,
 }
 
@@ -48,7 +58,7 @@ impl ContractionParams {
     }
 }
 
-/// A graph's vertices from the top down, and its arcs and shortcuts.
+/// A graph's vertices in the order of the downward sweep, with its arcs and shortcuts in CSR form.
 #[derive(Clone, Debug)]
 pub struct Hierarchy {
     /// Each vertex's position. It follows soon after the last of its higher neighbours, so a pass
@@ -56,15 +66,16 @@ pub struct Hierarchy {
     pub positions: Permutation,
     /// The level at each position. No arc joins two vertices of one level.
     pub levels: Vec<u32>,
-    /// The arcs that climb out of each position, then in a directed graph those that descend into
-    /// it. Their other ends are higher, and so have earlier positions.
+    /// The upward arcs out of each position, then, in a directed graph, the downward arcs into it.
+    /// Their other ends have higher rank, and so earlier positions.
     up_and_down: Vec<Adjacency>,
-    /// Empty, unless the hierarchy counts.
+    /// Empty, unless the hierarchy carries path counts.
     pub counts: Counts,
 }
 
 impl Hierarchy {
-    /// About the seconds that one thread takes on a graph that suits it. A dense one does not.
+    /// The estimated seconds that one thread takes to contract a sparse graph. Infinite for a dense
+    /// one.
     pub fn seconds(reordered: &ReorderedGraph) -> f64 {
         let arcs = reordered.outgoing().arcs();
         if arcs > 10 * reordered.vertices() { f64::INFINITY } else { 1.2e-6 * arcs as f64 }
@@ -83,7 +94,7 @@ impl Hierarchy {
         let Contraction { links, paths, levels, .. } = contraction;
         let positions = Permutation::from_old(top_down(&links), reordered.vertices());
         let levels = positions.old().iter().map(|&v| levels[v as usize]).collect();
-        let up_and_down = links.into_rows(&positions);
+        let up_and_down = links.into_csr(&positions);
         let mut hierarchy = Self { positions, levels, up_and_down, counts: Counts::default() };
         if params.counts {
             hierarchy.counts = Counts::new(&hierarchy, reordered, &paths);
@@ -91,36 +102,39 @@ impl Hierarchy {
         Ok(Some(hierarchy))
     }
 
-    /// The arcs that climb out of each position.
+    /// The upward arcs out of each position.
     pub fn up(&self) -> &Adjacency {
         &self.up_and_down[0]
     }
 
-    /// The arcs that descend into each position.
+    /// The downward arcs into each position.
     pub fn down(&self) -> &Adjacency {
         &self.up_and_down[self.up_and_down.len() - 1]
     }
 
-    /// The positions that can be reached by climbing from `sources`, lowest vertex first.
-    /// `places` holds `u32::MAX` for each position, and is left with each one's place in the list.
-    pub fn upward_search_space(&self, sources: &[u32], places: &mut [u32]) -> Vec<u32> {
+    /// The positions that upward arcs lead to from `sources`, lowest vertex first. On entry
+    /// `local_indices` holds `u32::MAX` for every position. It is left with the local index of each one
+    /// listed.
+    pub fn upward_search_space(&self, sources: &[u32], local_indices: &mut [u32]) -> Vec<u32> {
         let mut reached: Vec<u32> =
             sources.iter().map(|&v| self.positions.new_numbers()[v as usize]).collect();
-        reached.iter().for_each(|&position| places[position as usize] = 0);
+        reached.iter().for_each(|&position| local_indices[position as usize] = 0);
         let mut next = 0;
         while let Some(&position) = reached.get(next) {
             let above = self.up().neighbours(position).iter();
-            reached
-                .extend(above.filter(|&&end| std::mem::replace(&mut places[end as usize], 0) != 0));
+            reached.extend(
+                above.filter(|&&end| std::mem::replace(&mut local_indices[end as usize], 0) != 0),
+            );
             next += 1;
         }
         reached.sort_unstable_by_key(|&position| std::cmp::Reverse(position));
-        (0..).zip(&reached).for_each(|(place, &position)| places[position as usize] = place);
+        (0..).zip(&reached).for_each(|(local, &position)| local_indices[position as usize] = local);
         reached
     }
 }
 
-/// The vertices, each after all those that its `links` lead to, depth first.
+/// The order of the downward sweep: a depth-first topological order, in which each vertex comes
+/// after all its higher neighbours.
 fn top_down(links: &Links) -> Vec<u32> {
     let n = links.vertices();
     let mut offsets = vec![0];
@@ -173,7 +187,7 @@ mod tests {
             .unwrap()
     }
 
-    /// The distances from `source` by a climb and a descent, in the layout's order.
+    /// The distances from `source` by an upward search and a downward sweep, by vertex id.
     fn distances(hierarchy: &Hierarchy, source: u32) -> Vec<u64> {
         let positions = hierarchy.positions.new_numbers();
         let mut row = sequential::distances(hierarchy.up(), positions[source as usize]);

@@ -1,11 +1,11 @@
-//! The graph as it shrinks.
+//! The remaining graph during contraction, as adjacency lists that grow and shrink.
 
 use rayon::prelude::*;
 
 use crate::graph::{Adjacency, Permutation};
 use crate::paths::reordered::ReorderedGraph;
 
-/// An arc, as one of its ends sees it.
+/// An arc, as an entry in the adjacency list of one of its ends.
 #[derive(Clone, Copy)]
 #[repr(C, packed(4))]
 pub(super) struct Link {
@@ -21,22 +21,23 @@ impl Link {
     }
 }
 
-/// An arc that stands for a `path` of two.
+/// An arc that replaces a `path` of two arcs.
 #[derive(Clone, Copy)]
 pub(super) struct Shortcut {
     pub path: [u32; 3],
     pub length: u64,
 }
 
-/// A link of a vertex that is leaving, which lies on no shortest path.
+/// An arc of a vertex being contracted that no shortest path needs.
 pub(super) struct RedundantArc {
     pub side: usize,
     pub vertex: u32,
     pub end: u32,
 }
 
-/// The links out of each vertex, and in a directed graph as a second *side* those into it. A vertex
-/// that has gone keeps the links that it had then, all of which lead higher up.
+/// Adjacency lists, by *side* and then by vertex. Side 0 has the outgoing arcs, and in a directed
+/// graph side 1 has the incoming ones. A contracted vertex keeps the arcs that it had at that time,
+/// all of which join it to vertices of higher rank.
 pub(super) struct Links(Vec<Vec<Vec<Link>>>);
 
 impl Links {
@@ -87,12 +88,12 @@ impl Links {
         self.0[back][to as usize].push(Link { end: from, length });
     }
 
-    pub fn forget(&mut self, RedundantArc { side, vertex, end }: RedundantArc) {
+    pub fn remove(&mut self, RedundantArc { side, vertex, end }: RedundantArc) {
         self.0[side][vertex as usize].retain(|link| link.end != end);
     }
 
-    /// For each side, the links of the vertices in `order`, under its numbers.
-    pub fn into_rows(self, order: &Permutation) -> Vec<Adjacency> {
+    /// Each side in CSR form, renumbered by `order`.
+    pub fn into_csr(self, order: &Permutation) -> Vec<Adjacency> {
         let rows = |side: Vec<Vec<Link>>| {
             let (mut offsets, mut ends, mut lengths) = (vec![0], Vec::new(), Vec::new());
             for row in order.old().iter().map(|&v| &side[v as usize]) {
@@ -105,7 +106,8 @@ impl Links {
         self.0.into_iter().map(rows).collect()
     }
 
-    /// Leaves each of `vertices` its shortest link to each neighbour that is not `gone`.
+    /// Cleans the lists of `vertices`: drops the arcs to contracted (`gone`) vertices, and keeps
+    /// only the shortest of parallel arcs.
     pub fn tidy(&mut self, vertices: &[u32], gone: &[bool]) {
         for side in &mut self.0 {
             let taken = vertices.iter().map(|&v| std::mem::take(&mut side[v as usize]));

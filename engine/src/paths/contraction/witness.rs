@@ -1,21 +1,24 @@
-//! Which shortcuts it takes to remove a vertex.
+//! Witness search: finds the shortcuts that the contraction of a vertex v needs.
 //!
-//! Two of its neighbours need none if there is a *witness*, another path between them that is as
-//! short. One search looks for all witnesses at once, with a SIMD lane for each link into the
-//! vertex. The lanes start so that the ways through the vertex all end at the same value, the
-//! *bar* of a link out of it. A lane that gets under a bar has a witness.
+//! Two neighbours u and w need no shortcut if there is a *witness*: a path from u to w that avoids
+//! v and is no longer than u → v → w. Where paths are counted, it must be strictly shorter.
+//!
+//! One label-correcting search looks for many witnesses at once, with a SIMD lane per arc into v
+//! (an *entry*). Each lane starts at a value chosen so that all lanes arrive at v with the same
+//! label. The paths through v then have one label at the head of each arc out of v (an *exit*): its
+//! *threshold*. A lane that gets below a threshold has found a witness.
 
 use super::remaining::{Link, Links, RedundantArc, Shortcut};
 use crate::util::simd::{Isa, Lane, Vec512};
 
-/// The slot of the vertex that is to go. Slot 0 stands for none.
+/// The slot of the vertex being contracted. Slot 0 stands for none.
 const MIDDLE: usize = 1;
 
-/// The graph in which vertices are judged.
+/// The graph of the vertices not yet contracted, as a witness search sees it.
 #[derive(Clone, Copy)]
 pub(super) struct RemainingGraph<'a> {
     pub links: &'a Links,
-    /// The vertices that may go in this round.
+    /// The candidates for contraction in this round.
     pub leaving: &'a [bool],
     /// Whether a path of equal length is a witness.
     pub ties: bool,
@@ -23,35 +26,36 @@ pub(super) struct RemainingGraph<'a> {
     pub longest: u64,
 }
 
-/// What the removal of some vertices takes.
+/// The changes that the contraction of some vertices requires.
 #[derive(Default)]
 pub(super) struct WitnessResult {
     pub shortcuts: Vec<Shortcut>,
     pub redundant_arcs: Vec<RedundantArc>,
-    /// The links looked at.
+    /// The number of arcs examined.
     pub steps: u64,
 }
 
-/// One thread's searches.
+/// One thread's scratch space for witness searches.
 #[derive(Default)]
 pub(super) struct Witnesses {
-    /// The slot of each vertex that the search has met.
+    /// Each vertex's *slot*, its index in the next three arrays, or 0 if the search has not met it.
     slots: Vec<u32>,
-    /// For each slot, its vertex, its lanes and whether it waits in `queue`.
+    /// For each slot: its vertex, its labels, and whether it is in `queue`.
     vertices: Vec<u32>,
     rows: Vec<Vec512>,
     waiting: Vec<bool>,
     queue: Vec<u32>,
-    /// For each search and each link out, the lanes that found no witness.
+    /// For each search and each exit, the mask of the lanes that found no witness.
     open: Vec<u32>,
-    /// Whether each link out, and each link in, is a detour.
-    is_detour: [Vec<bool>; 2],
+    /// Whether each exit, and each entry, is redundant: another path joins its ends at no more
+    /// cost.
+    is_redundant: [Vec<bool>; 2],
 }
 
 impl Witnesses {
-    /// Adds to `result` what it takes to remove `v`.
+    /// Simulates the contraction of `v`, and adds its shortcuts and redundant arcs to `result`.
     #[inline(always)]
-    pub fn judge(
+    pub fn simulate(
         &mut self,
         isa: impl Isa,
         remaining: RemainingGraph<'_>,
@@ -60,7 +64,7 @@ impl Witnesses {
     ) {
         let (exits, entries) = (remaining.links.out_of(v), remaining.links.leading_to(v));
         let farthest = |links: &[Link]| links.iter().map(Link::length).max().unwrap_or(0);
-        for (flags, links) in self.is_detour.iter_mut().zip([exits, entries]) {
+        for (flags, links) in self.is_redundant.iter_mut().zip([exits, entries]) {
             flags.clear();
             flags.resize(links.len(), false);
         }
@@ -76,8 +80,9 @@ impl Witnesses {
             self.search_all::<u64>(isa, remaining, v, farthest(exits), &mut result.steps)
         };
 
+        // Add a shortcut for each entry and exit with no witness, unless either arc is redundant.
         let is_directed = remaining.links.is_directed();
-        let [out, into] = &mut self.is_detour;
+        let [out, into] = &mut self.is_redundant;
         if !is_directed {
             out.iter_mut().zip(&mut *into).for_each(|(a, b)| (*a, *b) = (*a | *b, *a | *b));
         }
@@ -106,7 +111,7 @@ impl Witnesses {
             }
         }
         let redundant_arcs =
-            exits.iter().zip(&*out).filter(|&(_, &is_detour)| is_detour && is_directed);
+            exits.iter().zip(&*out).filter(|&(_, &is_redundant)| is_redundant && is_directed);
         result.redundant_arcs.extend(redundant_arcs.map(|(exit, _)| RedundantArc {
             side: 0,
             vertex: v,
@@ -115,7 +120,8 @@ impl Witnesses {
         result.steps += (1 + entries.len() * exits.len()) as u64;
     }
 
-    /// Fills `open` and `is_detour`, and returns the lanes of one search.
+    /// Searches from all entries, a vector's worth at a time. Fills `open` and `is_redundant`, and
+    /// returns the number of lanes in one search.
     #[inline(always)]
     fn search_all<T: Lane>(
         &mut self,
@@ -136,9 +142,9 @@ impl Witnesses {
             self.waiting.resize(2 * room, false);
             self.queue.resize(2 * room, 0);
         }
-        // All lanes reach `v` at this value, which puts the highest bar at infinity.
+        // All lanes reach `v` at this value, which puts the highest threshold at infinity.
         let arrival = T::INFINITE.into() - farthest - u64::from(ties);
-        let bar = |exit: &Link| T::clamped(arrival + exit.length() + u64::from(ties)).splat();
+        let threshold = |exit: &Link| T::clamped(arrival + exit.length() + u64::from(ties)).splat();
         for (first, sources) in (0..).step_by(T::PER_LINE).zip(entries.chunks(T::PER_LINE)) {
             let mut search = WitnessSearch {
                 slots: &mut self.slots,
@@ -148,35 +154,37 @@ impl Witnesses {
                 queue: &mut self.queue[..room],
                 met: MIDDLE,
             };
+            // Label the exits with their thresholds, and queue one entry per lane.
             search.meet(v, T::clamped(arrival).splat());
-            exits.iter().for_each(|exit| _ = search.meet(exit.end, bar(exit)));
+            exits.iter().for_each(|exit| _ = search.meet(exit.end, threshold(exit)));
             for (lane, entry) in sources.iter().enumerate() {
                 let slot = search.meet(entry.end, T::INFINITE.splat());
                 bytemuck::cast_slice_mut(&mut search.rows[slot].0)[lane] =
                     T::clamped(arrival - entry.length());
                 (search.queue[lane], search.waiting[slot]) = (slot as u32, true);
             }
-            *steps += search.spread::<T>(isa, remaining, sources.len(), budget) as u64;
+            *steps += search.relax_queue::<T>(isa, remaining, sources.len(), budget) as u64;
 
-            // One link back from the far end lengthens the reach of a short search.
+            // Test each exit. Relaxing the arcs into it first extends a short search by one hop.
             let WitnessSearch { slots, vertices, rows, waiting, met, .. } = search;
             (rows[0], slots[v as usize]) = (T::INFINITE.splat(), 0);
             for (j, exit) in exits.iter().enumerate() {
                 let (mut row, last) = (rows[MIDDLE + 1 + j], links.leading_to(exit.end));
                 for link in last.iter().take(budget) {
-                    let length = T::clamped(link.length() + toll(remaining, v, link.end));
+                    let length = T::clamped(link.length() + tie_penalty(remaining, v, link.end));
                     let from = rows[slots[link.end as usize] as usize];
                     row = T::relax(isa, row, from, length);
                 }
                 *steps += last.len().min(budget) as u64;
-                let open = T::equal(isa, row, bar(exit));
+                let open = T::equal(isa, row, threshold(exit));
                 self.open.push(open);
-                // A lane without a source holds only ways that start at `v`.
-                self.is_detour[0][j] |=
+                // A lane without a source holds only paths that start at `v`.
+                self.is_redundant[0][j] |=
                     sources.len() < T::PER_LINE && open >> sources.len() & 1 == 0;
             }
+            // An entry is redundant if its lane found a shorter path to `v`.
             let direct = T::equal(isa, rows[MIDDLE], T::clamped(arrival).splat());
-            (0..sources.len()).for_each(|i| self.is_detour[1][first + i] = direct >> i & 1 == 0);
+            (0..sources.len()).for_each(|i| self.is_redundant[1][first + i] = direct >> i & 1 == 0);
             vertices[MIDDLE..met].iter().for_each(|&u| slots[u as usize] = 0);
             waiting[..met].fill(false);
         }
@@ -184,8 +192,8 @@ impl Witnesses {
     }
 }
 
-/// The links that a search from `entries` may relax. Giving up only costs needless shortcuts, but
-/// where all vertices have many links those breed more of themselves.
+/// The number of arcs that a search from `entries` may relax. Stopping early only adds needless
+/// shortcuts, but where all degrees are high each of those causes more.
 #[inline(always)]
 fn budget(links: &Links, entries: &[Link]) -> usize {
     // A hub next door must not set the budget.
@@ -217,9 +225,10 @@ impl WitnessSearch<'_> {
         slot
     }
 
-    /// Relaxes links, first in and first out, from the `queued` slots. Returns how many.
+    /// Label correction with a FIFO queue, which starts with `queued` slots. Returns the number of
+    /// arcs relaxed.
     #[inline(always)]
-    fn spread<T: Lane>(
+    fn relax_queue<T: Lane>(
         &mut self,
         isa: impl Isa,
         remaining: RemainingGraph<'_>,
@@ -232,12 +241,12 @@ impl WitnessSearch<'_> {
         while served < queued && looked < budget {
             let slot = self.queue[served] as usize;
             let (u, row) = (self.vertices[slot], self.rows[slot]);
-            let (links, toll) = (remaining.links.out_of(u), toll(remaining, v, u));
+            let (links, tie_penalty) = (remaining.links.out_of(u), tie_penalty(remaining, v, u));
             let links = &links[..links.len().min(budget - looked)];
             (served, looked, self.waiting[slot]) = (served + 1, looked + links.len(), false);
             for link in links {
                 let slot = self.meet(link.end, T::INFINITE.splat());
-                let (old, length) = (self.rows[slot], T::clamped(link.length() + toll));
+                let (old, length) = (self.rows[slot], T::clamped(link.length() + tie_penalty));
                 let new = T::relax(isa, old, row, length);
                 let is_lower = T::equal(isa, old, new) != (1 << T::PER_LINE) - 1;
                 (self.rows[slot], self.queue[queued]) = (new, slot as u32);
@@ -249,9 +258,10 @@ impl WitnessSearch<'_> {
     }
 }
 
-/// What a witness for `v` pays to pass `u`. Two vertices that leave together must not each count
-/// on a tie through the other, so the later one needs a path that is strictly shorter.
+/// The extra length that a witness for `v` pays to pass through `u`. Two vertices that are
+/// contracted in one round must not each rely on an equally long path through the other, so the one
+/// with the greater id needs a strictly shorter path.
 #[inline(always)]
-fn toll(remaining: RemainingGraph<'_>, v: u32, u: u32) -> u64 {
+fn tie_penalty(remaining: RemainingGraph<'_>, v: u32, u: u32) -> u64 {
     u64::from(remaining.ties && (u < v) & remaining.leaving[u as usize])
 }

@@ -1,8 +1,16 @@
-//! A batch's way down a hierarchy that counts.
+//! The downward sweep of PHAST, with path counts, for a batch of 32 nearby sources.
 //!
-//! The sources lie together, so most vertices are reached by all of them over the same one arc.
-//! Such a *follower* needs no lanes: its distances are those of a *root* above it plus one number,
-//! and its counts are the root's times one number. The larger the map, the more follow.
+//! Keeping a distance d(s, v) and a path count σ(s, v) for every source s at every vertex v would
+//! dominate the time. But the sources are close together, so most vertices are reached from all of
+//! them through the same single downward arc. For such a *derived* vertex,
+//!
+//! ```text
+//! d(s, v) = d(s, r) + offset        σ(s, v) = σ(s, r) · factor
+//! ```
+//!
+//! where r is the nearest *explicit* vertex above it: one that does keep a value per source. A
+//! derived vertex stores only (r, offset, factor), so the vertices derived from r form a tree below
+//! it. Their share of all vertices grows with the graph.
 
 use super::down_graph::{DownArc, DownGraph};
 use super::lane_distances::LaneDistances;
@@ -11,30 +19,36 @@ use super::upward::UpwardSearch;
 use crate::analysis::centrality::lane_f64::gather;
 use crate::util::simd::{Isa, Lane};
 
-/// How a position's rows follow from those of its root.
+/// A vertex's distances and path counts, in terms of an explicit vertex r. An explicit vertex
+/// refers to itself, with offset 0 and factor 1.
 #[derive(Clone, Copy)]
 pub struct Derived {
+    /// The index of r in [`DownwardSweep::explicit_vertices`].
     pub explicit: u32,
+    /// The distance from r.
     offset: u64,
+    /// The number of shortest paths from r.
     pub factor: f64,
 }
 
-/// The trail of a position that no source reaches. Root 0 is kept for it.
-const NOWHERE: Derived = Derived { explicit: 0, offset: 0, factor: 1.0 };
+/// A vertex that no source reaches. Explicit vertex 0 is a dummy kept for it.
+const UNREACHED: Derived = Derived { explicit: 0, offset: 0, factor: 1.0 };
 
-/// A position that has rows of its own.
+/// A vertex that keeps a distance and a path count per source.
 #[derive(Clone, Copy, Default)]
 pub struct Explicit {
     pub position: u32,
-    /// How many of its arcs some lane uses.
+    /// How many downward arcs into it are tight in some lane.
     pub arcs: u32,
-    /// The lanes that reach it, and those of them that start elsewhere.
+    /// The mask of the lanes that reach it.
     pub reached: u32,
+    /// The same, without the lane whose source it is.
     pub others: u32,
-    /// Its followers, and itself unless it is a source.
+    /// Sums over the vertices derived from it, and over itself unless it is a source.
     pub tree: SubtreeSums,
-    /// The flow that ends in a follower of mass 1 and factor 1.
-    pub ending: [f64; 2],
+    /// The dependency from the paths that end at one of its derived vertices, if that has
+    /// multiplicity 1 and factor 1.
+    pub target_dependency: [f64; 2],
 }
 
 impl Explicit {
@@ -44,16 +58,18 @@ impl Explicit {
     }
 }
 
+/// The sweep's result for the current batch.
 pub struct DownwardSweep<'a, T, const N: usize> {
     down_graph: &'a DownGraph,
-    /// By position.
+    /// By position, the explicit vertex that each vertex refers to.
     pub of: Vec<Derived>,
-    /// From the top down, as are the next three.
+    /// In sweep order, as are the next three lists.
     pub explicit_vertices: Vec<Explicit>,
+    /// d(s, v) for each explicit vertex.
     pub distances: Vec<LaneDistances<T, N>>,
-    /// The arcs that the roots use, each with its lanes.
-    pub used: Vec<(u32, u32)>,
-    /// Each follower's position and arc.
+    /// The tight arcs into explicit vertices: each one's number, and the mask of its lanes.
+    pub tight_arcs: Vec<(u32, u32)>,
+    /// Each derived vertex's position, and the number of its one tight arc.
     derived_vertices: Vec<(u32, u32)>,
 }
 
@@ -61,100 +77,111 @@ impl<'a, T: Lane, const N: usize> DownwardSweep<'a, T, N> {
     pub fn new(down_graph: &'a DownGraph) -> Self {
         Self {
             down_graph,
-            of: vec![NOWHERE; down_graph.visits.len()],
+            of: vec![UNREACHED; down_graph.vertices.len()],
             explicit_vertices: vec![Explicit::default()],
             distances: vec![LaneDistances::unreached()],
-            used: Vec::new(),
-            derived_vertices: Vec::with_capacity(down_graph.visits.len()),
+            tight_arcs: Vec::new(),
+            derived_vertices: Vec::with_capacity(down_graph.vertices.len()),
         }
     }
 
-    /// Goes on from `upward_search_space` to every position, and tells it its summits.
+    /// Sweeps all vertices from the top down, and classes each as explicit, derived or unreached.
+    /// Also fills [`UpwardSearch::optimal_lanes`].
     #[inline(always)]
-    pub fn descend(&mut self, isa: impl Isa, upward: &mut UpwardSearch<'_, T, N>) {
+    pub fn sweep(&mut self, isa: impl Isa, upward: &mut UpwardSearch<'_, T, N>) {
         self.explicit_vertices.truncate(1);
         self.distances.truncate(1);
-        self.used.clear();
+        self.tight_arcs.clear();
         self.derived_vertices.clear();
-        let (DownGraph { visits, steps: all_steps, shift, .. }, mut first) = (self.down_graph, 0);
-        for (position, visit) in visits.iter().enumerate() {
-            let steps = &all_steps[first..][..visit.arcs as usize];
-            let place = upward.places[position];
-            let mut only = if place == u32::MAX { self.shortest_in_one_tree(steps) } else { None };
+        let (DownGraph { vertices, down_arcs: all_arcs, shift, .. }, mut first) =
+            (self.down_graph, 0);
+        for (position, vertex) in vertices.iter().enumerate() {
+            let down_arcs = &all_arcs[first..][..vertex.arcs as usize];
+            // Look for a single arc that serves all lanes: by scalars if possible, else by lanes.
+            let local = upward.local_indices[position];
+            let mut only =
+                if local == u32::MAX { self.shortest_in_one_tree(down_arcs) } else { None };
             if only.is_none() {
-                only = self.compare_lanes(isa, position, first, steps, upward);
+                only = self.compare_lanes(isa, position, first, down_arcs, upward);
             }
+            // If there is one, the vertex is derived from the same explicit vertex as its tail.
             if let Some(index) = only {
-                let DownArc { above, length, multiple } = steps[index];
+                let DownArc { above, length, multiple } = down_arcs[index];
                 let mut derived = self.of[above as usize];
-                if derived.explicit != NOWHERE.explicit {
+                if derived.explicit != UNREACHED.explicit {
                     (derived.offset, derived.factor) =
                         (derived.offset + length, derived.factor * multiple);
                     let tree = &mut self.explicit_vertices[derived.explicit as usize].tree;
-                    tree.graft(visit, derived.offset >> shift, derived.factor);
+                    tree.add_derived(vertex, derived.offset >> shift, derived.factor);
                     self.derived_vertices.push((position as u32, (first + index) as u32));
                 }
                 self.of[position] = derived;
             }
-            first += steps.len();
+            first += down_arcs.len();
         }
     }
 
-    /// Which of `steps` is the shortest, if they all come from one tree and there is no tie.
+    /// The scalar fast path. If the tails of all `down_arcs` refer to one explicit vertex, their
+    /// offsets decide for every lane at once. Returns the index of the best arc, unless two tie.
     #[inline(always)]
-    fn shortest_in_one_tree(&self, steps: &[DownArc]) -> Option<usize> {
-        let explicit = self.of[steps.first()?.above as usize].explicit;
-        let (mut best, mut least, mut second, mut strangers) = (0, u64::MAX, u64::MAX, 0);
-        for (index, step) in steps.iter().enumerate() {
-            let derived = &self.of[step.above as usize];
-            let offset = derived.offset + step.length;
+    fn shortest_in_one_tree(&self, down_arcs: &[DownArc]) -> Option<usize> {
+        let explicit = self.of[down_arcs.first()?.above as usize].explicit;
+        let (mut best, mut least, mut second, mut differing) = (0, u64::MAX, u64::MAX, 0);
+        for (index, down_arc) in down_arcs.iter().enumerate() {
+            let derived = &self.of[down_arc.above as usize];
+            let offset = derived.offset + down_arc.length;
             best = std::hint::select_unpredictable(offset < least, index, best);
             (least, second) = (least.min(offset), second.min(least.max(offset)));
-            strangers |= derived.explicit ^ explicit;
+            differing |= derived.explicit ^ explicit;
         }
-        ((strangers == 0) & (least < second)).then_some(best)
+        ((differing == 0) & (least < second)).then_some(best)
     }
 
-    /// Which of `steps`, the arcs from number `first` on, is the only one that the lanes use. If
-    /// there is no such arc, gives `position` its trail.
+    /// The general case: relaxes `down_arcs`, whose numbers start at `first`, in every lane. If one arc
+    /// alone carries all shortest paths to `position`, returns its index. Otherwise records the
+    /// vertex as explicit or unreached.
     #[inline(always)]
     fn compare_lanes(
         &mut self,
         isa: impl Isa,
         position: usize,
         first: usize,
-        steps: &[DownArc],
+        down_arcs: &[DownArc],
         upward: &mut UpwardSearch<'_, T, N>,
     ) -> Option<usize> {
-        let (downward, rows, place) =
-            (&self.of[..], &self.distances[..], upward.places[position] as usize);
-        let way = |step: &DownArc| {
-            let Derived { explicit, offset, .. } = downward[step.above as usize];
-            (&rows[explicit as usize], offset + step.length)
+        let (derived, rows, local) =
+            (&self.of[..], &self.distances[..], upward.local_indices[position] as usize);
+        let via = |down_arc: &DownArc| {
+            let Derived { explicit, offset, .. } = derived[down_arc.above as usize];
+            (&rows[explicit as usize], offset + down_arc.length)
         };
+        // Take the minimum of the upward search's distance and those over the downward arcs.
         let mut distances =
-            upward.distances.get(place).copied().unwrap_or(LaneDistances::unreached());
-        for (from, length) in steps.iter().map(way) {
+            upward.distances.get(local).copied().unwrap_or(LaneDistances::unreached());
+        for (from, length) in down_arcs.iter().map(via) {
             distances.relax(isa, from, length);
         }
-        let (before, mut arcs) = (self.used.len(), 0);
-        self.used.resize(before + steps.len(), (0, 0));
-        let used = &mut self.used[before..];
-        for (arc, (from, length)) in (first as u32..).zip(steps.iter().map(way)) {
+        // List the arcs that are tight in some lane, without a branch.
+        let (before, mut arcs) = (self.tight_arcs.len(), 0);
+        self.tight_arcs.resize(before + down_arcs.len(), (0, 0));
+        let tight_arcs = &mut self.tight_arcs[before..];
+        for (arc, (from, length)) in (first as u32..).zip(down_arcs.iter().map(via)) {
             let mask = distances.tight(isa, from, length);
-            used[arcs] = (arc, mask);
+            tight_arcs[arcs] = (arc, mask);
             arcs += usize::from(mask != 0);
         }
-        self.used.truncate(before + arcs);
+        self.tight_arcs.truncate(before + arcs);
+        // Find the lanes in which the upward search already had the true distance.
         let mut optimal_lanes = 0;
-        if let Some(climbed) = upward.distances.get(place) {
-            optimal_lanes = distances.reached(isa) & distances.tight(isa, climbed, 0);
-            upward.optimal_lanes[place] = optimal_lanes;
+        if let Some(upward_distances) = upward.distances.get(local) {
+            optimal_lanes = distances.reached(isa) & distances.tight(isa, upward_distances, 0);
+            upward.optimal_lanes[local] = optimal_lanes;
         }
         if arcs == 1 && optimal_lanes == 0 {
-            return self.used.pop().map(|(arc, _)| arc as usize - first);
+            return self.tight_arcs.pop().map(|(arc, _)| arc as usize - first);
         }
-        self.of[position] = NOWHERE;
+        // The vertex cannot be derived, so it is explicit if any lane reaches it.
+        self.of[position] = UNREACHED;
         let reached = distances.reached(isa);
         if reached != 0 {
             let (others, arcs) = (reached & distances.others(isa), arcs as u32);
@@ -166,7 +193,7 @@ impl<'a, T: Lane, const N: usize> DownwardSweep<'a, T, N> {
                 ..Explicit::default()
             };
             if !explicit.is_source() {
-                explicit.tree = SubtreeSums::of(&self.down_graph.visits[position]);
+                explicit.tree = SubtreeSums::of(&self.down_graph.vertices[position]);
             }
             self.of[position].explicit = self.explicit_vertices.len() as u32;
             self.explicit_vertices.push(explicit);
@@ -175,33 +202,44 @@ impl<'a, T: Lane, const N: usize> DownwardSweep<'a, T, N> {
         None
     }
 
-    /// Walks the followers backward, and adds to the `arc_dependencies` of arcs and the `junctions` of
-    /// positions. It takes from `onward` the flow that each position sends down to roots.
+    /// Dependency accumulation at the derived vertices, from the bottom up, in scalars.
+    ///
+    /// On entry `onward` holds, by position, the dependency of the tight arcs from that vertex to
+    /// explicit vertices. It is left zero.
     pub fn accumulate(
         &self,
         onward: &mut [[f64; 2]],
         arc_dependencies: &mut [[f64; 2]],
-        junctions: &mut [[f64; 2]],
+        vertex_dependencies: &mut [[f64; 2]],
     ) {
-        let DownGraph { visits, steps, .. } = self.down_graph;
+        let DownGraph { vertices, down_arcs, .. } = self.down_graph;
         for &(position, arc) in self.derived_vertices.iter().rev() {
             let (position, arc) = (position as usize, arc as usize);
             let Derived { explicit, factor, .. } = self.of[position];
-            let (multiplicity, ending) = (
-                f64::from(visits[position].multiplicity),
-                self.explicit_vertices[explicit as usize].ending,
+            let (multiplicity, target_dependency) = (
+                f64::from(vertices[position].multiplicity),
+                self.explicit_vertices[explicit as usize].target_dependency,
             );
-            let mut flow = std::mem::take(&mut onward[position]);
-            gather(&mut junctions[position], flow);
-            gather(&mut flow, [ending[0] * multiplicity, ending[1] * (factor * multiplicity)]);
-            gather(&mut arc_dependencies[arc], flow);
-            gather(&mut onward[steps[arc].above as usize], flow);
+            // The arc into the vertex carries the paths that pass through it and those that end
+            // there.
+            let mut dependency = std::mem::take(&mut onward[position]);
+            gather(&mut vertex_dependencies[position], dependency);
+            gather(
+                &mut dependency,
+                [
+                    target_dependency[0] * multiplicity,
+                    target_dependency[1] * (factor * multiplicity),
+                ],
+            );
+            gather(&mut arc_dependencies[arc], dependency);
+            gather(&mut onward[down_arcs[arc].above as usize], dependency);
         }
+        // An explicit vertex is an inner vertex of all paths that leave it downward.
         for explicit in &self.explicit_vertices[1..] {
-            let flow = std::mem::take(&mut onward[explicit.position as usize]);
-            // Some of the flow out of a source starts there.
+            let dependency = std::mem::take(&mut onward[explicit.position as usize]);
+            // Not so a source, where some of them start. It was scored by lanes.
             if !explicit.is_source() {
-                gather(&mut junctions[explicit.position as usize], flow);
+                gather(&mut vertex_dependencies[explicit.position as usize], dependency);
             }
         }
     }

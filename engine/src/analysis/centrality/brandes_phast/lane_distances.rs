@@ -1,15 +1,17 @@
-//! The distances of one vertex from a batch of sources, in as few lines as they fit.
+//! The distances to one vertex from a batch of sources, one per SIMD lane, in 32 or 64 bits.
 
 use std::marker::PhantomData;
 
 use crate::util::simd::{Isa, Lane, Vec512};
 
-/// The lines of a [row](crate::analysis::centrality::lane_f64) in a hierarchy, and its lanes. Twice as many lanes make half as
-/// many batches, each with about half again as many roots.
+/// The 512-bit vectors in a [`Row`](crate::analysis::centrality::lane_f64::Row) of path counts.
+/// Twice as many would halve the number of batches, but give each about 1.5 times as many explicit
+/// vertices.
 pub const K: usize = 4;
+/// The sources in a batch.
 pub const LANES: usize = 8 * K;
 
-/// A distance for each lane, in `N` lines.
+/// One distance per lane, in `N` vectors.
 #[derive(Clone, Copy)]
 pub struct LaneDistances<T, const N: usize>([Vec512; N], PhantomData<T>);
 
@@ -20,7 +22,7 @@ impl<T: Lane, const N: usize> LaneDistances<T, N> {
         Self([T::INFINITE.splat(); N], PhantomData)
     }
 
-    /// Makes this the vertex of the source in `lane`.
+    /// Sets the distance in `lane` to zero: this vertex is that lane's source.
     pub fn start(&mut self, lane: usize) {
         bytemuck::cast_slice_mut(&mut self.0)[lane] = T::clamped(0);
     }
@@ -33,7 +35,7 @@ impl<T: Lane, const N: usize> LaneDistances<T, N> {
         }
     }
 
-    /// The lanes that equal those of `from` plus `length`.
+    /// The mask of the lanes in which an arc of `length` is tight: they equal `from` plus `length`.
     #[inline(always)]
     pub fn tight(&self, isa: impl Isa, from: &Self, length: u64) -> u32 {
         let mut mask = 0;
@@ -56,7 +58,7 @@ impl<T: Lane, const N: usize> LaneDistances<T, N> {
         !self.tight(isa, &Self([Vec512::ZERO; N], PhantomData), 0)
     }
 
-    /// Line `k` of the same distances in lanes of 64 bits.
+    /// Lanes `8 * k..8 * k + 8`, widened to 64 bits.
     #[inline(always)]
     pub fn wide(&self, isa: impl Isa, k: usize) -> Vec512 {
         if T::PER_LINE == 8 { self.0[k] } else { isa.widen(self.0[k / 2])[k % 2] }

@@ -1,9 +1,32 @@
-//! Paths counted in a hierarchy, from a batch of sources in lanes.
+//! Brandes's algorithm on a contraction hierarchy, by PHAST, for a batch of 32 nearby sources.
 //!
-//! The [`UpwardSearch`] and the descent of `phast` find the arcs of the shortest paths, each arc counting
-//! for the paths that it stands for. Only the roots of the [`DownwardSweep`] then need their paths counted
-//! in lanes. All is run backward, and each arc collects the *flow* along its paths. At the end of a
-//! unit the flows sink through the shortcuts, down to the graph's own edges and vertices.
+//! The [hierarchy](crate::paths::contraction) is built with path counts: an arc a stands for m(a)
+//! paths of the graph, and every shortest path is represented by exactly one path that goes up in
+//! rank and then down. These up-down paths take the place of Brandes's shortest-path DAG. Each
+//! source s has one SIMD *lane*, and an arc u → v is *tight* in that lane if d(s, u) + length =
+//! d(s, v). Over the tight arcs a = u → v,
+//!
+//! ```text
+//! forward:   σ(s, v) += m(a) · σ(s, u)
+//! backward:  b(s, u) += m(a) · b(s, v)
+//!            δ(a)    += σ(s, u) · m(a) · b(s, v)
+//! ```
+//!
+//! where b is a vertex's [`BackwardTerms`], and δ(a) is the *arc dependency*, summed over the
+//! sources. Each `[f64; 2]` holds one value for betweenness and one for stress.
+//!
+//! A batch takes these steps:
+//!
+//! 1. The [`UpwardSearch`] finds the distances along upward arcs.
+//! 2. The [`DownwardSweep`] finds the true distances and the tight downward arcs. It keeps a value
+//!    per lane only at *explicit* vertices; each *derived* vertex is an offset from one of those.
+//! 3. Paths are counted, up and then down.
+//! 4. Dependency accumulation runs the same arcs in reverse.
+//!
+//! A shortcut's dependency also belongs to the vertices and edges that it bypasses.
+//! [`DownGraph::unpack_shortcuts`] hands it to them, once per chunk of work and not once per batch.
+//!
+//! Vertices are indexed by *position*, their place in the order of the downward sweep.
 
 pub mod down_graph;
 pub mod downward;
@@ -12,7 +35,7 @@ pub mod subtree_sums;
 pub mod upward;
 
 use super::lane_f64::{
-    BackwardTerms, Row, add_where, dots, gather, keep, pass, source_multiplicities, times,
+    BackwardTerms, Row, add_where, dots, gather, keep, propagate_back, source_multiplicities, times,
 };
 use super::reduced_graph::{Batches, PartialScores, ReducedGraph};
 use super::wide_float::SAFE;
@@ -25,29 +48,32 @@ use lane_distances::{K, LANES};
 use subtree_sums::{LaneTotals, SubtreeSums};
 use upward::UpwardSearch;
 
+/// Zero in every lane.
 const NONE: Row<K> = [Vec512::ZERO; K];
 
-/// A worker whose distances are `N` lines of `T`.
+/// One thread's state. The 32 distances of a vertex have type `T` and fill `N` vectors.
 pub struct BrandesPhast<'a, T, const N: usize> {
     reduced: &'a ReducedGraph,
     down_graph: &'a DownGraph,
     simd: SimdLevel,
     upward: UpwardSearch<'a, T, N>,
     downward: DownwardSweep<'a, T, N>,
-    /// By root. `back` is zero between batches.
+    /// The path counts σ(s, v) of each explicit vertex.
     counts: Vec<Row<K>>,
+    /// The backward terms of each explicit vertex. They are zero between batches.
     back: Vec<BackwardTerms<K>>,
-    /// By position, the flow that descends from there in this batch.
+    /// By position, the dependency of the downward arcs out of the vertex, in this batch.
     onward: Vec<[f64; 2]>,
-    /// By position, the gains from paths that pass from one arc to another there.
-    junctions: Vec<[f64; 2]>,
-    /// The flow of each arc.
+    /// By position, the dependency from paths that enter the vertex by one arc of the hierarchy and
+    /// leave by another. It omits paths that pass the vertex inside a shortcut.
+    vertex_dependencies: Vec<[f64; 2]>,
+    /// δ(a) for each arc of the hierarchy, summed over the batches since the last `finish`.
     arc_dependencies: Vec<[f64; 2]>,
 }
 
 impl<'a, T: Lane, const N: usize> BrandesPhast<'a, T, N> {
     pub fn new(reduced: &'a ReducedGraph, down_graph: &'a DownGraph, simd: SimdLevel) -> Self {
-        let n = down_graph.visits.len();
+        let n = down_graph.vertices.len();
         Self {
             reduced,
             down_graph,
@@ -57,93 +83,111 @@ impl<'a, T: Lane, const N: usize> BrandesPhast<'a, T, N> {
             counts: vec![NONE],
             back: Vec::new(),
             onward: vec![[0.0; 2]; n],
-            junctions: vec![[0.0; 2]; n],
+            vertex_dependencies: vec![[0.0; 2]; n],
             arc_dependencies: vec![[0.0; 2]; down_graph.hierarchy.counts.multiples.len()],
         }
     }
 
-    /// Counts the paths to the roots. Returns what the lanes reach.
+    /// The forward pass: computes σ(s, v) at the explicit vertices, from the top down. Returns each
+    /// source's totals of distances and paths.
     #[inline(always)]
     fn count(&mut self, isa: impl Isa) -> LaneTotals {
         let Self { down_graph, upward, downward, counts: rows, .. } = self;
-        let (mut totals, mut used) = (LaneTotals::new(down_graph.shift), &downward.used[..]);
+        let (mut totals, mut tight_arcs) =
+            (LaneTotals::new(down_graph.shift), &downward.tight_arcs[..]);
         rows.truncate(1);
         for (explicit, distances) in
             downward.explicit_vertices.iter().zip(&downward.distances).skip(1)
         {
             let position = explicit.position as usize;
-            let mut counts = *upward.counts.get(upward.places[position] as usize).unwrap_or(&NONE);
-            for &(arc, mask) in used.split_off(..explicit.arcs as usize).unwrap_or_default() {
-                let step = &down_graph.steps[arc as usize];
-                let Derived { explicit, factor, .. } = downward.of[step.above as usize];
-                let more = times(isa, &rows[explicit as usize], factor * step.multiple);
+            // Start with the paths that arrive from below, and add those over each tight downward
+            // arc. The arc's tail may be derived: its count is then a multiple of an explicit one.
+            let mut counts =
+                *upward.counts.get(upward.local_indices[position] as usize).unwrap_or(&NONE);
+            for &(arc, mask) in tight_arcs.split_off(..explicit.arcs as usize).unwrap_or_default() {
+                let down_arc = &down_graph.down_arcs[arc as usize];
+                let Derived { explicit, factor, .. } = downward.of[down_arc.above as usize];
+                let more = times(isa, &rows[explicit as usize], factor * down_arc.multiple);
                 counts = add_where(isa, mask, &counts, &more);
             }
             rows.push(counts);
+            // Add the vertex and its derived vertices to the totals. A source is a target only in
+            // the other sources' lanes.
             totals.add(isa, explicit.reached, distances, &counts, &explicit.tree);
             if explicit.is_source() {
-                let alone = SubtreeSums::of(&down_graph.visits[position]);
+                let alone = SubtreeSums::of(&down_graph.vertices[position]);
                 totals.add(isa, explicit.others, distances, &counts, &alone);
             }
         }
         totals
     }
 
-    /// Walks the roots backward.
+    /// Dependency accumulation at the explicit vertices, from the bottom up.
     #[inline(always)]
     fn accumulate(&mut self, isa: impl Isa, sources: &[u32]) {
         let Self { down_graph, upward, downward, back, counts: rows, .. } = self;
-        let (multiplicities, mut used) =
-            (source_multiplicities(self.reduced, sources), &downward.used[..]);
+        let (multiplicities, mut tight_arcs) =
+            (source_multiplicities(self.reduced, sources), &downward.tight_arcs[..]);
         back.resize(back.len().max(rows.len()), [NONE; 2]);
         for (index, explicit) in downward.explicit_vertices.iter_mut().enumerate().skip(1).rev() {
             let (position, counts) = (explicit.position as usize, &rows[index]);
             let (higher, rest) = back.split_at_mut(index);
-            let sent = &mut rest[0];
-            explicit.ending =
-                explicit.tree.add_own_terms(isa, explicit.reached, &multiplicities, counts, sent);
+            let terms = &mut rest[0];
+            // Add the terms of the paths that end at this vertex or at one derived from it.
+            explicit.target_dependency =
+                explicit.tree.add_own_terms(isa, explicit.reached, &multiplicities, counts, terms);
             if explicit.is_source() {
-                let through = dots(isa, [&keep(isa, explicit.others, counts); 2], sent);
-                gather(&mut self.junctions[position], through);
-                SubtreeSums::of(&down_graph.visits[position]).add_own_terms(
+                // A source is an inner vertex, and a target, only in the other sources' lanes.
+                let through = dots(isa, [&keep(isa, explicit.others, counts); 2], terms);
+                gather(&mut self.vertex_dependencies[position], through);
+                SubtreeSums::of(&down_graph.vertices[position]).add_own_terms(
                     isa,
                     explicit.others,
                     &multiplicities,
                     counts,
-                    sent,
+                    terms,
                 );
             }
-            for &(arc, mask) in
-                used.split_off(used.len() - explicit.arcs as usize..).unwrap_or_default()
+            // Propagate over each tight arc, to the explicit vertex behind its tail.
+            for &(arc, mask) in tight_arcs
+                .split_off(tight_arcs.len() - explicit.arcs as usize..)
+                .unwrap_or_default()
             {
-                let step = &down_graph.steps[arc as usize];
-                let Derived { explicit, factor, .. } = downward.of[step.above as usize];
+                let down_arc = &down_graph.down_arcs[arc as usize];
+                let Derived { explicit, factor, .. } = downward.of[down_arc.above as usize];
                 let to = (&mut higher[explicit as usize], &rows[explicit as usize]);
-                let flow = pass(isa, mask, to, sent, factor * step.multiple);
-                gather(&mut self.arc_dependencies[arc as usize], flow);
-                gather(&mut self.onward[step.above as usize], flow);
+                let dependency = propagate_back(isa, mask, to, terms, factor * down_arc.multiple);
+                gather(&mut self.arc_dependencies[arc as usize], dependency);
+                gather(&mut self.onward[down_arc.above as usize], dependency);
             }
-            if let Some(turned) = upward.back.get_mut(upward.places[position] as usize) {
-                *turned = *sent;
+            // Paths that have their highest vertex here continue back through the upward search.
+            if let Some(upward_terms) = upward.back.get_mut(upward.local_indices[position] as usize)
+            {
+                *upward_terms = *terms;
             }
-            *sent = [NONE; 2];
+            *terms = [NONE; 2];
         }
     }
 
-    /// What the `sources` reach, unless their counts are too large. Each step is compiled on its
-    /// own, which leaves it more registers.
+    /// Runs one batch and returns its sources' totals. If a path count is too large for `f64`, it
+    /// accumulates nothing and returns `None`.
+    ///
+    /// Each step is dispatched, and so compiled, on its own, which leaves it more registers.
     fn batch(&mut self, sources: &[u32]) -> Option<LaneTotals> {
-        dispatch!(self.simd, isa => self.upward.ascend(isa, sources));
-        dispatch!(self.simd, isa => self.downward.descend(isa, &mut self.upward));
+        // Distances and tight arcs.
+        dispatch!(self.simd, isa => self.upward.search(isa, sources));
+        dispatch!(self.simd, isa => self.downward.sweep(isa, &mut self.upward));
+        // Path counts.
         dispatch!(self.simd, isa => self.upward.count(isa, sources));
         let totals = dispatch!(self.simd, isa => self.count(isa));
         if !(0..sources.len()).all(|lane| totals.of(lane).1 <= SAFE) {
             return None;
         }
+        // Dependencies: explicit vertices, derived vertices, then the upward arcs.
         dispatch!(self.simd, isa => self.accumulate(isa, sources));
-        let Self { onward, arc_dependencies, junctions, .. } = self;
-        self.downward.accumulate(onward, arc_dependencies, junctions);
-        dispatch!(self.simd, isa => self.upward.accumulate(isa, arc_dependencies, junctions));
+        let Self { onward, arc_dependencies, vertex_dependencies, .. } = self;
+        self.downward.accumulate(onward, arc_dependencies, vertex_dependencies);
+        dispatch!(self.simd, isa => self.upward.accumulate(isa, arc_dependencies, vertex_dependencies));
         Some(totals)
     }
 }
@@ -167,6 +211,10 @@ impl<T: Lane, const N: usize> Batches for BrandesPhast<'_, T, N> {
     }
 
     fn finish(&mut self, part: &mut PartialScores) {
-        self.down_graph.sink(&mut self.arc_dependencies, &mut self.junctions, part);
+        self.down_graph.unpack_shortcuts(
+            &mut self.arc_dependencies,
+            &mut self.vertex_dependencies,
+            part,
+        );
     }
 }

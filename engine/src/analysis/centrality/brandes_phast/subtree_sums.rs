@@ -1,4 +1,9 @@
-//! The vertices that a root stands for, and what they add to each lane.
+//! Sums over the tree of vertices derived from one explicit vertex r.
+//!
+//! All shortest paths to a [derived](super::downward) vertex pass through r. So the tree is summed
+//! once, in scalars, and each lane then treats it as a single target at r. Every sum weights a
+//! vertex by its multiplicity μ, the number of vertices that it stands for after degree-1
+//! reduction.
 
 use super::down_graph::DownVertex;
 use super::lane_distances::{K, LaneDistances};
@@ -14,27 +19,30 @@ fn halves(distance: u64) -> Halves<u64> {
     [distance & u64::from(u32::MAX), distance >> 32]
 }
 
-/// Sums over some vertices, as seen from a root that all shortest paths to them pass.
+/// Sums over a set of vertices v, measured from an explicit vertex r that all shortest paths to
+/// them pass through.
 #[derive(Clone, Copy, Default)]
 pub struct SubtreeSums {
-    /// Their number, and that of the paths to them.
+    /// Σ μ(v).
     multiplicity: u32,
+    /// Σ μ(v) · σ(r, v).
     paths: f64,
-    /// The sum of their distances, and the greatest.
+    /// Σ μ(v) · d(r, v).
     sum: Halves<u64>,
+    /// The greatest distance from r, pruned trees included.
     height: u64,
 }
 
 impl SubtreeSums {
-    /// A root, with all that was folded into it.
+    /// The set that holds r alone.
     #[inline(always)]
     pub fn of(&DownVertex { multiplicity, height, .. }: &DownVertex) -> Self {
         Self { multiplicity, paths: multiplicity.into(), sum: [0; 2], height }
     }
 
-    /// Adds another such vertex, to which `paths` of length `distance` lead.
+    /// Adds a vertex at `distance` from r, with `paths` shortest paths from r.
     #[inline(always)]
-    pub fn graft(
+    pub fn add_derived(
         &mut self,
         &DownVertex { multiplicity, height, .. }: &DownVertex,
         distance: u64,
@@ -48,8 +56,14 @@ impl SubtreeSums {
         self.height = self.height.max(distance + height);
     }
 
-    /// Adds to `back` what ends in this tree, in the lanes of `mask`, whose sources have `multiplicities`
-    /// and `counts` of paths to the root. Returns the flow that would end in a root of mass 1.
+    /// Adds to r's backward terms `back` the paths that end in this set, in the lanes of `mask`.
+    /// `multiplicities` holds μ(s) and `counts` holds σ(s, r):
+    ///
+    /// ```text
+    /// betweenness += μ(s) · Σ μ(v) / σ(s, r)        stress += μ(s) · Σ μ(v) · σ(r, v)
+    /// ```
+    ///
+    /// Returns the dependency from the paths to one target with μ(v) = σ(r, v) = 1, over all lanes.
     #[inline(always)]
     pub fn add_own_terms(
         &self,
@@ -77,13 +91,14 @@ impl SubtreeSums {
     }
 }
 
-/// A [`SubtreeSums`] in each lane, as seen from its source.
+/// The sums of [`SubtreeSums`] per lane, measured from the lane's source.
 pub struct LaneTotals {
     multiplicity: Row<K>,
     paths: Row<K>,
     sum: Halves<Row<K>>,
     height: Row<K>,
-    /// What is left to add to the mass and the sum of every lane.
+    /// The multiplicity and the two halves of the sum that all lanes have in common. Trees that
+    /// every lane reaches add to these once, in scalars.
     shared: [u64; 3],
     /// See [`crate::analysis::centrality::reduced_graph::ReducedGraph::shift`].
     shift: u32,
@@ -103,7 +118,8 @@ impl LaneTotals {
         }
     }
 
-    /// Adds `tree` to the lanes of `mask`, whose `counts` of paths to its root have `distances`.
+    /// Adds `tree` to the lanes of `mask`. `distances` and `counts` are those of its explicit
+    /// vertex.
     #[inline(always)]
     pub fn add<T: Lane, const N: usize>(
         &mut self,
@@ -121,9 +137,9 @@ impl LaneTotals {
         for (k, &counts) in counts.iter().enumerate() {
             let lengths = distances.wide(isa, k).0.map(|distance| distance >> self.shift);
             let mut paths = isa.mul(counts, Vec512::of_f64(tree.paths));
-            let weighed =
+            let weighted =
                 |half: usize| Vec512(lengths.map(|length| halves(length)[half] * multiplicity));
-            let mut sum = [weighed(0), weighed(1)];
+            let mut sum = [weighted(0), weighted(1)];
             let mut height = isa.add64(Vec512(lengths), tree.height.splat());
             if mask != u32::MAX {
                 let mask = mask >> (8 * k);
@@ -142,7 +158,7 @@ impl LaneTotals {
         }
     }
 
-    /// What `lane` reaches, and by how many paths.
+    /// The distance statistics of the source in `lane`, and the number of shortest paths from it.
     pub fn of(&self, lane: usize) -> (DistanceStats, f64) {
         let rows = [&self.multiplicity, &self.sum[0], &self.sum[1], &self.height, &self.paths];
         let [multiplicity, low, high, greatest, paths] = rows.map(|row| lane_f64::lane(row, lane));
