@@ -26,11 +26,11 @@ const PIVOTS: usize = 3;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct DiameterOptions {
-    /// The method for all pairs, should the bounds not close.
+    /// The algorithm for all pairs, should the bounds not close.
     pub algorithm: Algorithm,
 }
 
-/// How far across a graph is.
+/// A graph's diameter and radius, with vertices that attain them.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Diameter {
@@ -44,7 +44,7 @@ pub struct Diameter {
     pub center: u32,
     /// The searches that it took.
     pub searches: usize,
-    /// The method for all pairs, if the bounds did not close.
+    /// The algorithm for all pairs, if the bounds did not close.
     pub algorithm: Option<Algorithm>,
 }
 
@@ -53,17 +53,18 @@ pub fn diameter(graph: &Graph, options: &DiameterOptions, runner: &dyn Runner) -
     graph.require_lengths()?;
     let mut bounds = Bounds::new(graph);
     // About the searches that all pairs would cost.
-    let patience = if runner.resources().all_threads == 0 {
+    let max_searches = if runner.resources().all_threads == 0 {
         0
     } else {
         let pairs_per_vertex = bounds.largest.len().pow(2) / graph.vertices().max(1);
         (pairs_per_vertex / if graph.is_weighted() { 50 } else { 500 }).clamp(64, 2000)
     };
+    // Tighten the bounds, with the three kinds of source in turn.
     let mut far = None;
     for turn in (0..3).cycle() {
         runner.stop().check()?;
         let (center, source) = (bounds.open_center(), bounds.open_source());
-        if center.or(source).is_none() || bounds.searches >= patience {
+        if center.or(source).is_none() || bounds.searches >= max_searches {
             break;
         }
         let next = match turn {
@@ -80,11 +81,12 @@ pub fn diameter(graph: &Graph, options: &DiameterOptions, runner: &dyn Runner) -
         }
     }
 
+    // Whatever the bounds leave open is settled from all eccentricities.
     let (mut algorithm, mut searches) = (None, bounds.searches);
     let mut all = |graph: &Graph| -> Result<Vec<DistanceStats>> {
         let orbits = Orbits::new(graph, Symmetry::Auto)?;
-        let (sources, want) = (orbits.sources(), Output::PerVertex { harmonic: false });
-        let all_pairs = MultiSource::new(graph, &sources, want, options.algorithm, runner)?;
+        let (sources, output) = (orbits.sources(), Output::PerVertex { harmonic: false });
+        let all_pairs = MultiSource::new(graph, &sources, output, options.algorithm, runner)?;
         (algorithm, searches) = (Some(all_pairs.algorithm()), searches + sources.len());
         let mut reach = all_pairs.run(runner)?.reach;
         orbits.complete(&mut reach, DistanceStats::and);
@@ -100,6 +102,7 @@ pub fn diameter(graph: &Graph, options: &DiameterOptions, runner: &dyn Runner) -
         let pairs = own.iter().map(|reach| reach.greatest).zip(bounds.largest.iter().copied());
         bounds.radius = pairs.min().expect("a component has a vertex");
     }
+    // One more search finds the other endpoint.
     if let Some((v, _)) =
         whole.iter().flat_map(|all| (0..).zip(all)).min_by_key(|(_, reach)| Reverse(reach.greatest))
     {
@@ -137,15 +140,17 @@ fn farthest(distances: &[u64], among: impl Iterator<Item = u32>) -> Option<(u64,
     finite.min_by_key(|&(distance, _)| Reverse(distance))
 }
 
+/// Lower and upper bounds on the eccentricities, and the best diameter and radius found so far.
 struct Bounds<'a> {
     graph: &'a Graph,
     components: Components,
+    /// The vertices of the largest component, ascending.
     largest: Vec<u32>,
-    /// The vertices, with the components that arcs lead to before those that they come from.
+    /// The vertices, in reverse topological order of their strong components.
     downstream_first: Vec<u32>,
-    /// On the eccentricity of each vertex within its component.
+    /// A lower bound on each vertex's eccentricity within its component.
     lower: Vec<u64>,
-    /// On each vertex's distances to the vertices that have not been searched.
+    /// An upper bound on each vertex's distances to the vertices that have not been searched.
     upper: Vec<u64>,
     searched: Vec<bool>,
     pivots: Vec<Pivot>,
@@ -179,7 +184,8 @@ impl<'a> Bounds<'a> {
         bounds
     }
 
-    /// Bounds each component by a walk through all of it, and then out by its worst exit.
+    /// Propagates upper bounds against the arcs between strong components. A path can at worst
+    /// visit a whole component, and then leave by the arc with the greatest bound.
     fn pass_upstream(&mut self) {
         let (of, arcs) = (&self.components.of, self.graph.outgoing());
         for members in self.downstream_first.chunk_by(|&a, &b| of[a as usize] == of[b as usize]) {
@@ -241,6 +247,7 @@ impl<'a> Bounds<'a> {
         let pivot = Pivot { vertex: x, from, to };
         self.searches += 1 + usize::from(graph.is_directed());
         self.searched[x as usize] = true;
+        // Update the diameter, the lower bounds and the radius.
         let out = farthest(&pivot.from, all.clone()).map(|(length, v)| (length, [x, v]));
         let back = farthest(pivot.to(), all.clone()).map(|(length, v)| (length, [v, x]));
         for found in out.into_iter().chain(back) {
@@ -256,6 +263,7 @@ impl<'a> Bounds<'a> {
             self.radius = self.radius.min((eccentricity, x));
         }
 
+        // Update the upper bounds, from this search and from the kept ones.
         let unsearched = || all.clone().filter(|&v| !self.searched[v as usize]);
         let remaining = farthest(&pivot.from, unsearched()).map(|(_, v)| v);
         for pivot in self.pivots.iter().chain([&pivot]) {
@@ -283,7 +291,7 @@ impl<'a> Bounds<'a> {
     }
 }
 
-/// Checks `found` by plain serial searches: from its first endpoint and its center, and from a
+/// Checks `found` by serial reference searches: from its first endpoint and its center, and from a
 /// sample that must not beat them. Returns the size of the sample.
 pub fn verify(graph: &Graph, found: &Diameter, seed: u64, runner: &dyn Runner) -> Result<usize> {
     let (sample, largest) =

@@ -1,7 +1,7 @@
 //! `summary`: the diameter, sum and mean of the distances between all pairs.
 //!
-//! One [`MultiSource`] from a source in each orbit of the symmetry, of which only sums are kept. Time is
-//! that of n/g searches by the method chosen, and memory O(n + m).
+//! It runs one [`MultiSource`] search and keeps only sums. If the graph has a symmetry of order g,
+//! one source per orbit is enough, so the time is that of n/g searches. Memory is O(n + m).
 
 use crate::graph::symmetry::{Orbits, Symmetry};
 use crate::graph::{Components, Decimal, Graph};
@@ -14,9 +14,9 @@ use crate::{Error, Result};
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct SummaryOptions {
-    /// The method.
+    /// The algorithm.
     pub algorithm: Algorithm,
-    /// The symmetry that spares sources.
+    /// A symmetry of the graph, so that one source per orbit is enough.
     pub symmetry: Symmetry,
 }
 
@@ -41,7 +41,7 @@ pub struct Summary {
     pub symmetry: usize,
     /// In an unweighted graph, the pairs at each number of hops from 0 to the diameter.
     pub histogram: Option<Vec<u64>>,
-    /// The method that ran.
+    /// The algorithm that ran.
     pub algorithm: Algorithm,
 }
 
@@ -72,8 +72,8 @@ pub fn summary(graph: &Graph, options: &SummaryOptions, runner: &dyn Runner) -> 
     })
 }
 
-/// Checks `summary` by plain serial searches, and returns the number of sources that they covered.
-/// Where that is not all, they are compared with the same method and workers on those sources.
+/// Checks `summary` by serial reference searches, and returns the number of sources that they covered.
+/// Where that is not all, they are compared with the same algorithm and workers on those sources.
 pub fn verify(graph: &Graph, summary: &Summary, seed: u64, runner: &dyn Runner) -> Result<usize> {
     let sources = sequential::affordable_sources(graph, seed);
     let mut plain = DistanceStats::default();

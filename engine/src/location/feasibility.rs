@@ -1,4 +1,5 @@
-//! Whether p sites reach all clients at all. On a directed graph that is a set cover of its own.
+//! Feasibility: whether p sites can reach all clients at any radius. On a directed graph that is a
+//! set cover problem of its own.
 
 use std::collections::HashSet;
 
@@ -28,6 +29,7 @@ impl RequiredGroups {
         let [sites, clients] = [&problem.sites, &problem.clients]
             .map(|vertices| upstream(graph.outgoing(), &components, &problem.fixed, vertices));
 
+        // One row per client, with the sites that reach it.
         let (mut rows, mut search) = (Vec::new(), BoundedDijkstra::new(graph.vertices()));
         for &client in &clients {
             stop.check()?;
@@ -48,13 +50,14 @@ impl RequiredGroups {
         // There is no result without an answer, so an easy one does not wait on the time limit.
         let (simd, k, patient) = (SimdLevel::chosen()?, problem.free(), TimeLimit::new(None, stop));
         let decision = |limit| CoverDecision::new(cover.clone(), k, 0, limit, simd);
-        let verdict = decision(&patient).glance(&patient.allow(0));
+        let verdict = decision(&patient).try_briefly(&patient.allow(0));
         let verdict =
-            verdict.or_else(|| decision(limit).pursue(Aim::Radius, &limit.allow(u64::MAX)));
+            verdict.or_else(|| decision(limit).solve(Aim::Radius, &limit.allow(u64::MAX)));
         let verdict = runner.collectives().broadcast_value(verdict)?;
         stop.check()?;
         let (p, count) = (problem.p, components.count());
         let kind = if graph.is_directed() { "strongly connected components" } else { "components" };
+        // Any site of a chosen site's strong component does as well.
         match verdict {
             Some(Verdict::Covered(chosen)) => {
                 let pairs = problem.sites.iter().map(|&v| (components.of[v as usize], v));

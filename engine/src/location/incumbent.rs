@@ -11,6 +11,7 @@ pub struct Incumbent {
 }
 
 impl Incumbent {
+    /// Keeps `centers` if their `radius` is the best so far.
     pub fn offer(&mut self, centers: &[u32], radius: u64) {
         if radius < self.radius {
             (self.centers, self.radius) = (centers.to_vec(), radius);

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use crate::runtime::job::CancelToken;
 
-/// The user's patience.
+/// A deadline, together with the user's request to cancel.
 pub struct TimeLimit {
     deadline: Option<Instant>,
     stop: CancelToken,
@@ -22,13 +22,13 @@ impl TimeLimit {
         self.stop.is_requested() || self.deadline.is_some_and(|end| Instant::now() >= end)
     }
 
-    /// An allowance of `steps`.
+    /// A budget of `steps`.
     pub fn allow(&self, steps: u64) -> WorkBudget<'_> {
         WorkBudget { limit: self, allowed: steps.into(), spent: 0.into() }
     }
 }
 
-/// An allowance of work, in steps of about a nanosecond. Steps are counted and not timed, so a
+/// A budget of work, in steps of about a nanosecond. Steps are counted and not timed, so a
 /// search takes the same course on every machine.
 pub struct WorkBudget<'a> {
     limit: &'a TimeLimit,
@@ -47,7 +47,7 @@ impl WorkBudget<'_> {
         self.allowed.load(Relaxed).saturating_sub(self.spent.load(Relaxed) as u64)
     }
 
-    /// Ends the work of all threads that share the allowance.
+    /// Ends the work of all threads that share the budget.
     pub fn cancel(&self) {
         self.allowed.store(0, Relaxed);
     }

@@ -17,7 +17,7 @@ pub struct Problem<'a> {
     pub graph: &'a Graph,
     /// The number of centers, fixed ones included.
     pub p: usize,
-    /// The centers that exist, ascending. They come first in every placement.
+    /// The centers that exist, ascending. They come first in every *placement*, which is a list of p centers.
     pub fixed: Vec<u32>,
     /// The vertices that may get a new center, ascending. No fixed one is among them.
     pub sites: Vec<u32>,
@@ -48,7 +48,7 @@ impl<'a> Problem<'a> {
             .map(|marks| (0..n as u32).filter(|&v| marks[v as usize]).collect::<Vec<_>>());
 
         let (existing, places) = (fixed.len(), fixed.len() + sites.len());
-        let refusal = if p == 0 {
+        let cause = if p == 0 {
             "p is 0, which serves nobody; give -p 1 or more".into()
         } else if existing > p {
             format!(
@@ -68,7 +68,7 @@ impl<'a> Problem<'a> {
             let tries = if options.method == PCenterMethod::Exact { POLISHING_TRIES } else { n };
             return Ok(Self { graph, p, fixed, sites, is_site, clients, is_client, tries });
         };
-        Err(Error::Usage(refusal))
+        Err(Error::Usage(cause))
     }
 
     /// The number of centers to place.
@@ -96,7 +96,7 @@ impl<'a> Problem<'a> {
         search.distances().to_vec()
     }
 
-    /// Up to p + 1 clients, each the farthest from those before (Gonzalez), and a lower bound.
+    /// Up to p + 1 clients, by farthest-first traversal (Gonzalez), and a lower bound on the radius.
     ///
     /// No client is nearer to a center than to its nearest site. And two of these clients share a
     /// center, so on an undirected graph the radius is at least half of their distance.

@@ -1,4 +1,4 @@
-//! A graph renumbered for searching from many sources.
+//! A graph in CSR form, renumbered for locality ahead of searches from many sources.
 
 use std::cmp::Reverse;
 use std::ops::Range;
@@ -6,17 +6,17 @@ use std::ops::Range;
 use crate::graph::{Adjacency, Graph, MAX_DISTANCE, Permutation};
 use crate::paths::sequential::{self, Dijkstra, UNREACHED};
 
-/// The arcs of a graph under the numbers of an [`Permutation`].
+/// The arcs of a graph under the vertex ids of a [`Permutation`].
 #[derive(Clone, Debug)]
 pub struct ReorderedGraph {
-    /// The numbers.
+    /// The map between old and new ids.
     pub order: Permutation,
     outgoing: Adjacency,
     incoming: Option<Adjacency>,
 }
 
 impl ReorderedGraph {
-    /// Renumbers `graph` so that each run of `ball` vertices lies close together.
+    /// Renumbers `graph` so that each run of `ball` consecutive ids is a cluster of nearby vertices.
     pub fn for_locality(graph: &Graph, ball: usize) -> Self {
         Self::new(graph, Permutation::locality_order(graph, ball))
     }
@@ -28,7 +28,7 @@ impl ReorderedGraph {
         Self { order, outgoing, incoming }
     }
 
-    /// `graph` under its own numbers, as one island. It is up to the caller that it is connected.
+    /// `graph` under its own ids, as one component. The caller must check that it is connected.
     pub fn as_numbered(graph: &Graph) -> Self {
         let order = Permutation::from_old((0..graph.vertices() as u32).collect(), graph.vertices());
         Self {
@@ -38,12 +38,12 @@ impl ReorderedGraph {
         }
     }
 
-    /// Treats arcs that all have a like reverse as edges, which the methods are faster on.
+    /// Treats the graph as undirected, which is faster, if every arc has a reverse of equal length.
     pub fn pair_up(&mut self, graph: &Graph) {
         self.incoming.take_if(|_| graph.outgoing() == graph.incoming());
     }
 
-    /// Turns every arc round.
+    /// Reverses every arc.
     pub fn reverse(&mut self) {
         if let Some(incoming) = &mut self.incoming {
             std::mem::swap(incoming, &mut self.outgoing);
@@ -80,18 +80,20 @@ impl ReorderedGraph {
         (0..self.vertices() as u32).flat_map(arcs).filter(|&(u, v, _)| self.is_directed() || u < v)
     }
 
-    /// A length that no shortest path exceeds. It is tight enough to tell whether 32 bits do.
+    /// An upper bound on all distances, tight enough to tell whether they fit in 32 bits.
     pub fn longest(&self) -> u64 {
         let (n, arcs) = (self.vertices() as u32, &self.outgoing);
         let Some(weights) = arcs.weights() else { return u64::from(n).saturating_sub(1) };
+        // A path leaves each vertex at most once, which gives a loose bound.
         let heaviest = |v: u32| weights[arcs.span(v)].iter().max().map_or(0, |&most| most as u64);
         let loose = (0..n).map(heaviest).fold(0, u64::saturating_add);
         if loose < i32::MAX as u64 {
             return loose;
         }
+        // For a tighter one, search from and to a vertex of high degree in each weak component.
         let hub = |component: Range<usize>| {
-            let ways = |v: u32| arcs.degree(v).min(self.incoming().degree(v));
-            component.map(|v| v as u32).min_by_key(|&v| Reverse(ways(v)))
+            let degree = |v: u32| arcs.degree(v).min(self.incoming().degree(v));
+            component.map(|v| v as u32).min_by_key(|&v| Reverse(degree(v)))
         };
         let hubs: Vec<u32> = self.order.component_ranges().filter_map(hub).collect();
         let distances = |arcs| {
@@ -120,7 +122,7 @@ impl ReorderedGraph {
         self.order.component_ranges().map(bound).max().unwrap_or(0).min(loose).min(MAX_DISTANCE)
     }
 
-    /// Drops arcs that are longer than the way through some hub, and so lie on no shortest path.
+    /// Drops arcs that are longer than the path through some hub, and so lie on no shortest path.
     /// Where lengths vary, that is most arcs of a dense graph. It takes a few searches, so it is
     /// done only ahead of many `sources`.
     pub fn drop_redundant_arcs(&mut self, sources: usize) {
@@ -136,14 +138,14 @@ impl ReorderedGraph {
         for &hub in &hubs[..HUBS] {
             let from = sequential::distances(&self.outgoing, hub);
             let to = self.incoming.as_ref().map(|arcs| sequential::distances(arcs, hub));
-            let way = |u: u32, v: u32| {
+            let via_hub = |u: u32, v: u32| {
                 to.as_ref().unwrap_or(&from)[u as usize].saturating_add(from[v as usize])
             };
-            self.outgoing = self.outgoing.filtered(|u, v, length| length as u64 <= way(u, v));
+            self.outgoing = self.outgoing.filtered(|u, v, length| length as u64 <= via_hub(u, v));
             self.incoming = self
                 .incoming
                 .take()
-                .map(|arcs| arcs.filtered(|v, u, length| length as u64 <= way(u, v)));
+                .map(|arcs| arcs.filtered(|v, u, length| length as u64 <= via_hub(u, v)));
         }
     }
 
@@ -158,7 +160,7 @@ impl ReorderedGraph {
         Self { order: self.order.clone(), outgoing, incoming }
     }
 
-    /// The new numbers of `vertices`.
+    /// The new ids of `vertices`.
     pub fn numbers(&self, vertices: &[u32]) -> Vec<u32> {
         vertices.iter().map(|&v| self.order.new_numbers()[v as usize]).collect()
     }

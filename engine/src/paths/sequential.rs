@@ -1,4 +1,4 @@
-//! One search at a time, on one thread: breadth first, and Dijkstra's method on a binary heap.
+//! Serial single-source shortest paths: BFS, and Dijkstra's algorithm on a binary heap.
 //!
 //! Both keep their arrays from one search to the next and clear only what they touched, so a search
 //! costs what it reaches: O(n + m) by hops, and O(m log n) by lengths.
@@ -10,7 +10,7 @@ use crate::util::random::Random;
 /// The distance of a vertex that no path leads to.
 pub const UNREACHED: u64 = u64::MAX;
 
-/// Breadth-first search. Takes 5 bytes a vertex.
+/// Breadth-first search. Takes 5 bytes per vertex.
 pub struct Bfs {
     seen: Vec<bool>,
     /// One slot longer than the graph: every neighbour is written, and only new ones stay.
@@ -51,7 +51,7 @@ impl Bfs {
     }
 }
 
-/// Dijkstra's method. Takes 12 bytes a vertex, and its heap.
+/// Dijkstra's algorithm. Takes 12 bytes per vertex, and its heap.
 pub struct Dijkstra {
     distances: Vec<u64>,
     settled: Vec<u32>,
@@ -100,7 +100,7 @@ impl Dijkstra {
     }
 }
 
-/// How many plain searches a check can afford in a few seconds.
+/// How many serial searches a check can afford in a few seconds.
 pub fn affordable(graph: &Graph) -> usize {
     const STEPS: usize = 100_000_000;
     (STEPS / (graph.vertices() + graph.outgoing().arcs())).max(8)

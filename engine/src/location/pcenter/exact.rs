@@ -1,11 +1,12 @@
-//! The exact method: a placement and a lower bound that close in on each other.
+//! The exact method: a search on the radius, by set cover with row generation.
 //!
 //! A *probe* asks whether the new centers can serve a sample of the clients within some radius,
-//! which is a set cover. A refusal holds for all clients, and raises the bound. A cover is tried on
-//! the whole graph: it lowers the radius, or the clients that it misses join the sample.
+//! which is a set cover problem. If they cannot, neither can they serve all clients, so the lower
+//! bound rises. If they can, the cover is evaluated on the whole graph: either it lowers the
+//! incumbent's radius, or clients that it misses join the sample as new rows.
 //!
-//! Probes far from the optimum are easy, and those near it are hard. So each gets an allowance,
-//! which doubles when neither side can move with it.
+//! Probes far from the optimum are easy, and those near it are hard. So each gets a work budget,
+//! which doubles when it is too small to move either bound.
 
 use std::collections::HashSet;
 
@@ -27,7 +28,7 @@ use crate::util::simd::SimdLevel;
 use crate::util::text::Bytes;
 use crate::{Error, Result};
 
-/// A step below this part of the radius is not worth a probe of its own.
+/// A step of less than the radius divided by this is not worth a probe of its own.
 const NARROW: u64 = 1000;
 
 /// How often a probe strengthens its relaxation before it searches at length.
@@ -61,7 +62,7 @@ pub struct Exact<'a> {
     partition: Partition,
     probes: u64,
     /// The steps that a probe may take.
-    allowance: u64,
+    probe_steps: u64,
 }
 
 impl<'a> Exact<'a> {
@@ -87,9 +88,9 @@ impl<'a> Exact<'a> {
             incumbent,
             partition,
             probes,
-            allowance: 20_000_000 + 100 * problem.search_steps() as u64,
+            probe_steps: 20_000_000 + 100 * problem.search_steps() as u64,
         };
-        match exact.enlist(&clients).and_then(|()| exact.close_in()) {
+        match exact.add_clients(&clients).and_then(|()| exact.close_gap()) {
             Ok(()) | Err(Error::Interrupted) => {}
             Err(error @ Error::Memory { .. }) => runner.warn(&format!("stopped early: {error}")),
             Err(error) => return Err(error),
@@ -104,7 +105,7 @@ impl<'a> Exact<'a> {
     }
 
     /// Probes until the gap is closed. The limit ends it with [`Error::Interrupted`].
-    fn close_in(&mut self) -> Result<()> {
+    fn close_gap(&mut self) -> Result<()> {
         let mut stride = Some(self.gap() / 2);
         while self.gap() > 0 {
             let (before, mut rise) = (self.incumbent.radius, Some(self.gap() / 3));
@@ -117,13 +118,13 @@ impl<'a> Exact<'a> {
                 }
             }
             stride = Some(if self.incumbent.radius < before { self.gap() / 6 } else { 0 });
-            self.allowance = self.allowance.saturating_mul(2);
+            self.probe_steps = self.probe_steps.saturating_mul(2);
         }
         Ok(())
     }
 
-    /// Probes `stride` below the radius, and returns the next stride unless this side is stuck.
-    /// The shortest asks for any gain at all, so its refusal is the proof.
+    /// Probes `stride` below the radius, and returns the next stride unless this side is stuck. A
+    /// stride of 1 asks for any improvement at all, so its infeasibility proves optimality.
     fn lower_radius(&mut self, stride: u64) -> Result<Option<u64>> {
         if self.gap() == 0 {
             return Ok(None);
@@ -146,26 +147,29 @@ impl<'a> Exact<'a> {
         Ok(Some(if is_settled { rise } else { rise / 3 }))
     }
 
-    /// Tells whether it has settled `radius`, one way or the other.
+    /// Decides whether `radius` is feasible, and updates the incumbent. Returns false if the budget
+    /// runs out first.
     fn probe(&mut self, radius: u64, aim: Aim) -> Result<bool> {
         self.probes += 1;
-        let (budget, mut tightenings) = (self.limit.allow(self.allowance), 0..TIGHTENINGS);
+        let (budget, mut tightenings) = (self.limit.allow(self.probe_steps), 0..TIGHTENINGS);
         let is_open = |now: &Incumbent| (now.lower_bound..now.radius).contains(&radius);
         while is_open(&self.incumbent) && budget.spend(self.problem.search_steps()).is_some() {
             self.report()?;
+            // Build the sample's cover problem, and try it briefly.
             let current = &self.partition.centers[self.problem.fixed.len()..];
             let cover = self.sample.cover(radius, current);
             budget.spend(50 * cover.size());
             let (k, seed) = (self.problem.free(), self.random.bits());
             let mut decision = CoverDecision::new(cover, k, seed, self.limit, self.simd);
-            let verdict = decision.glance(&budget);
+            let verdict = decision.try_briefly(&budget);
+            // If it is hard, add rows that cut off the fractional cover before a long search.
             if verdict.is_none()
                 && tightenings.next().is_some()
                 && self.tighten(&decision.primal(), radius)?
             {
                 continue;
             }
-            match verdict.or_else(|| decision.pursue(aim, &budget)) {
+            match verdict.or_else(|| decision.solve(aim, &budget)) {
                 Some(Verdict::Covered(sites)) => self.attempt(&sites, radius, &budget)?,
                 Some(Verdict::Infeasible) => {
                     self.incumbent.lower_bound = self.sample.next_radius(radius)
@@ -180,10 +184,11 @@ impl<'a> Exact<'a> {
     /// 1-centers, and the farthest clients of those that do so before or after join the sample.
     fn attempt(&mut self, sites: &[u32], radius: u64, budget: &WorkBudget<'_>) -> Result<()> {
         let problem = self.problem;
-        let mut centers = self.seated(sites);
+        let mut centers = self.aligned_placement(sites);
         let (mut solved, mut seen, mut missed) =
             (vec![None; problem.p], HashSet::new(), Vec::new());
         while seen.insert(centers.clone()) {
+            // Evaluate the placement, and note the clients that it misses.
             self.partition.move_to(problem.graph, &centers);
             let reached = self.partition.radius(problem);
             self.incumbent.offer(&centers, reached);
@@ -198,7 +203,7 @@ impl<'a> Exact<'a> {
             if self.limit.is_reached() || reached > radius && seen.len() > 1 {
                 break;
             }
-            // A success is polished to the end, as every unit gained may spare a probe.
+            // A success is polished to the end, as every improvement may save a probe.
             let enough = if reached > radius { radius } else { self.incumbent.lower_bound };
             let round =
                 VoronoiRound::new(problem, &self.partition, enough, &mut solved, self.limit);
@@ -208,21 +213,22 @@ impl<'a> Exact<'a> {
             }
         }
         self.sample.narrow(self.incumbent.radius.saturating_sub(1));
-        self.enlist(&missed)
+        self.add_clients(&missed)
     }
 
-    /// A placement with `sites`, in which as many centers as can keep their regions.
-    fn seated(&self, sites: &[u32]) -> Vec<u32> {
+    /// A placement with `sites`, ordered so that the centers that stay keep their region numbers.
+    fn aligned_placement(&self, sites: &[u32]) -> Vec<u32> {
         let current = &self.partition.centers;
         let wanted = self.problem.placement(sites.iter().chain(current).copied());
         let [old, new] = [current, &wanted].map(|all| all.iter().collect::<HashSet<_>>());
         let mut arrivals = wanted.iter().filter(|center| !old.contains(center));
-        let seat = |center| if new.contains(center) { Some(center) } else { arrivals.next() };
-        current.iter().filter_map(seat).copied().collect()
+        let keep_or_replace =
+            |center| if new.contains(center) { Some(center) } else { arrivals.next() };
+        current.iter().filter_map(keep_or_replace).copied().collect()
     }
 
-    /// Samples clients that the fractional cover `primal` neglects, which makes its bound
-    /// stronger. Tells whether there were any.
+    /// Separation: samples clients that the fractional cover `primal` serves too little, which
+    /// strengthens its bound. Returns whether there were any.
     fn tighten(&mut self, primal: &[(u32, f32)], radius: u64) -> Result<bool> {
         let Problem { graph, clients, p, .. } = self.problem;
         let mut wanted: Vec<u32> =
@@ -251,11 +257,11 @@ impl<'a> Exact<'a> {
             let region = |v: u32| (label(v).region as usize).min(*p);
             wanted.retain(|&v| !std::mem::replace(&mut has_one[region(v)], true));
         }
-        self.enlist(&wanted).map(|()| !wanted.is_empty())
+        self.add_clients(&wanted).map(|()| !wanted.is_empty())
     }
 
     /// Adds `clients` to the sample, as time and memory allow.
-    fn enlist(&mut self, clients: &[u32]) -> Result<()> {
+    fn add_clients(&mut self, clients: &[u32]) -> Result<()> {
         for batch in clients.chunks(16 * rayon::current_num_threads()) {
             let (needed, available) = (self.sample.bytes(), self.runner.resources().memory);
             if needed > available {

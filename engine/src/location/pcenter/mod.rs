@@ -1,8 +1,9 @@
 //! `pcenter`: place p centers so that the farthest client is as near as possible to one of them.
 //!
-//! Distances lead from a center to a client. The problem is NP-hard, and there are two methods:
-//! `voronoi` descends from many random starts, and `exact` proves its placement best, or says how
-//! far from that it may be. Neither stores the distances between all pairs of a large graph.
+//! Distances lead from a center to a client. The problem is NP-hard, and there are two methods.
+//! `voronoi` is a local search on network Voronoi regions, from many random starts. `exact` solves
+//! set cover problems with row generation, and either proves its placement optimal or gives a lower
+//! bound. Neither stores the distances between all pairs of a large graph.
 
 mod exact;
 pub(super) mod options;
@@ -63,7 +64,7 @@ pub struct PCenter {
 }
 
 impl PCenter {
-    /// The place in [`Self::regions`] of the center nearest to `vertex`, and its distance, unless
+    /// The index in [`Self::regions`] of the center nearest to `vertex`, and its distance, unless
     /// no center reaches it. A center serves itself, and other ties go to the first.
     pub fn assignment(&self, vertex: u32) -> Option<(usize, Decimal)> {
         let label =
@@ -93,6 +94,7 @@ pub fn pcenter(graph: &Graph, options: &PCenterOptions, runner: &dyn Runner) -> 
         return describe(problem, incumbent);
     }
 
+    // The exact method resumes from a checkpoint, or starts from one Voronoi descent.
     let state = match runner.recall(print)? {
         Some(saved) => decode(&saved)?,
         None => {
@@ -102,6 +104,7 @@ pub fn pcenter(graph: &Graph, options: &PCenterOptions, runner: &dyn Runner) -> 
             State { incumbent, clients, probes: 0 }
         }
     };
+    // Rank 0 runs the proof alone.
     let (ranks, mut incumbent) = (runner.collectives(), state.incumbent.clone());
     if ranks.rank() == 0 && !incumbent.centers.is_empty() {
         if runner.resources().threads == 0 {
@@ -112,7 +115,7 @@ pub fn pcenter(graph: &Graph, options: &PCenterOptions, runner: &dyn Runner) -> 
     describe(problem, ranks.broadcast_value(incumbent)?)
 }
 
-/// The result, with its radius from one plain search that knows only the centers.
+/// The result, with its radius from one serial search that knows only the centers.
 fn describe(problem: &Problem<'_>, incumbent: Incumbent) -> Result<PCenter> {
     let Incumbent { mut centers, lower_bound, radius: claimed } = incumbent;
     if centers.is_empty() {
@@ -148,7 +151,7 @@ fn wrong(found: impl std::fmt::Display, claimed: Decimal) -> Error {
     Error::wrong(format_args!("{found}, not {claimed}"))
 }
 
-/// Checks the assignment of every vertex by a plain serial search from each center. It does not
+/// Checks the assignment of every vertex by a serial reference search from each center. It does not
 /// check the lower bound.
 pub fn verify(graph: &Graph, placement: &PCenter, runner: &dyn Runner) -> Result<()> {
     for (region, Region { center, .. }) in (0..).zip(&placement.regions) {

@@ -1,7 +1,7 @@
-//! A sample of the clients, and the set cover that it makes at a radius.
+//! Row generation: a growing sample of the clients, and its set cover problem at a given radius.
 //!
-//! Each sampled client keeps the sites that are nearer to it than the best radius so far. That is
-//! all that the exact method stores of the distances.
+//! Each sampled client keeps its *ball*: the sites that are nearer to it than the best radius so
+//! far. The exact method stores no other distances.
 
 use std::collections::HashSet;
 
@@ -31,7 +31,7 @@ impl Ball {
     }
 }
 
-/// The clients that a placement is held to.
+/// The clients that are rows of the set cover problem.
 pub struct Sample<'a> {
     problem: &'a Problem<'a>,
     /// Each vertex's distance from the fixed centers.
@@ -107,7 +107,7 @@ impl<'a> Sample<'a> {
         }
     }
 
-    /// The least radius above `radius` at which the cover may be another.
+    /// The least radius above `radius` at which the cover problem may change.
     pub fn next_radius(&self, radius: u64) -> u64 {
         let steps = self.balls.iter().flat_map(|ball| {
             let next = ball.distances.get(ball.count_within(radius)).copied();
@@ -116,7 +116,7 @@ impl<'a> Sample<'a> {
         steps.filter(|&step| step > radius).fold(self.reach + 1, u64::min)
     }
 
-    /// The cover at `radius`. Its columns are the sites `first`, then the maximal ones.
+    /// The cover at `radius`. Its columns are the sites `first`, then the undominated ones.
     pub fn cover(&mut self, radius: u64, first: &[u32]) -> Cover {
         let table = &mut self.table;
         if table.radius != radius {
@@ -124,30 +124,38 @@ impl<'a> Sample<'a> {
             (table.radius, table.balls, table.rows, table.maximal) = (radius, 0, 0, Vec::new());
         }
         // A site that was dominated stays so, unless it serves one of the new rows.
-        let mut is_hopeful = vec![false; table.served.len()];
+        let mut serves_new_row = vec![false; table.served.len()];
         for ball in &self.balls[table.balls..] {
             if self.from_fixed[ball.client as usize] > radius {
                 for &site in &ball.sites[..ball.count_within(radius)] {
                     table.served[site as usize].push(table.rows as u32);
-                    is_hopeful[site as usize] = true;
+                    serves_new_row[site as usize] = true;
                 }
                 table.rows += 1;
             }
         }
         table.balls = self.balls.len();
-        let yields_to = |v: u32, u: u32| {
+        // Drop the sites that a neighbour dominates, which is cheap, before the full dominance
+        // test.
+        let is_dominated_by = |v: u32, u: u32| {
             let [own, other] = [v, u].map(|site| &table.served[site as usize]);
             (own.len(), u) < (other.len(), v) && is_subset(own, other)
         };
-        let stands_out = |&v: &u32| {
+        let is_candidate = |&v: &u32| {
             let mut neighbours =
                 self.problem.graph.incoming().neighbours(v).iter().take(NEIGHBOURS);
-            is_hopeful[v as usize] && !neighbours.any(|&u| yields_to(v, u))
+            serves_new_row[v as usize] && !neighbours.any(|&u| is_dominated_by(v, u))
         };
-        let mut hopeful: Vec<u32> =
-            self.problem.sites.par_iter().with_min_len(4096).copied().filter(stands_out).collect();
-        hopeful.extend(table.maximal.iter().filter(|&&v| !is_hopeful[v as usize]));
-        table.maximal = table.columns(hopeful).maximal_sites();
+        let mut candidates: Vec<u32> = self
+            .problem
+            .sites
+            .par_iter()
+            .with_min_len(4096)
+            .copied()
+            .filter(is_candidate)
+            .collect();
+        candidates.extend(table.maximal.iter().filter(|&&v| !serves_new_row[v as usize]));
+        table.maximal = table.columns(candidates).maximal_sites();
         let is_first: HashSet<_> = first.iter().collect();
         let others = table.maximal.iter().filter(|site| !is_first.contains(site));
         table.columns(first.iter().chain(others).copied().collect())

@@ -1,8 +1,9 @@
 //! Branch and bound: a complete search for a cover by `k` columns.
 //!
-//! Each node reduces its matrix, solves independent blocks apart, and drops the columns that its
-//! bound rules out. It then weighs both sides of several splits. A side with a certified refusal
-//! settles its split for nothing; if there is none, the node branches where both bounds rise most.
+//! Each node reduces its matrix, drops the columns that its Lagrangian bound rules out, and solves
+//! independent blocks separately. It then does strong branching, which bounds both sides of several
+//! splits. If one side of a split is certified infeasible, the other is imposed without branching.
+//! Otherwise the node branches on the split that raises both bounds most.
 
 use super::relax::{Relaxation, SPLITS};
 use super::split::{Side, TRACE};
@@ -19,7 +20,7 @@ const WARM_SWEEPS: usize = 60;
 /// A search gives up below this depth, where no proof would ever end, and so spares its stack.
 const DEEPEST: usize = 200;
 
-/// The means of a search.
+/// What all nodes of a search share.
 #[derive(Clone, Copy)]
 pub struct BranchAndBound<'a> {
     pub simd: SimdLevel,
@@ -35,7 +36,7 @@ pub struct Root {
 }
 
 impl Root {
-    /// The sites of a fractional cover, with their shares.
+    /// The sites of a fractional cover, with their primal values.
     pub fn primal(&self) -> Vec<(u32, f32)> {
         let rest = self.rest.sites.iter().copied().zip(self.rest.primal.iter().copied());
         rest.filter(|&(_, share)| share > TRACE)
@@ -44,37 +45,40 @@ impl Root {
     }
 }
 
-/// What a node leads to.
+/// The outcome of strong branching at a node.
 enum Next {
     Infeasible,
+    /// Some splits had only one possible side, which this cover imposes.
     Narrowed(Box<Cover>),
+    /// The two children, the one with the lower estimate first.
     Either(Box<[Cover; 2]>),
 }
 
 impl BranchAndBound<'_> {
     /// Prepares `cover` for [`Self::decide`], which may need none of that if `k` columns are
-    /// plainly too few. `None` if the effort runs out.
+    /// plainly too few. `None` if the budget runs out.
     pub fn root(self, cover: Cover, k: usize) -> Option<Root> {
         let mut taken = Vec::new();
         let mut rest = cover.reduced(&mut taken, self.budget)?;
         for _ in 0..COLD_SWEEPS / WARM_SWEEPS {
-            if rest.is_hopeless() || rest.viable_columns(k.saturating_sub(taken.len())).is_none() {
+            if rest.has_empty_row() || rest.viable_columns(k.saturating_sub(taken.len())).is_none()
+            {
                 break;
             }
             self.budget.spend(WARM_SWEEPS * rest.size())?;
             let mut relaxation = Relaxation::new(&rest, &[]);
             relaxation.improve(self.simd, WARM_SWEEPS);
-            rest = relaxation.guess(0, Side::With);
+            rest = relaxation.solution(0, Side::With);
         }
         Some(Root { rest, taken })
     }
 
-    /// Whether `k` columns cover. `None` if the effort runs out.
+    /// Whether `k` columns cover. `None` if the budget runs out.
     pub fn decide(self, root: &Root, k: usize) -> Option<Verdict> {
         self.node(root.rest.clone(), root.taken.clone(), k, 0)
     }
 
-    /// `k` counts the sites that are `taken` already.
+    /// Decides one node. `k` includes the sites that are already `taken`.
     fn node(
         self,
         mut cover: Cover,
@@ -83,35 +87,38 @@ impl BranchAndBound<'_> {
         depth: usize,
     ) -> Option<Verdict> {
         loop {
+            // Reduce, and see whether rounding the relaxation gives a cover.
             let reduced = cover.reduced(&mut taken, self.budget).filter(|_| depth <= DEEPEST)?;
-            if reduced.is_hopeless() || taken.len() > k {
+            if reduced.has_empty_row() || taken.len() > k {
                 return Some(Verdict::Infeasible);
             }
             let left = k - taken.len();
             if let Some(rest) = reduced.rounded().filter(|rest| rest.len() <= left) {
                 return Some(Verdict::Covered([taken, rest].concat()));
             }
+            // Bound. If that rules out more than 5% of the columns, reduce again.
             let Some(viable) = reduced.viable_columns(left) else {
                 return Some(Verdict::Infeasible);
             };
             if 20 * viable.len() < 19 * reduced.sites.len() {
-                cover = reduced.part(&reduced.all_rows(), &viable);
+                cover = reduced.submatrix(&reduced.all_rows(), &viable);
                 continue;
             }
+            // Solve all independent blocks but the largest to optimality, and go on with that one.
             if let [small @ .., [rows, columns]] = &reduced.blocks()[..]
                 && !small.is_empty()
             {
                 for [rows, columns] in small {
-                    let block = reduced.part(rows, columns);
+                    let block = reduced.submatrix(rows, columns);
                     match self.least(&block, k - taken.len(), depth + 1)? {
                         Verdict::Covered(sites) => taken.extend(sites),
                         Verdict::Infeasible => return Some(Verdict::Infeasible),
                     }
                 }
-                cover = reduced.part(rows, columns);
+                cover = reduced.submatrix(rows, columns);
                 continue;
             }
-            match self.weigh(&reduced, left)? {
+            match self.strong_branch(&reduced, left)? {
                 Next::Infeasible => return Some(Verdict::Infeasible),
                 Next::Narrowed(narrowed) => cover = *narrowed,
                 Next::Either(children) => return self.either(*children, &taken, k, depth + 1),
@@ -130,6 +137,7 @@ impl BranchAndBound<'_> {
         Some(Verdict::Infeasible)
     }
 
+    /// Explores both children, until one of them has a cover.
     fn either(self, [a, b]: [Cover; 2], taken: &[u32], k: usize, depth: usize) -> Option<Verdict> {
         let explore = |child| {
             let verdict = self.node(child, taken.to_vec(), k, depth);
@@ -150,8 +158,8 @@ impl BranchAndBound<'_> {
         }
     }
 
-    /// Strong branching.
-    fn weigh(self, cover: &Cover, k: usize) -> Option<Next> {
+    /// Strong branching: solves the relaxation on both sides of several splits.
+    fn strong_branch(self, cover: &Cover, k: usize) -> Option<Next> {
         const SIDES: [Side; 2] = [Side::With, Side::Without];
         self.budget.spend((WARM_SWEEPS + 40) * cover.size())?;
         let splits = cover.splits(SPLITS);
@@ -159,22 +167,24 @@ impl BranchAndBound<'_> {
         relaxation.improve(self.simd, WARM_SWEEPS);
         let estimates = relaxation.estimates();
 
-        let mut settled = Vec::new();
+        // Try to certify each side whose estimate exceeds `k` as infeasible.
+        let mut forced = Vec::new();
         for (split, estimate) in estimates.iter().enumerate() {
-            let refused = [0, 1].map(|side| {
+            let infeasible = [0, 1].map(|side| {
                 estimate[side] > k as f32
                     && relaxation.child(split, SIDES[side]).viable_columns(k).is_none()
             });
-            match refused {
+            match infeasible {
                 [true, true] => return Some(Next::Infeasible),
                 [false, false] => {}
-                [with, _] => settled.push((split, usize::from(with))),
+                [with, _] => forced.push((split, usize::from(with))),
             }
         }
-        settled.sort_by(|a, b| estimates[b.0][b.1].total_cmp(&estimates[a.0][a.1]));
-        if let Some(&(split, side)) = settled.first() {
-            let (mut narrowed, mut banned) = (relaxation.guess(split, SIDES[side]), Vec::new());
-            for (split, side) in settled {
+        // Impose all forced sides, starting from the solution of the one with the highest estimate.
+        forced.sort_by(|a, b| estimates[b.0][b.1].total_cmp(&estimates[a.0][a.1]));
+        if let Some(&(split, side)) = forced.first() {
+            let (mut narrowed, mut banned) = (relaxation.solution(split, SIDES[side]), Vec::new());
+            for (split, side) in forced {
                 match SIDES[side] {
                     Side::With => narrowed.require(&splits[split], 0.0),
                     Side::Without => banned.extend_from_slice(&splits[split]),
@@ -186,6 +196,7 @@ impl BranchAndBound<'_> {
             ));
         }
 
+        // Nothing is forced: branch where the product of the two increases is greatest.
         let base = estimates.iter().flatten().copied().fold(f32::MAX, f32::min) - 0.01;
         let merit = |split: usize| (estimates[split][0] - base) * (estimates[split][1] - base);
         let best = (0..splits.len()).max_by(|&a, &b| merit(a).total_cmp(&merit(b)))?;
@@ -198,7 +209,7 @@ impl BranchAndBound<'_> {
 }
 
 impl Cover {
-    /// The sites with more than half a share, if they cover all rows.
+    /// The sites with a primal value above one half, if they cover all rows.
     fn rounded(&self) -> Option<Vec<u32>> {
         let is_taken = |&j: &u32| self.primal[j as usize] > 0.5;
         self.rows.iter().all(|row| row.iter().any(is_taken)).then(|| {
@@ -211,7 +222,7 @@ impl Cover {
     }
 }
 
-/// In a whole run local search finds the covers first, and so would hide a false refusal.
+/// In a whole run local search finds the covers first, and so would hide a false proof of infeasibility.
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,18 +1,19 @@
-//! Refusals, in exact integer arithmetic.
+//! Certificates of infeasibility from the Lagrangian bound, in exact integer arithmetic.
 //!
-//! Give each row any weight that is not negative, and call the weight of a column's rows its
-//! *load*. A cover's loads add up to the weight of all rows, at least. So if the `k` greatest loads
-//! fall short of that, no `k` columns cover. This is the Lagrangian bound. It holds for any
-//! weights, so floating point, which only proposes them, can weaken a proof and never falsify one.
+//! Give each row any weight that is not negative, and call the total weight of a column's rows its
+//! *load*. The loads of a cover add up to at least the weight of all rows. So if the `k` greatest
+//! loads fall short of that, no `k` columns cover. This holds for any weights. Floating point only
+//! proposes them, so rounding can weaken a proof but never falsify one.
 
 use super::Cover;
 
-/// The weight that stands for a price of 1. Sums over 2^32 rows and columns stay within 128 bits,
+/// The weight that stands for a multiplier of 1. Sums over 2^32 rows and columns stay within 128 bits,
 /// and a load within 64.
 const ONE: u64 = 1 << 24;
 
 impl Cover {
-    /// The columns that may be part of a cover by `k`, or `None` if there is no such cover.
+    /// Reduced-cost fixing: the columns that may be part of a cover by `k`, or `None` if there is
+    /// no such cover. A column needs enough load to reach the total with the `k - 1` greatest.
     pub(super) fn viable_columns(&self, k: usize) -> Option<Vec<u32>> {
         let weights = self.weights();
         let (loads, total) = (self.loads(&weights), sum(&weights));
@@ -38,9 +39,9 @@ impl Cover {
         self.columns.iter().map(|rows| rows.iter().map(|&i| weights[i as usize]).sum()).collect()
     }
 
-    /// The prices as integers, scaled so that no load is above one, then raised where there is room.
+    /// The multipliers as integers, scaled so that no load is above one, then raised where there is room.
     fn weights(&self) -> Vec<u64> {
-        let whole = |&price: &f32| ((price * ONE as f32) as u64).min(ONE);
+        let whole = |&dual: &f32| ((dual * ONE as f32) as u64).min(ONE);
         let mut weights: Vec<u64> = self.duals.iter().map(whole).collect();
         let heaviest = |loads: &[u64], row: &[u32]| {
             row.iter().map(|&j| loads[j as usize]).max().unwrap_or_default()

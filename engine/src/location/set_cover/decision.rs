@@ -1,5 +1,7 @@
-//! One question, put to local search and to branch and bound in turn, for longer and longer.
-//! Nobody knows beforehand whether a cover exists, and each is good at only one of the answers.
+//! Decides one instance by local search and branch and bound in turn, with growing budgets.
+//!
+//! Local search is good at finding a cover, and branch and bound at proving that there is none.
+//! Nobody knows beforehand which of the two answers holds.
 
 use rayon::prelude::*;
 
@@ -16,9 +18,9 @@ const PARALLEL_STEPS: u64 = 100_000_000;
 /// Which answer is worth a long search.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Aim {
-    /// A cover, though a refusal would do.
+    /// A cover, though a proof of infeasibility would do.
     Radius,
-    /// Only a refusal.
+    /// Only a proof of infeasibility.
     Bound,
 }
 
@@ -37,24 +39,25 @@ impl<'a> CoverDecision<'a> {
         Self { cover: cover.without_implied_rows(), k, seed, limit, simd, root: None }
     }
 
-    /// The answer, if it is easy. A failure counts toward `budget`, however little of it is left.
-    pub fn glance(&mut self, budget: &WorkBudget<'_>) -> Option<Verdict> {
-        let verdict = self.swap(self.brief()).or_else(|| self.branch(self.brief()));
+    /// The answer, if a short run of each search finds it. A failure is charged to `budget`,
+    /// however little of it is left.
+    pub fn try_briefly(&mut self, budget: &WorkBudget<'_>) -> Option<Verdict> {
+        let verdict = self.local_search(self.short_run()).or_else(|| self.branch(self.short_run()));
         if verdict.is_none() {
-            budget.spend(3 * self.brief() as usize);
+            budget.spend(3 * self.short_run() as usize);
         }
         verdict
     }
 
     /// The answer, unless `budget` runs out first.
-    pub fn pursue(&mut self, aim: Aim, budget: &WorkBudget<'_>) -> Option<Verdict> {
-        let mut steps = self.brief();
+    pub fn solve(&mut self, aim: Aim, budget: &WorkBudget<'_>) -> Option<Verdict> {
+        let mut steps = self.short_run();
         loop {
             // A search that starts afresh should have time to get beyond the one before.
             steps = steps.saturating_mul(4);
             let is_last = steps >= budget.left() / 2;
             steps = if is_last { budget.left().max(steps / 2) } else { steps };
-            let found = (aim == Aim::Radius).then(|| self.swap(steps)).flatten();
+            let found = (aim == Aim::Radius).then(|| self.local_search(steps)).flatten();
             let verdict = found.or_else(|| self.branch(steps));
             if budget.spend(steps as usize).is_none() || verdict.is_some() || is_last {
                 return verdict;
@@ -62,12 +65,13 @@ impl<'a> CoverDecision<'a> {
         }
     }
 
-    /// The sites of a fractional cover with their shares, after a [`Self::glance`] has failed.
+    /// The sites of a fractional cover with their primal values, after [`Self::try_briefly`] has failed.
     pub fn primal(&self) -> Vec<(u32, f32)> {
         self.root.as_ref().map(Root::primal).unwrap_or_default()
     }
 
-    fn brief(&self) -> u64 {
+    /// The steps of a short run.
+    fn short_run(&self) -> u64 {
         500_000 + 300 * self.cover.size() as u64
     }
 
@@ -75,7 +79,8 @@ impl<'a> CoverDecision<'a> {
         if steps >= PARALLEL_STEPS { rayon::current_num_threads() } else { 1 }
     }
 
-    fn swap(&self, steps: u64) -> Option<Verdict> {
+    /// Local search, with an independent run on each thread.
+    fn local_search(&self, steps: u64) -> Option<Verdict> {
         let threads = Self::threads(steps);
         let budget = self.limit.allow(steps.saturating_mul(threads as u64));
         let run = |thread| {
@@ -85,6 +90,7 @@ impl<'a> CoverDecision<'a> {
         (0..threads).into_par_iter().find_map_any(run).map(Verdict::Covered)
     }
 
+    /// Branch and bound. The root node is solved once, and kept for later calls.
     fn branch(&mut self, steps: u64) -> Option<Verdict> {
         let (simd, threads) = (self.simd, Self::threads(steps));
         if self.root.is_none() {

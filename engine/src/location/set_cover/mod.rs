@@ -1,7 +1,20 @@
-//! Set cover: do `k` columns cover all rows? A row is a client, and a column is a site.
+//! Set cover, as a decision problem: can `k` columns of a 0-1 matrix cover all its rows?
 //!
-//! `local` finds covers fast, and proves nothing. `branch` decides, by the bounds that `relax`
-//! proposes and `certificate` checks. This file holds the matrix and the rules that shrink it.
+//! For p-center a row is a client, and a column is a site, which covers the clients within some
+//! radius. The linear relaxation and its dual are
+//!
+//! ```text
+//! minimize Σ x(j)   with  Σ x(j) ≥ 1 over the columns of each row,  x ≥ 0   (primal)
+//! maximize Σ u(i)   with  Σ u(i) ≤ 1 over the rows of each column,  u ≥ 0   (duals)
+//! ```
+//!
+//! - This file holds the matrix and its reductions: dominated rows and columns, forced columns and
+//!   independent blocks.
+//! - `local` is a weighted local search. It finds covers fast, but proves nothing.
+//! - `branch` is a complete branch and bound, with the branching rule of `split`.
+//! - `relax` solves the Lagrangian relaxation approximately, in floating point.
+//! - `certificate` turns its multipliers into exact proofs of infeasibility.
+//! - `decision` runs the two searches in turn.
 
 mod branch;
 mod certificate;
@@ -20,11 +33,11 @@ use crate::util::jagged::{Inclusions, Jagged};
 pub enum Verdict {
     /// These sites cover all rows.
     Covered(Vec<u32>),
-    /// So few columns do not.
+    /// No cover has so few columns.
     Infeasible,
 }
 
-/// A matrix of zeros and ones, with a guess at the solution of its linear relaxation.
+/// A set cover instance, with an approximate solution of its linear relaxation.
 #[derive(Clone)]
 pub struct Cover {
     /// The columns that cover each row, ascending.
@@ -33,9 +46,9 @@ pub struct Cover {
     columns: Jagged,
     /// The vertex that each column stands for.
     sites: Vec<u32>,
-    /// The fraction of each column that the relaxation takes.
+    /// x(j): the fraction of each column that the relaxation takes.
     primal: Vec<f32>,
-    /// The Lagrangian multiplier of each row.
+    /// u(i): the Lagrangian multiplier of each row.
     duals: Vec<f32>,
 }
 
@@ -59,7 +72,7 @@ impl Cover {
     /// The same problem without the rows that others imply.
     fn without_implied_rows(mut self) -> Self {
         let rows = self.minimal_rows();
-        self.part(&rows, &self.all_columns())
+        self.submatrix(&rows, &self.all_columns())
     }
 
     fn all_rows(&self) -> Vec<u32> {
@@ -70,7 +83,8 @@ impl Cover {
         (0..self.columns.len() as u32).collect()
     }
 
-    /// The columns worth keeping. The others hand their shares over.
+    /// Column dominance: keeps the columns that no other contains. A dropped column's primal value
+    /// goes to one that dominates it.
     fn maximal_columns(&mut self) -> Vec<u32> {
         let inclusions = Inclusions::new(&self.columns, &self.rows);
         let mut kept: Vec<bool> = self.columns.iter().map(|rows| !rows.is_empty()).collect();
@@ -83,7 +97,8 @@ impl Cover {
         marked(&kept)
     }
 
-    /// The rows worth keeping. The others hand their prices over.
+    /// Row dominance: drops each row that is covered whenever some other is. Its multiplier goes to
+    /// that other row.
     fn minimal_rows(&mut self) -> Vec<u32> {
         let inclusions = Inclusions::new(&self.rows, &self.columns);
         let mut kept = vec![true; self.rows.len()];
@@ -98,8 +113,8 @@ impl Cover {
         marked(&kept)
     }
 
-    /// The matrix on these `rows` and `columns`, which ascend.
-    fn part(&self, rows: &[u32], columns: &[u32]) -> Self {
+    /// The submatrix of these `rows` and `columns`, which are ascending.
+    fn submatrix(&self, rows: &[u32], columns: &[u32]) -> Self {
         let mut numbers = vec![None; self.rows.len()];
         rows.iter().zip(0..).for_each(|(&row, new)| numbers[row as usize] = Some(new));
         let column =
@@ -115,9 +130,9 @@ impl Cover {
     }
 
     /// Drops implied rows and dominated columns, and moves a row's only column to `taken`, for as
-    /// long as any of that applies. `None` if the effort runs out.
+    /// long as any of that applies. `None` if the budget runs out.
     fn reduced(mut self, taken: &mut Vec<u32>, budget: &WorkBudget<'_>) -> Option<Self> {
-        while !self.is_hopeless() {
+        while !self.has_empty_row() {
             budget.spend(15 * self.size())?;
             let (mut rows, columns) = (self.minimal_rows(), self.maximal_columns());
             // The other rows of such a column contain this one, so they have just gone.
@@ -131,13 +146,13 @@ impl Cover {
             if (rows.len(), columns.len()) == (self.rows.len(), self.columns.len()) {
                 break;
             }
-            self = self.part(&rows, &columns);
+            self = self.submatrix(&rows, &columns);
         }
         Some(self)
     }
 
     /// Whether a row has no column.
-    fn is_hopeless(&self) -> bool {
+    fn has_empty_row(&self) -> bool {
         self.rows.iter().any(<[u32]>::is_empty)
     }
 
@@ -169,7 +184,7 @@ impl Cover {
     }
 }
 
-/// The places where `marks` is true.
+/// The indices where `marks` is true.
 fn marked(marks: &[bool]) -> Vec<u32> {
-    marks.iter().zip(0..).filter_map(|(&mark, place)| mark.then_some(place)).collect()
+    marks.iter().zip(0..).filter_map(|(&mark, index)| mark.then_some(index)).collect()
 }

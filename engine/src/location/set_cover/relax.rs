@@ -1,9 +1,17 @@
-//! The linear relaxation of a cover, on both sides of eight splits at once.
+//! Lagrangian relaxation of set cover, for both branches of eight splits at once.
 //!
-//! The method is the augmented Lagrangian with one sweep of coordinate descent between updates of
-//! the prices. It needs only the matrix, starts well from a parent's solution, and has no branch
-//! that depends on a value. So sixteen variants of a problem share its passes, one in each SIMD
-//! lane, and strong branching costs about as much as one bound.
+//! This is the augmented Lagrangian method, with one sweep of coordinate descent over the primal
+//! values x between updates of the multipliers u. With ρ the penalty weight,
+//!
+//! ```text
+//! y(i)  = u(i) + ρ · (1 − Σ x(j) over the columns of row i)
+//! x(j) += (Σ max(y(i), 0) over the rows of column j − 1) / (ρ · number of those rows)
+//! u(i) += DAMPING · (y(i) − u(i))
+//! ```
+//!
+//! and x and u are kept at or above 0. It needs only the matrix, starts well from a parent node's
+//! solution, and treats all values alike. So sixteen variants of a problem share its passes, one
+//! per SIMD lane, and strong branching costs about as much as one bound.
 
 use std::array::from_fn;
 
@@ -13,13 +21,13 @@ use crate::util::simd::{SimdLevel, dispatch};
 
 const LANES: usize = 16;
 
-/// The splits that one relaxation can weigh.
+/// The splits that one relaxation can evaluate.
 pub const SPLITS: usize = LANES / 2;
 
-/// The weight of the penalty on a row that is not covered exactly.
+/// ρ: the weight of the penalty on a row that is not covered exactly once.
 const PENALTY: f32 = 0.3;
 
-/// How far prices move toward their next estimate after a sweep.
+/// How far the multipliers move toward their next estimate after a sweep.
 const DAMPING: f32 = 0.7;
 
 #[derive(Clone, Copy)]
@@ -48,28 +56,30 @@ fn positive(value: f32) -> f32 {
     f32::from_bits(value.to_bits().cast_signed().max(0).cast_unsigned())
 }
 
+/// The lane that solves one side of a split.
 fn lane(split: usize, side: Side) -> usize {
     2 * split + usize::from(side == Side::Without)
 }
 
-/// A cover with a row for each split, which binds in one lane, and whose columns are shut in the next.
+/// The relaxation of a cover with one extra row per split. In the split's first lane that row must
+/// be covered. In its second, the row's columns are fixed at 0.
 pub struct Relaxation<'a> {
     cover: &'a Cover,
     splits: &'a [Vec<u32>],
     columns: super::Jagged,
     primal: Vec<Lanes>,
-    /// The most that each share may be.
+    /// The upper bound on each primal value.
     caps: Vec<Lanes>,
     duals: Vec<Lanes>,
-    /// Each row's price plus the penalty on its shortfall: where positive, its next price.
-    urges: Vec<Lanes>,
+    /// y(i): each row's multiplier plus the penalty on its shortfall.
+    shifted_duals: Vec<Lanes>,
 }
 
 impl<'a> Relaxation<'a> {
-    /// Starts from the guess that `cover` holds.
+    /// Starts from the solution that `cover` holds.
     pub fn new(cover: &'a Cover, splits: &'a [Vec<u32>]) -> Self {
         let mut rows = cover.rows.clone();
-        let mut duals: Vec<_> = cover.duals.iter().map(|&price| Lanes::all(price)).collect();
+        let mut duals: Vec<_> = cover.duals.iter().map(|&dual| Lanes::all(dual)).collect();
         let mut demands = vec![Lanes::all(1.0); rows.len()];
         let mut caps = vec![Lanes::all(f32::MAX); cover.sites.len()];
         for (index, split) in splits.iter().enumerate() {
@@ -78,13 +88,21 @@ impl<'a> Relaxation<'a> {
             demands.push(Lanes(from_fn(|at| f32::from(at == lane(index, Side::With)))));
             split.iter().for_each(|&j| caps[j as usize].0[lane(index, Side::Without)] = 0.0);
         }
-        let urge = |((row, demand), &price): ((&[u32], Lanes), &Lanes)| {
+        let shifted_dual = |((row, demand), &dual): ((&[u32], Lanes), &Lanes)| {
             let supply: f32 = row.iter().map(|&j| cover.primal[j as usize]).sum();
-            price.with(demand, |price, demand| price + PENALTY * (demand - supply))
+            dual.with(demand, |dual, demand| dual + PENALTY * (demand - supply))
         };
-        let urges = rows.iter().zip(demands).zip(&duals).map(urge).collect();
-        let primal = cover.primal.iter().map(|&share| Lanes::all(share)).collect();
-        Self { cover, splits, columns: rows.transposed(caps.len()), primal, caps, duals, urges }
+        let shifted_duals = rows.iter().zip(demands).zip(&duals).map(shifted_dual).collect();
+        let primal = cover.primal.iter().map(|&x| Lanes::all(x)).collect();
+        Self {
+            cover,
+            splits,
+            columns: rows.transposed(caps.len()),
+            primal,
+            caps,
+            duals,
+            shifted_duals,
+        }
     }
 
     /// Makes `sweeps` passes over the matrix.
@@ -96,46 +114,55 @@ impl<'a> Relaxation<'a> {
 
     #[inline(always)]
     fn sweep(&mut self) {
-        let urges = &mut self.urges[..];
+        // Coordinate descent on x, with y kept up to date.
+        let shifted_duals = &mut self.shifted_duals[..];
         for j in 0..self.primal.len() {
-            let (rows, share) = (&self.columns[j], self.primal[j]);
-            let mut gain = Lanes::all(-1.0);
+            let (rows, x) = (&self.columns[j], self.primal[j]);
+            let mut slope = Lanes::all(-1.0);
             for &i in rows {
-                gain = gain.with(urges[i as usize], |gain, urge| gain + positive(urge));
+                slope = slope.with(shifted_duals[i as usize], |slope, shifted_dual| {
+                    slope + positive(shifted_dual)
+                });
             }
             let step = 1.0 / (PENALTY * rows.len().max(1) as f32);
-            let next = share.with(gain, |share, gain| positive(share + step * gain));
+            let next = x.with(slope, |x, slope| positive(x + step * slope));
             let next = next.with(self.caps[j], |next, cap| if next < cap { next } else { cap });
-            let relief = next.with(share, |next, share| PENALTY * (next - share));
-            if relief.0.iter().fold(0, |bits, relief| bits | relief.to_bits()) != 0 {
+            let change = next.with(x, |next, x| PENALTY * (next - x));
+            if change.0.iter().fold(0, |bits, change| bits | change.to_bits()) != 0 {
                 self.primal[j] = next;
                 for &i in rows {
-                    urges[i as usize] = urges[i as usize].with(relief, |urge, less| urge - less);
+                    shifted_duals[i as usize] = shifted_duals[i as usize]
+                        .with(change, |shifted_dual, less| shifted_dual - less);
                 }
             }
         }
-        for (price, urge) in self.duals.iter_mut().zip(urges) {
-            let next = price.with(*urge, |price, urge| positive(price + DAMPING * (urge - price)));
-            *urge = urge.with(next.with(*price, |next, price| next - price), |a, b| a + b);
-            *price = next;
+        // Update the multipliers.
+        for (dual, shifted_dual) in self.duals.iter_mut().zip(shifted_duals) {
+            let next = dual.with(*shifted_dual, |dual, shifted_dual| {
+                positive(dual + DAMPING * (shifted_dual - dual))
+            });
+            *shifted_dual =
+                shifted_dual.with(next.with(*dual, |next, dual| next - dual), |a, b| a + b);
+            *dual = next;
         }
     }
 
     /// For each split, an estimate of the optimum on each side: the Lagrangian's current value.
     pub fn estimates(&self) -> Vec<[f32; 2]> {
         let mut value = Lanes::all(0.0);
-        for &share in &self.primal {
-            value = value.with(share, |value, share| value + share);
+        for &x in &self.primal {
+            value = value.with(x, |value, x| value + x);
         }
-        for (&price, &urge) in self.duals.iter().zip(&self.urges) {
-            let term = price.with(urge, |price, urge| price * (urge - price) / PENALTY);
+        for (&dual, &shifted_dual) in self.duals.iter().zip(&self.shifted_duals) {
+            let term = dual
+                .with(shifted_dual, |dual, shifted_dual| dual * (shifted_dual - dual) / PENALTY);
             value = value.with(term, |value, term| value + term);
         }
         value.0.as_chunks().0[..self.splits.len()].to_vec()
     }
 
-    /// The cover with the guess of one lane, and none of that lane's restrictions.
-    pub fn guess(&self, split: usize, side: Side) -> Cover {
+    /// The cover with one lane's solution, but without that lane's restrictions.
+    pub fn solution(&self, split: usize, side: Side) -> Cover {
         let pick = |all: &[Lanes]| all.iter().map(|lanes| lanes.0[lane(split, side)]).collect();
         let duals = pick(&self.duals[..self.cover.rows.len()]);
         Cover { primal: pick(&self.primal), duals, ..self.cover.clone() }
@@ -143,7 +170,7 @@ impl<'a> Relaxation<'a> {
 
     /// The cover on one side of a split.
     pub fn child(&self, split: usize, side: Side) -> Cover {
-        let (mut child, columns) = (self.guess(split, side), &self.splits[split]);
+        let (mut child, columns) = (self.solution(split, side), &self.splits[split]);
         if side == Side::Without {
             return child.without(|j| columns.binary_search(j).is_ok());
         }

@@ -1,8 +1,8 @@
-//! Where to branch.
+//! The branching rule, after Ryan and Foster.
 //!
-//! Sites that lie together are nearly interchangeable, so forbidding one column changes little.
-//! A *split* is instead the set of columns that cover both of two rows, after Ryan and Foster:
-//! either the cover has one of them, which is one more row, or they can all go.
+//! Nearby sites are almost interchangeable, so forbidding one column changes little. The search
+//! branches instead on a *split*: the set of the columns that cover both of two rows. Either the
+//! cover has one of them, which adds a row to the matrix, or all of them are deleted.
 
 use super::Cover;
 
@@ -15,13 +15,14 @@ pub enum Side {
     Without,
 }
 
-/// A share below this counts as nothing.
+/// A primal value below this counts as nothing.
 pub const TRACE: f32 = 0.02;
 
 impl Cover {
-    /// From 1 to `most` promising splits of a reduced matrix: pairs of costly rows that the
+    /// From 1 to `most` promising splits of a reduced matrix: pairs of rows with large multipliers that the
     /// relaxation covers together about half of the time.
     pub(super) fn splits(&self, most: usize) -> Vec<Vec<u32>> {
+        // For each row, find its best partner.
         let mut together = vec![0.0f32; self.rows.len()];
         let mut pairs = Vec::new();
         for (i, row) in self.rows.iter().enumerate().filter(|&(i, _)| self.duals[i] > 0.0) {
@@ -41,6 +42,7 @@ impl Cover {
         }
         pairs.sort_by(|a, b| b.0.total_cmp(&a.0));
 
+        // Take the best pairs, each of which must involve a column that no earlier one does.
         let mut spoken_for = vec![false; self.columns.len()];
         let distinct = |split: &Vec<u32>| {
             let used = || split.iter().map(|&j| j as usize).filter(|&j| self.primal[j] > TRACE);
@@ -61,9 +63,9 @@ impl Cover {
     }
 
     /// Adds a row that only the columns of `split` cover.
-    pub(super) fn require(&mut self, split: &[u32], price: f32) {
+    pub(super) fn require(&mut self, split: &[u32], dual: f32) {
         self.rows.push(split.iter().copied());
-        self.duals.push(price);
+        self.duals.push(dual);
         self.columns = self.rows.transposed(self.sites.len());
     }
 
@@ -71,6 +73,6 @@ impl Cover {
     pub(super) fn without(&self, banned: impl Fn(&u32) -> bool) -> Self {
         let mut columns = self.all_columns();
         columns.retain(|j| !banned(j));
-        self.part(&self.all_rows(), &columns)
+        self.submatrix(&self.all_rows(), &columns)
     }
 }

@@ -1,4 +1,4 @@
-//! What a sweep keeps of the distances that it finds.
+//! What a multi-source search keeps of its distances: totals, sums per vertex, or whole rows.
 
 use serde::{Deserialize, Serialize};
 
@@ -12,7 +12,7 @@ pub enum Output {
     Totals,
     /// [`Accumulator::reach`], with or without [`DistanceStats::harmonic`].
     PerVertex {
-        /// Whether to sum reciprocals, which costs a division a pair.
+        /// Whether to sum reciprocals, which costs a division per pair.
         harmonic: bool,
     },
     /// [`Accumulator::rows`], for these distinct targets.
@@ -74,7 +74,7 @@ impl DistanceStats {
     }
 }
 
-/// The result of some sources. Only what the [`Output`] names is filled.
+/// The partial result of some sources. Only what the [`Output`] names is filled.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Accumulator {
     /// Over all pairs, in a weighted graph.
@@ -115,7 +115,7 @@ impl Sum for Accumulator {
     }
 }
 
-/// A [`Output`] under a layout's numbers, which is what the methods work to.
+/// An [`Output`] under the vertex ids of the reordered graph, as the algorithms use it.
 #[derive(Clone, Debug)]
 pub(crate) enum OutputPlan {
     Totals,
@@ -132,7 +132,7 @@ pub(crate) enum OutputPlan {
 }
 
 impl OutputPlan {
-    /// The empty tally of a unit.
+    /// The empty result for a chunk of `sources`.
     pub fn blank(&self, sources: usize) -> Accumulator {
         let mut accumulator = Accumulator::default();
         match *self {
@@ -157,7 +157,7 @@ impl OutputPlan {
         *sum = sum.and(DistanceStats { harmonic, ..reach });
     }
 
-    /// Records that source number `row` of the unit is `distance` from `v`, if rows are wanted.
+    /// Records that source number `row` of the chunk is `distance` from `v`, if rows are wanted.
     #[inline(always)]
     pub fn place(&self, accumulator: &mut Accumulator, row: usize, v: u32, distance: u64) {
         if let Self::Rows { column_of, width } = self

@@ -1,7 +1,8 @@
-//! Distances from many sources: the job behind `summary`, `distances` and closeness.
+//! Multi-source shortest paths: the job behind `summary`, `distances` and closeness.
 //!
-//! A [`MultiSource`] renumbers the graph so that sources which lie together come together, picks a
-//! method, and keeps of each distance what the caller [`Output`]s. Its items are the sources.
+//! A [`MultiSource`] renumbers the graph so that nearby sources are consecutive, chooses an
+//! [`Algorithm`], and reduces the distances to the [`Output`] that the caller asks for. Its work
+//! items are the sources.
 
 mod accumulator;
 mod bit_matrix;
@@ -31,22 +32,24 @@ pub(crate) use profile::GraphProfile;
 use selection::SelectionInput;
 pub(crate) use selection::time_to_contract;
 
-/// A method for distances from many sources.
+/// An algorithm for shortest paths from many sources.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Algorithm {
     /// The one that is estimated to be fastest.
     #[default]
     Auto,
-    /// Hundreds of breadth-first searches at once, in the bits of a row. Hops only.
+    /// Bit-parallel BFS (MS-BFS): hundreds of searches at once, one per bit of a row. Hops only.
     BitMatrix,
     /// One breadth-first search for each source. Hops only, on the CPU.
     Bfs,
-    /// One search with a heap for each source, on the CPU.
+    /// Dijkstra's algorithm for each source, on the CPU.
     Dijkstra,
-    /// Sources that lie together share one search, in SIMD lanes. On a GPU, rounds of relaxation.
+    /// Multi-source label correcting: nearby sources share one search, in SIMD lanes. On a GPU,
+    /// rounds of relaxation.
     Mslc,
-    /// A contraction hierarchy, then one pass with no queue for many sources. For roads and grids.
+    /// PHAST: a contraction hierarchy, then one sweep with no priority queue per batch of sources.
+    /// For roads and grids.
     Phast,
 }
 
@@ -60,6 +63,7 @@ impl Algorithm {
         (Self::Phast, "phast"),
     ];
 
+    /// The self-test that a device must pass to run it, or `None` if it runs only on the CPU.
     fn check(self) -> Option<&'static SelfTest> {
         match self {
             Self::BitMatrix => Some(&BIT_MATRIX_SELF_TEST),
@@ -68,7 +72,7 @@ impl Algorithm {
         }
     }
 
-    /// Refuses a method that cannot take the graph, or that needs CPU `threads` and has none.
+    /// Rejects an algorithm that cannot take the graph, or that needs CPU `threads` and has none.
     pub(crate) fn require_suitable(self, weighted: bool, threads: usize) -> Result<()> {
         let (cause, cure) = match self {
             Self::BitMatrix | Self::Bfs if weighted => {
@@ -83,7 +87,7 @@ impl Algorithm {
     }
 
     /// The graph to search, and the length of one of its units. Where all edges have one positive
-    /// length, as when an export fills in 1.0, hops will do unless a method for lengths is wanted.
+    /// length, as when an export fills in 1.0, hops will do unless a weighted algorithm is named.
     pub(crate) fn simplified(self, graph: &Graph) -> (Cow<'_, Graph>, u64) {
         match graph.outgoing().weights() {
             Some(&[length @ 1..=i64::MAX, ref others @ ..])
@@ -121,14 +125,15 @@ impl FromStr for Algorithm {
 pub struct MultiSource<'a> {
     graph: &'a Graph,
     reordered: PerNode<ReorderedGraph>,
-    /// Under the layout's numbers.
+    /// Under the vertex ids of `reordered`.
     sources: Vec<u32>,
-    want: Output,
+    output: Output,
     goal: OutputPlan,
     algorithm: Algorithm,
     /// For `phast`.
     pass: Option<PerNode<DownwardPass>>,
     profile: GraphProfile,
+    /// An upper bound on all distances.
     longest: u64,
     simd: SimdLevel,
 }
@@ -138,14 +143,15 @@ impl<'a> MultiSource<'a> {
     pub fn new(
         graph: &'a Graph,
         sources: &[u32],
-        want: Output,
+        output: Output,
         wanted: Algorithm,
         runner: &dyn Runner,
     ) -> Result<Self> {
         let resources = runner.resources();
         graph.require_lengths()?;
-        let (mut reordered, sources, profile) = reorder(graph, sources, &want);
-        let goal = match &want {
+        let (mut reordered, sources, profile) = reorder(graph, sources, &output);
+        // Translate the output to the new vertex ids.
+        let goal = match &output {
             Output::Totals if graph.is_weighted() => OutputPlan::Totals,
             Output::Totals => OutputPlan::Histogram,
             &Output::PerVertex { harmonic } => {
@@ -157,6 +163,7 @@ impl<'a> MultiSource<'a> {
                 OutputPlan::Rows { column_of, width: targets.len() }
             }
         };
+        // Choose the algorithm. For PHAST, that builds the contraction hierarchy.
         let longest = reordered.longest();
         let weighted = graph.is_weighted();
         let input = SelectionInput {
@@ -169,7 +176,8 @@ impl<'a> MultiSource<'a> {
         };
         let (algorithm, pass) = selection::choose(wanted, &input, runner)?;
         let pass = pass.map(|pass| PerNode::new(pass, &resources));
-        if algorithm.counts_hops() && matches!(want, Output::PerVertex { .. }) {
+        // BFS credits a pair to its target, so sums per source need the arcs reversed.
+        if algorithm.counts_hops() && matches!(output, Output::PerVertex { .. }) {
             reordered.reverse();
         }
         let reordered = PerNode::new(reordered, &resources);
@@ -177,7 +185,7 @@ impl<'a> MultiSource<'a> {
             graph,
             reordered,
             sources,
-            want,
+            output,
             goal,
             algorithm,
             pass,
@@ -191,27 +199,30 @@ impl<'a> MultiSource<'a> {
         Ok(searches)
     }
 
-    /// Turns to one search at a time, whose parts are the same, if some rank has room for no more.
+    /// Falls back on one search at a time if some rank lacks the memory for a batch and no device
+    /// can help. The partial results keep their meaning.
     fn fit_in_memory(&mut self, runner: &dyn Runner) -> Result<()> {
         let (resources, ranks, plan) = (runner.resources(), runner.collectives(), self.plan());
         let Some(check) = plan.check else { return Ok(()) };
-        let is_cramped = resources.threads > 0 && plan.cpu_bytes > resources.memory;
-        if ranks.all_reduce_sum(is_cramped.into())? == 0
+        let lacks_memory = resources.threads > 0 && plan.cpu_bytes > resources.memory;
+        if ranks.all_reduce_sum(lacks_memory.into())? == 0
             || ranks.all_reduce_sum(runner.devices(check, plan.cpu_seconds)?.len() as u64)? > 0
         {
             return Ok(());
         }
-        let lean = if self.algorithm.counts_hops() { Algorithm::Bfs } else { Algorithm::Dijkstra };
+        let fallback =
+            if self.algorithm.counts_hops() { Algorithm::Bfs } else { Algorithm::Dijkstra };
         if ranks.rank() == 0 {
             let (best, bytes) = (self.algorithm, Bytes(plan.cpu_bytes));
-            runner
-                .warn(&format!("{best} needs {bytes}, so the slower {lean} runs; raise --memory"));
+            runner.warn(&format!(
+                "{best} needs {bytes}, so the slower {fallback} runs; raise --memory"
+            ));
         }
-        (self.algorithm, self.pass) = (lean, None);
+        (self.algorithm, self.pass) = (fallback, None);
         Ok(())
     }
 
-    /// The method that was chosen.
+    /// The algorithm that was chosen.
     pub fn algorithm(&self) -> Algorithm {
         self.algorithm
     }
@@ -240,7 +251,7 @@ impl<'a> MultiSource<'a> {
     /// Runs all searches, and gives every rank their sum. [`Accumulator::reach`] comes in vertex order.
     pub fn run(&self, runner: &dyn Runner) -> Result<Accumulator> {
         let resources = runner.resources();
-        let can_split = self.algorithm == Algorithm::BitMatrix && self.want == Output::Totals;
+        let can_split = self.algorithm == Algorithm::BitMatrix && self.output == Output::Totals;
         let by_rows = match resources.split {
             Split::Rows if !can_split => {
                 let cause = "--split rows is for a summary by the bit matrix; use --split auto";
@@ -275,23 +286,23 @@ impl<'a> MultiSource<'a> {
     }
 }
 
-/// The layout for searches from `sources`, those under its numbers, and what they are like.
+/// Reorders `graph` for searches from `sources`. Also returns their new ids, and their profile.
 fn reorder(
     graph: &Graph,
     sources: &[u32],
-    want: &Output,
+    output: &Output,
 ) -> (ReorderedGraph, Vec<u32>, GraphProfile) {
     let probed = |reordered: ReorderedGraph| {
         let mut sources = reordered.numbers(sources);
-        if !matches!(want, Output::Rows(_)) {
+        if !matches!(output, Output::Rows(_)) {
             sources.sort_unstable();
         }
         let profile = GraphProfile::new(&reordered, &sources);
         (reordered, sources, profile)
     };
     // A few blocks of the bit matrix take less time than renumbering does.
-    let is_brief = sources.len() <= (graph.vertices() / 32).min(4 * Vec512::BITS);
-    if is_brief && !graph.is_weighted() && !graph.is_directed() {
+    let has_few_sources = sources.len() <= (graph.vertices() / 32).min(4 * Vec512::BITS);
+    if has_few_sources && !graph.is_weighted() && !graph.is_directed() {
         let found = probed(ReorderedGraph::as_numbered(graph));
         if found.2.is_connected {
             return found;
@@ -339,12 +350,12 @@ impl Job for MultiSource<'_> {
 
     fn fingerprint(&self) -> Option<u64> {
         let by_target =
-            self.algorithm.counts_hops() && matches!(self.want, Output::PerVertex { .. });
+            self.algorithm.counts_hops() && matches!(self.output, Output::PerVertex { .. });
         Some(job::fingerprint(&(
             self.graph.fingerprint(),
             self.reordered.order.old(),
             &self.sources,
-            &self.want,
+            &self.output,
             by_target,
         )))
     }

@@ -1,7 +1,8 @@
-//! What each method would cost, from the graph's size and a probe of a few searches.
+//! The cost model: each algorithm's estimated time, from the graph's size and a few sampled
+//! searches.
 //!
-//! Times are in seconds of one thread. They rest on the graph alone, never on a clock, so every
-//! rank and every resumed run comes to the same choice.
+//! Times are in seconds of one thread. They depend on the graph alone, never on a clock, so every
+//! rank and every resumed run makes the same choice.
 
 use super::OutputPlan;
 use crate::paths::bfs;
@@ -13,7 +14,7 @@ use crate::util::simd::Vec512;
 /// The most searches in a probe.
 const PROBES: usize = 8;
 
-/// What the searches from some sources are like.
+/// Sampled statistics of the searches from some sources. A *block* is 512 consecutive sources.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct GraphProfile {
     sources: usize,
@@ -91,12 +92,12 @@ impl GraphProfile {
 
     /// Lanes share more of a search the closer together their sources lie.
     pub fn mslc(&self) -> f64 {
-        let gain = match (self.is_road_like(), 4 * self.sources >= self.vertices) {
+        let speedup = match (self.is_road_like(), 4 * self.sources >= self.vertices) {
             (true, true) => 12.0,
             (true, false) => 1.5,
             (false, _) => 4.0,
         };
-        self.dijkstra() / gain
+        self.dijkstra() / speedup
             * (self.sources.next_multiple_of(32) as f64 / self.sources.max(1) as f64)
     }
 
@@ -110,7 +111,7 @@ impl GraphProfile {
         self.sources.div_ceil(64) as f64 * self.pass(8.0, 3.0) + counting + self.scattering(goal)
     }
 
-    /// Turning each vertex's lanes into each source's row.
+    /// The time to transpose distances by vertex into rows by source.
     fn scattering(&self, goal: &OutputPlan) -> f64 {
         if let OutputPlan::Rows { width, .. } = *goal {
             2e-9 * self.reach * width as f64
@@ -119,12 +120,13 @@ impl GraphProfile {
         }
     }
 
-    /// Whether it is sparse and far across, as graphs that contract well are.
+    /// Whether the graph is sparse and has a large diameter, as those that contract well do.
     pub fn is_road_like(&self) -> bool {
         self.arcs <= 8 * self.vertices && self.depth.pow(3) >= 2 * self.vertices
     }
 
-    /// Every level of every block as a full pull, which is how devices and the row split work.
+    /// The time if every level of every block reads all arcs, as on devices and in the split by
+    /// rows.
     pub fn full_levels(&self) -> f64 {
         (self.sources.div_ceil(Vec512::BITS) * (self.depth + 1)) as f64 * self.pass(2.0, 0.8)
     }

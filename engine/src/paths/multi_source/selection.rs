@@ -1,4 +1,4 @@
-//! Which method runs.
+//! Algorithm selection: resolves `auto` by the cost model of [`GraphProfile`].
 
 use super::lanes::DownwardPass;
 use super::profile::GraphProfile;
@@ -9,18 +9,18 @@ use crate::paths::reordered::ReorderedGraph;
 use crate::runtime::job::{Runner, Split};
 use crate::util::simd::Vec512;
 
-/// The share of the method that runs instead that a contraction may cost before it is given up:
-/// on a graph that looks like roads, and on another.
+/// How much contraction may cost before it is abandoned, as a share of the fallback algorithm's
+/// time: on a road-like graph, and on any other.
 const WASTE: [f64; 2] = [0.4, 0.03];
 
 /// A contraction that was asked for by name gets at least this many seconds.
 const PATIENCE: f64 = 5.0;
 
-/// How much more an arc costs a search by levels where they stay thin, as on roads. A wide level is
-/// read in one sweep.
+/// How much more an arc costs in a BFS whose frontiers stay small, as on roads. A large frontier is
+/// read sequentially.
 const THIN: f64 = 3.0;
 
-/// How many threads one GPU is taken to be worth, on a method that it can run.
+/// How many threads one GPU is taken to be worth, on an algorithm that it can run.
 const THREADS_PER_GPU: f64 = 16.0;
 
 /// What the choice rests on.
@@ -50,7 +50,7 @@ pub(crate) fn time_to_contract(
     }
 }
 
-/// Settles `wanted`, and contracts the graph if it comes to `phast`.
+/// Resolves `wanted` to the algorithm that will run. For PHAST, also builds its hierarchy.
 pub(super) fn choose(
     wanted: Algorithm,
     input: &SelectionInput<'_>,
@@ -59,11 +59,11 @@ pub(super) fn choose(
     let SelectionInput { reordered, profile, goal, sources, weighted, longest } = *input;
     let (threads, split) = (runner.resources().all_threads, runner.resources().split);
     wanted.require_suitable(weighted, threads)?;
-    // The time on all threads, of a method that runs `batch` sources at once.
+    // The time on all threads, of an algorithm that runs `batch` sources at once.
     let wall = |seconds: f64, batch: usize| {
         seconds / threads.clamp(1, sources.div_ceil(batch).max(1)) as f64
     };
-    let [alone, batched] = match weighted {
+    let [single, batched] = match weighted {
         true => [
             (Algorithm::Dijkstra, wall(profile.dijkstra(), 1)),
             (Algorithm::Mslc, wall(profile.mslc(), 32)),
@@ -74,22 +74,26 @@ pub(super) fn choose(
         ],
     };
 
-    let plain = if weighted {
+    // The time without a hierarchy, which PHAST must beat.
+    let fallback = if weighted {
         profile.dijkstra().min(profile.mslc())
     } else {
         profile.bfs().min(profile.bit_matrix(goal))
             * if profile.is_road_like() { THIN } else { 1.0 }
     };
-    // Devices alone pay for every level. But for closeness by hops only the graph may decide whether
-    // it is contracted: that choice gives the parts of a checkpoint their meaning.
-    let plain = match threads == 0 && (weighted || !matches!(goal, OutputPlan::PerVertex { .. })) {
-        true => plain.max(profile.full_levels() / THREADS_PER_GPU),
-        false => plain,
+    // With no CPU threads, every level is a full pass. But for closeness by hops, only the graph
+    // may decide whether it is contracted: that choice sets the meaning of a checkpoint's partial
+    // results.
+    let fallback = match threads == 0 && (weighted || !matches!(goal, OutputPlan::PerVertex { .. }))
+    {
+        true => fallback.max(profile.full_levels() / THREADS_PER_GPU),
+        false => fallback,
     };
     if !matches!(wanted, Algorithm::Auto | Algorithm::Phast) {
         return Ok((wanted, None));
     }
-    let seconds = time_to_contract(wanted, reordered, profile, [profile.phast(goal), plain]);
+    // Try PHAST, within a budget for contraction.
+    let seconds = time_to_contract(wanted, reordered, profile, [profile.phast(goal), fallback]);
     if let Some(seconds) = seconds.filter(|_| wanted == Algorithm::Phast || split != Split::Rows) {
         runner.status("contracting the graph");
         if let Some(hierarchy) = Hierarchy::new(
@@ -101,13 +105,15 @@ pub(super) fn choose(
         }
     }
 
+    // Otherwise take the batched algorithm, unless single searches beat it even with the GPUs'
+    // help.
     let mut best = batched.0;
-    if threads > 0 && split != Split::Rows && alone.1 < batched.1 {
+    if threads > 0 && split != Split::Rows && single.1 < batched.1 {
         let check = batched.0.check().expect("batches run on devices");
         let gpus =
-            runner.collectives().all_reduce_sum(runner.devices(check, plain)?.len() as u64)?;
+            runner.collectives().all_reduce_sum(runner.devices(check, fallback)?.len() as u64)?;
         let helped = profile.full_levels() / (THREADS_PER_GPU * gpus as f64);
-        best = if helped < alone.1 { batched.0 } else { alone.0 };
+        best = if helped < single.1 { batched.0 } else { single.0 };
     }
     if wanted == Algorithm::Phast && runner.collectives().rank() == 0 {
         runner.warn(&format!("this graph does not contract, so {best} runs in place of phast"));

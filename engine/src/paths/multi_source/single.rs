@@ -7,8 +7,8 @@ use crate::paths::reordered::ReorderedGraph;
 use crate::paths::sequential::{Bfs, Dijkstra, UNREACHED};
 use crate::runtime::job::{Counters, Runner, Worker};
 
-/// Like the bit matrix, it credits a pair to the vertex that it reaches, so for
-/// [`OutputPlan::PerVertex`] the layout must be reversed.
+/// Like the bit matrix, it credits a pair to its target, so for [`OutputPlan::PerVertex`] the graph
+/// must be reversed.
 pub(super) fn bfs<'a>(
     reordered: &'a ReorderedGraph,
     sources: &'a [u32],

@@ -1,12 +1,14 @@
-//! The bit matrix on one thread: a row is one cache line, so a block has 512 sources.
+//! Bit-parallel BFS on one thread. A row is one cache line, so a block has 512 sources.
 //!
-//! Time goes into reading rows at random, so each level takes the way that reads fewest:
+//! The time goes into reading rows at random. So the search is direction-optimizing: each level
+//! takes the direction that reads the fewest rows.
 //!
-//! - *push*, while few rows change: they alone are sent along their arcs;
-//! - *pull*: every row reads its neighbours, with loads started well ahead;
-//! - *top up*, near the end: full rows are skipped, and the others stop reading once they are full.
+//! - *Push* (top-down), while few rows change: only those are ORed into their out-neighbours.
+//! - *Pull* (bottom-up): every row ORs in its in-neighbours, with prefetching.
+//! - *Top up*, a pull with early exit, near the end: full rows are skipped, and the others stop
+//!   reading once they are full.
 //!
-//! Memory: 137 bytes a vertex.
+//! Memory: 137 bytes per vertex.
 
 use std::ops::Range;
 
@@ -32,8 +34,10 @@ pub fn worker<'a>(
         for (first, block) in (0..).step_by(Vec512::BITS).zip(sources[unit].chunks(Vec512::BITS)) {
             match *goal {
                 OutputPlan::Totals | OutputPlan::Histogram => {
-                    let gains = dispatch!(simd, isa => matrix.search(isa, reordered, block, context, &mut ()))?;
-                    (1..).zip(gains).for_each(|(hops, pairs)| accumulator.count(hops, pairs));
+                    let new_per_level = dispatch!(simd, isa => matrix.search(isa, reordered, block, context, &mut ()))?;
+                    (1..)
+                        .zip(new_per_level)
+                        .for_each(|(hops, pairs)| accumulator.count(hops, pairs));
                 }
                 OutputPlan::PerVertex { harmonic: false, .. } => {
                     sums.resize(reordered.vertices(), [0; 2]);
@@ -58,7 +62,8 @@ pub fn worker<'a>(
     }))
 }
 
-/// For each vertex, its hops from one block's sources above their number, and the greatest hops.
+/// Two words per vertex, for one block. The first packs the sum of the hops from the sources above
+/// their count, and the second is the greatest hops.
 struct VertexSums<'a>(&'a mut [[u64; 2]]);
 
 impl VertexSums<'_> {
@@ -75,7 +80,7 @@ impl VertexSums<'_> {
 
 impl RowVisit for VertexSums<'_> {
     #[inline(always)]
-    fn gain(&mut self, hops: usize, v: u32, _: Vec512, ones: Vec512) {
+    fn visit(&mut self, hops: usize, v: u32, _: Vec512, ones: Vec512) {
         let ([both, greatest], count) = (&mut self.0[v as usize], ones.sum());
         *both += count * ((hops as u64) << Self::COUNT_BITS | 1);
         *greatest = std::hint::select_unpredictable(count > 0, hops as u64, *greatest);
@@ -86,7 +91,7 @@ struct Harmonic<'a>(&'a mut [DistanceStats]);
 
 impl RowVisit for Harmonic<'_> {
     #[inline(always)]
-    fn gain(&mut self, hops: usize, v: u32, _: Vec512, ones: Vec512) {
+    fn visit(&mut self, hops: usize, v: u32, _: Vec512, ones: Vec512) {
         let reach = &mut self.0[v as usize];
         *reach = reach.and(DistanceStats::at(hops as u64, ones.sum()).with_harmonic());
     }
@@ -100,13 +105,14 @@ struct Place<'a> {
 
 impl RowVisit for Place<'_> {
     #[inline(always)]
-    fn gain(&mut self, hops: usize, v: u32, fresh: Vec512, _: Vec512) {
+    fn visit(&mut self, hops: usize, v: u32, fresh: Vec512, _: Vec512) {
         place(self.goal, self.accumulator, self.first, v, &fresh.0, hops);
     }
 }
 
 /// The state of one block.
 pub struct BitMatrix {
+    /// The matrix, and the buffer for the next level's.
     seen: Pages<Vec512>,
     next: Pages<Vec512>,
     /// The rows that the last level changed. Like `spare`, it has one slot more than there are
@@ -134,7 +140,7 @@ impl BitMatrix {
         Ok(Self { seen, next, list: vec![0; n + 1], spare: vec![0; n + 1], marks: vec![false; n] })
     }
 
-    /// Searches from the distinct `sources`, and returns the bits that each level gained.
+    /// Searches from the distinct `sources`, and returns the number of new bits at each level.
     #[inline(always)]
     fn search<V: RowVisit>(
         &mut self,
@@ -144,39 +150,43 @@ impl BitMatrix {
         context: &mut WorkerContext,
         visit: &mut V,
     ) -> Result<Vec<u64>> {
+        // Only the rows of the sources' components can change.
         let rows = reordered.order.component_span(sources);
         self.seen[rows.clone()].fill(Vec512::ZERO);
         for (bit, &source) in sources.iter().enumerate() {
             self.seen[source as usize].0[bit / 64] = 1 << (bit % 64);
             self.list[bit] = source;
         }
+        // In one undirected component, every row ends up full.
         let full = Vec512::first_bits(sources.len());
         let fills = rows == reordered.order.component_range(sources[0]) && !reordered.is_directed();
         let capacity = capacity(reordered, sources);
         let mut missing = capacity - sources.len() as u64;
-        let (mut changes, mut gains) = (Some(sources.len()), Vec::new());
+        let (mut changes, mut new_per_level) = (Some(sources.len()), Vec::new());
 
-        while missing > 0 && gains.last() != Some(&0) {
+        while missing > 0 && new_per_level.last() != Some(&0) {
             context.stop.check()?;
-            let (hops, changed) = (gains.len() + 1, changes.map(|count| &self.list[..count]));
-            let way = cheapest(reordered, &rows, changed, fills.then_some(missing), sources.len());
-            let (gain, lines, changed) = match way {
+            let (hops, changed) =
+                (new_per_level.len() + 1, changes.map(|count| &self.list[..count]));
+            let direction =
+                cheapest(reordered, &rows, changed, fills.then_some(missing), sources.len());
+            let (new_bits, lines, changed) = match direction {
                 Direction::Push(count) => {
                     self.push(isa, reordered.outgoing(), &rows, count, hops, visit)
                 }
                 Direction::TopUp(arcs) => {
                     let (count, lines) = self.top_up(isa, reordered.incoming(), &rows, full, arcs);
                     let Self { seen, next, list, spare, marks } = self;
-                    let gain = commit(isa, &spare[..count], [seen, next], marks, hops, visit);
+                    let new_bits = commit(isa, &spare[..count], [seen, next], marks, hops, visit);
                     (
-                        gain,
+                        new_bits,
                         lines + 2 * count,
                         Some(list_marked(spare[..count].iter().copied(), marks, list)),
                     )
                 }
                 Direction::Pull => {
                     let Self { seen, next, list, marks, .. } = self;
-                    let gain = match V::HEARS || !fills || hops == 1 {
+                    let new_bits = match V::IS_ACTIVE || !fills || hops == 1 {
                         true => pull(isa, reordered.incoming(), &rows, [seen, next], hops, visit),
                         false => {
                             recount(isa, reordered.incoming(), &rows, seen, next) + missing
@@ -186,26 +196,27 @@ impl BitMatrix {
                     std::mem::swap(seen, next);
                     // Finding the rows that changed pays only if the search is dying down with far to go.
                     let mut changed = None;
-                    if gains.last() > Some(&gain) && 2 * gain < missing || gain < rows.len() as u64
+                    if new_per_level.last() > Some(&new_bits) && 2 * new_bits < missing
+                        || new_bits < rows.len() as u64
                     {
                         for v in rows.clone() {
                             marks[v] = isa.any(isa.without(seen[v], next[v]));
                         }
                         changed = Some(list_range(&rows, marks, list));
                     }
-                    (gain, span(reordered.incoming(), &rows).len() + rows.len(), changed)
+                    (new_bits, span(reordered.incoming(), &rows).len() + rows.len(), changed)
                 }
             };
             changes = changed;
             context.counters.bytes += (size_of::<Vec512>() * lines) as u64;
-            gains.push(gain);
-            missing -= gain;
+            new_per_level.push(new_bits);
+            missing -= new_bits;
         }
-        Ok(gains)
+        Ok(new_per_level)
     }
 
-    /// Sends the first `count` listed rows along their arcs, and lists the rows that change. Returns
-    /// the bits gained, the lines moved and the rows listed.
+    /// ORs the first `count` listed rows into their out-neighbours, and lists the rows that change.
+    /// Returns the number of new bits, of cache lines moved and of rows listed.
     #[inline(always)]
     fn push(
         &mut self,
@@ -224,7 +235,7 @@ impl BitMatrix {
         for (copy, &u) in copies.iter_mut().zip(senders) {
             *copy = seen[u as usize];
         }
-        let (mut gain, mut sent) = (Vec512::ZERO, 0);
+        let (mut new_bits, mut sent) = (Vec512::ZERO, 0);
         let ahead = if count > CACHED_ROWS / 4 { AHEAD / 8 } else { count };
         for (i, (&u, &row)) in senders.iter().zip(&*copies).enumerate() {
             if let Some(&soon) = senders.get(i + ahead) {
@@ -235,7 +246,7 @@ impl BitMatrix {
                 let fresh = isa.without(row, seen[v as usize]);
                 seen[v as usize] = isa.or(seen[v as usize], fresh);
                 marks[v as usize] |= isa.any(fresh);
-                gain = isa.add64(gain, visit.enter(isa, hops, v, fresh));
+                new_bits = isa.add64(new_bits, visit.enter(isa, hops, v, fresh));
             }
         }
         let listed = match 16 * sent > rows.len() {
@@ -246,10 +257,10 @@ impl BitMatrix {
                 &mut self.list,
             ),
         };
-        (gain.sum(), 2 * count + sent, Some(listed))
+        (new_bits.sum(), 2 * count + sent, Some(listed))
     }
 
-    /// Pulls into the rows that are not full. Returns the rows listed and the lines moved.
+    /// Pulls into the rows that are not full. Returns the rows listed and the cache lines moved.
     #[inline(always)]
     fn top_up(
         &mut self,
@@ -292,8 +303,9 @@ fn span(arcs: &Adjacency, rows: &Range<usize>) -> Range<usize> {
     arcs.offsets()[rows.start]..arcs.offsets()[rows.end]
 }
 
-/// Picks a level's way, at costs counted in rows read by a pull. `changed` has the rows that the
-/// last level changed, if they are known; `missing` the bits to come, if all are sure to.
+/// Chooses a level's direction. Costs are counted in rows read by a pull. `changed` has the rows
+/// that the last level changed, if they are known. `missing` is the number of bits still unset, if
+/// all of them will be set.
 fn cheapest(
     reordered: &ReorderedGraph,
     rows: &Range<usize>,

@@ -1,35 +1,36 @@
-//! The loops that make up one level of the bit matrix on the CPU.
+//! The inner loops of one level of bit-parallel BFS on the CPU.
 
 use std::ops::Range;
 
 use crate::graph::Adjacency;
 use crate::util::simd::{Isa, Vec512, prefetch, set_bits};
 
-/// How many arcs ahead a load starts.
+/// The prefetch distance, in arcs.
 pub const AHEAD: usize = 128;
 
 /// With fewer rows than this, both matrices stay in a core's own cache and prefetches only cost.
 pub const CACHED_ROWS: usize = 4096;
 
-/// Hears that the sources `fresh`, whose number `ones` adds up to, are `hops` from `v`.
+/// A visitor for the bits that a level sets.
 pub trait RowVisit {
-    /// Whether [`Self::gain`] does anything.
-    const HEARS: bool = true;
+    /// Whether [`Self::visit`] does anything.
+    const IS_ACTIVE: bool = true;
 
+    /// The sources in `fresh` are `hops` from `v`. The words of `ones` sum to their number.
     #[inline(always)]
-    fn gain(&mut self, _hops: usize, _v: u32, _fresh: Vec512, _ones: Vec512) {}
+    fn visit(&mut self, _hops: usize, _v: u32, _fresh: Vec512, _ones: Vec512) {}
 
-    /// Counts `fresh`, and passes it on.
+    /// Visits `fresh`, and returns the population count of each of its words.
     #[inline(always)]
     fn enter(&mut self, isa: impl Isa, hops: usize, v: u32, fresh: Vec512) -> Vec512 {
         let ones = isa.ones(fresh);
-        self.gain(hops, v, fresh, ones);
+        self.visit(hops, v, fresh, ones);
         ones
     }
 }
 
 impl RowVisit for () {
-    const HEARS: bool = false;
+    const IS_ACTIVE: bool = false;
 }
 
 /// Lists the marked ones of `rows`, once each, and clears their marks. Returns their number.
@@ -78,7 +79,7 @@ pub fn pulled(isa: impl Isa, arcs: &Adjacency, seen: &[Vec512], v: u32, mut row:
     row
 }
 
-/// Pulls all `rows` into `next`, and returns the bits that they gain.
+/// Pulls all `rows` into `next`, and returns the number of new bits.
 #[inline(always)]
 pub fn pull(
     isa: impl Isa,
@@ -88,13 +89,13 @@ pub fn pull(
     hops: usize,
     visit: &mut impl RowVisit,
 ) -> u64 {
-    let mut gain = Vec512::ZERO;
+    let mut new_bits = Vec512::ZERO;
     for v in rows.clone() {
         let row = pulled(isa, arcs, seen, v as u32, seen[v]);
         next[v] = row;
-        gain = isa.add64(gain, visit.enter(isa, hops, v as u32, isa.without(row, seen[v])));
+        new_bits = isa.add64(new_bits, visit.enter(isa, hops, v as u32, isa.without(row, seen[v])));
     }
-    gain.sum()
+    new_bits.sum()
 }
 
 /// [`pull`] for a connected, undirected graph after its first level, where the neighbours' rows
@@ -116,7 +117,7 @@ pub fn recount(
 }
 
 /// Adds the candidates in `next` to the `listed` rows, marks those that change, and returns the
-/// bits that they gain.
+/// number of new bits.
 #[inline(always)]
 pub fn commit(
     isa: impl Isa,
@@ -126,14 +127,14 @@ pub fn commit(
     hops: usize,
     visit: &mut impl RowVisit,
 ) -> u64 {
-    let mut gain = Vec512::ZERO;
+    let mut new_bits = Vec512::ZERO;
     for (i, &v) in listed.iter().enumerate() {
         let soon = listed.get(i + AHEAD / 4).map_or(0, |&v| v as usize);
         prefetch(seen, soon);
         prefetch(next, soon);
         let fresh = isa.without(next[v as usize], seen[v as usize]);
         (seen[v as usize], marks[v as usize]) = (isa.or(seen[v as usize], fresh), isa.any(fresh));
-        gain = isa.add64(gain, visit.enter(isa, hops, v, fresh));
+        new_bits = isa.add64(new_bits, visit.enter(isa, hops, v, fresh));
     }
-    gain.sum()
+    new_bits.sum()
 }

@@ -1,11 +1,17 @@
-//! `bit-matrix`: many breadth-first searches at once, one in each bit of a row.
+//! `bit-matrix`: bit-parallel BFS, also called multi-source BFS or MS-BFS (Nakao, Murai and Sato,
+//! HPC Asia 2020).
 //!
-//! Row v holds the sources that have reached v. A level ORs the rows of v's in-neighbours into it,
-//! and the bits that it gains are the pairs that lie that many hops apart (Nakao, Murai and Sato,
-//! HPC Asia 2020). Columns are independent, so a block of them is a unit. A block takes O(m) row
-//! operations a level, and a worker holds two rows a vertex.
+//! Row v of the matrix has one bit per source, set once that source has reached v. Level k computes
 //!
-//! A pair is credited to its row, the vertex that is reached. For [`OutputPlan::PerVertex`] the layout is
+//! ```text
+//! row'[v] = row[v] | OR of row[u] over the arcs u → v
+//! ```
+//!
+//! and the new bits are the pairs that are k hops apart. Columns are independent, so a *block* of
+//! them is a unit of work. A block takes O(m) row operations per level, and a worker holds two rows
+//! per vertex.
+//!
+//! A pair is credited to its row, which is its target. For [`OutputPlan::PerVertex`] the graph is
 //! therefore reversed.
 
 mod cpu;
@@ -28,7 +34,7 @@ fn capacity(reordered: &ReorderedGraph, sources: &[u32]) -> u64 {
     sources.iter().map(|&source| reordered.order.component_range(source).len() as u64).sum()
 }
 
-/// Records that the sources in `words`, the first of which is number `first` of its unit, are
+/// Records that the sources in `words`, the first of which is number `first` of its chunk, are
 /// `hops` from `v`.
 #[inline(always)]
 fn place(

@@ -1,7 +1,8 @@
-//! The bit matrix split by rows, for when there are fewer blocks of columns than workers.
+//! Bit-parallel BFS with the matrix split by rows, for when there are fewer blocks than workers.
 //!
-//! All workers take the same 512 sources. Each rank pulls into its own band of rows, which its
-//! threads and devices share out again, and then the ranks exchange their bands.
+//! All workers search from the same 512 sources. Each rank owns a *band* of consecutive rows, which
+//! it divides among its threads and devices. In every level it pulls into its band, and then the
+//! ranks exchange their bands by an all-gather.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -83,7 +84,7 @@ impl<'a> RowWorkers<'a> {
         Ok(workers)
     }
 
-    /// Gives each device of the team its rows, and goes on without any that cannot take them.
+    /// Gives each device of the group its rows, and goes on without any that cannot take them.
     fn share_out(&mut self, arcs: &Adjacency) -> Result<()> {
         self.gpus.clear();
         let takers = self.group.devices.len() + usize::from(self.runner.resources().threads > 0);
@@ -107,18 +108,18 @@ impl<'a> RowWorkers<'a> {
         Ok(())
     }
 
-    /// The bits that each level gains.
+    /// Searches from one block of `sources`, and returns the number of new bits at each level.
     fn search(&mut self, reordered: &ReorderedGraph, sources: &[u32]) -> Result<Vec<u64>> {
         let ranks = self.runner.collectives();
         self.seen.fill(Vec512::ZERO);
         for (bit, &source) in sources.iter().enumerate() {
             self.seen[source as usize].0[bit / 64] = 1 << (bit % 64);
         }
-        let (mut missing, mut gains) =
+        let (mut missing, mut new_per_level) =
             (super::capacity(reordered, sources) - sources.len() as u64, vec![]);
-        while missing > 0 && gains.last() != Some(&0) {
+        while missing > 0 && new_per_level.last() != Some(&0) {
             self.runner.stop().check()?;
-            let gain = ranks.all_reduce_sum(self.pull(reordered.incoming())?)?;
+            let new_bits = ranks.all_reduce_sum(self.pull(reordered.incoming())?)?;
             if ranks.size() > 1 {
                 let mine = bytemuck::cast_slice(&self.next[self.band.clone()]).to_vec();
                 let mut all: &mut [u8] = bytemuck::cast_slice_mut(&mut self.next);
@@ -129,8 +130,8 @@ impl<'a> RowWorkers<'a> {
                 }
             }
             std::mem::swap(&mut self.seen, &mut self.next);
-            missing = missing.saturating_sub(gain);
-            gains.push(gain);
+            missing = missing.saturating_sub(new_bits);
+            new_per_level.push(new_bits);
         }
         for gpu in &mut self.gpus {
             self.runner.record_work(
@@ -142,13 +143,14 @@ impl<'a> RowWorkers<'a> {
         if self.runner.resources().threads > 0 {
             self.runner.record_work(None, 1, Counters::default());
         }
-        Ok(gains)
+        Ok(new_per_level)
     }
 
-    /// One level of this rank's band. Returns the bits that it gains.
+    /// One level of this rank's band. Returns the number of new bits.
     fn pull(&mut self, arcs: &Adjacency) -> Result<u64> {
         const ROWS_PER_TASK: usize = 1024;
         let (simd, seen, band) = (self.simd, &self.seen[..], self.band.clone());
+        // The devices and the threads pull into their shares at the same time.
         let mut rest = &mut self.next[band.clone()];
         let shares = self.gpus.iter_mut().map(|gpu| {
             (rest.split_off_mut(..gpu.rows.len()).expect("shares lie in the band"), gpu)
@@ -171,6 +173,7 @@ impl<'a> RowWorkers<'a> {
                 .collect()
         });
 
+        // If a device failed, divide the band among the others and repeat the level.
         if let Some(failure) =
             (0..).zip(outcomes).find_map(|(place, outcome)| Some((place, outcome.err()?)))
         {
@@ -181,12 +184,12 @@ impl<'a> RowWorkers<'a> {
         let pairs = self.next[band.clone()]
             .par_chunks(ROWS_PER_TASK)
             .zip(seen[band].par_chunks(ROWS_PER_TASK));
-        Ok(pairs.map(|(new, old)| dispatch!(simd, isa => gained(isa, new, old))).sum())
+        Ok(pairs.map(|(new, old)| dispatch!(simd, isa => count_new(isa, new, old))).sum())
     }
 }
 
 #[inline(always)]
-fn gained(isa: impl Isa, new: &[Vec512], old: &[Vec512]) -> u64 {
+fn count_new(isa: impl Isa, new: &[Vec512], old: &[Vec512]) -> u64 {
     let mut ones = Vec512::ZERO;
     for (&new, &old) in new.iter().zip(old) {
         ones = isa.add64(ones, isa.ones(isa.without(new, old)));

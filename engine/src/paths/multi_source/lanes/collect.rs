@@ -1,4 +1,4 @@
-//! What becomes of the rows of distances that a search in lanes finds.
+//! Collectors: reduce a batched search's rows of distances to sums, a histogram or rows by source.
 
 use std::marker::PhantomData;
 
@@ -12,8 +12,8 @@ pub(super) trait Collect<const K: usize> {
 
 /// Sums up each lane in registers.
 pub(super) struct Sums<T, const K: usize, const WRAP: bool> {
-    /// Two lines for each line of 32-bit lanes. For one of 64-bit lanes, their sums modulo 2^64 and,
-    /// if those may `WRAP`, the sums of their upper halves.
+    /// Two vectors of 64-bit sums per vector of 32-bit lanes. For 64-bit lanes, their sums modulo
+    /// 2^64 and, if those may `WRAP`, the sums of their upper halves.
     sums: [[Vec512; 2]; K],
     greatest: [Vec512; K],
     /// The vertices that a lane reaches, among those that not all do.
@@ -144,7 +144,7 @@ impl<T: Lane, const K: usize> Collect<K> for Bins<T> {
 pub(super) struct RowCollector<'a, T> {
     pub goal: &'a OutputPlan,
     pub accumulator: &'a mut Accumulator,
-    /// The number of the batch's first source within its unit.
+    /// The number of the batch's first source within its chunk.
     pub first: usize,
     pub batch: &'a [u32],
     pub lane: PhantomData<T>,

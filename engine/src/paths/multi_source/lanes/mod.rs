@@ -1,7 +1,8 @@
-//! `mslc` and `phast`: a batch of sources shares one search, each in a SIMD lane of its own.
+//! `mslc` and `phast`: a batch of sources shares one search, with one SIMD *lane* per source.
 //!
-//! Lanes have 32 bits where a bound shows that all distances fit, else 64. A method only has to
-//! show each vertex's final row to a [`Collect`], once.
+//! A vertex's *row* holds its distances from all sources of the batch. Lanes have 32 bits where a
+//! bound shows that all distances fit, and 64 otherwise. An algorithm only has to pass each
+//! vertex's final row to a [`Collect`], once.
 
 pub mod block;
 mod collect;
@@ -21,7 +22,7 @@ use crate::runtime::job::{CancelToken, Worker};
 use crate::util::simd::{Isa, Lane, SimdLevel, Vec512, dispatch};
 use collect::{Bins, Collect, RowCollector, Sums};
 
-/// What the lane methods work to.
+/// The input that `mslc` and `phast` share.
 #[derive(Clone, Copy)]
 pub(super) struct LaneParams<'a> {
     pub sources: &'a [u32],
@@ -37,9 +38,9 @@ pub fn is_wide(longest: u64) -> bool {
     longest >= u32::INFINITE.into()
 }
 
-/// A search from up to `K` lines of sources.
+/// A search from as many sources as `K` vectors have lanes.
 trait BatchSearch<T: Lane, const K: usize>: Send {
-    /// Shows `collect` each vertex that any of `sources` reaches, and perhaps others.
+    /// Passes to `collect` each vertex that any of `sources` reaches, and perhaps others.
     fn run(
         &mut self,
         isa: impl Isa,
@@ -49,7 +50,7 @@ trait BatchSearch<T: Lane, const K: usize>: Send {
     ) -> Result<()>;
 }
 
-/// A row in which only `lane` has arrived, at distance 0.
+/// Sets the distance in `lane` to 0: this row is that of the lane's source.
 fn start<T: Lane, const K: usize>(row: &mut [Vec512; K], lane: usize) {
     bytemuck::cast_slice_mut::<_, T>(row)[lane] = T::clamped(0);
 }
@@ -67,7 +68,7 @@ fn relax<T: Lane, const K: usize>(
     }
 }
 
-/// What each source of `batch` reaches.
+/// The distance statistics of each source of `batch`.
 fn sums<T: Lane, const K: usize, const WRAP: bool>(
     search: &mut impl BatchSearch<T, K>,
     simd: SimdLevel,
@@ -81,6 +82,7 @@ fn sums<T: Lane, const K: usize, const WRAP: bool>(
     })
 }
 
+/// A worker that runs `search` batch by batch, with the collector that the output needs.
 fn worker<'a, T: Lane, const K: usize>(
     params: LaneParams<'a>,
     mut search: impl BatchSearch<T, K> + 'a,

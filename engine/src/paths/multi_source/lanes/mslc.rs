@@ -1,13 +1,15 @@
-//! `mslc`: multi-source label correcting (Yasui, Fujisawa, Sato, Suzumura and Goto).
+//! MSLC: multi-source label correcting (Yasui, Fujisawa, Sato, Suzumura and Goto).
 //!
-//! 32 sources that lie together share one queue, keyed on a vertex's least distance. When a vertex
-//! leaves the queue most of its other lanes are right as well. The rest are *corrected* later.
+//! 32 nearby sources share one priority queue, keyed on the least of a vertex's distances. When a
+//! vertex leaves the queue, most of its other lanes are final as well. The rest are *corrected*
+//! later, by scanning the vertex again.
 //!
-//! Corrections stay out of the heap. A vertex is ranked when it leaves it, and one that needs
-//! another scan sets a bit at its rank. Those bits are served only now and then, so that many
-//! corrections travel as one.
+//! Corrections stay out of the heap. A vertex's *rank* is its place in the order of leaving the
+//! heap, and a vertex that needs another scan sets the bit at its rank in a bitmap. The bitmap is
+//! processed only at intervals, in rank order, so that one scan carries many corrections.
 //!
-//! On roads a batch costs about three lone searches. A worker holds 288 bytes a vertex.
+//! On roads a batch costs about as much as three single searches. A worker holds 288 bytes per
+//! vertex.
 
 use std::marker::PhantomData;
 
@@ -38,10 +40,11 @@ struct Mslc<'a, T, const K: usize> {
     arcs: &'a Adjacency,
     /// Infinite between searches.
     rows: Pages<[Vec512; K]>,
+    /// Each vertex's distance from the nearest source.
     keys: Vec<u64>,
     ranks: Vec<u32>,
     by_rank: Vec<u32>,
-    /// A bit for each rank.
+    /// A bit per rank: whether that vertex's row has fallen since its last scan.
     stale: Vec<u64>,
     heap: Heap,
     lane: PhantomData<T>,
@@ -87,6 +90,7 @@ impl<T: Lane, const K: usize> BatchSearch<T, K> for Mslc<'_, T, K> {
         let mut quota = STRIDE;
         while !heap.is_empty() || lowest != usize::MAX {
             stop.check()?;
+            // Advance as in Dijkstra's algorithm, for as many arcs as the last corrections took.
             let mut work = 0;
             while work < quota
                 && let Some(entry) = heap.pop()
@@ -108,6 +112,7 @@ impl<T: Lane, const K: usize> BatchSearch<T, K> for Mslc<'_, T, K> {
                     }
                 }
             }
+            // One pass of corrections. Bits that it sets in earlier words wait for the next pass.
             let (mut word, mut cost) = (std::mem::replace(&mut lowest, usize::MAX), 0);
             while word < by_rank.len().div_ceil(64) {
                 if stale[word] == 0 {
@@ -128,6 +133,7 @@ impl<T: Lane, const K: usize> BatchSearch<T, K> for Mslc<'_, T, K> {
             }
             quota = STRIDE.max(cost);
         }
+        // Hand over the final rows, and reset for the next batch.
         for v in by_rank.drain(..) {
             collect.vertex(isa, v, &rows[v as usize]);
             (rows[v as usize], keys[v as usize], ranks[v as usize]) =
