@@ -1,12 +1,18 @@
-//! One run of simulated annealing.
+//! One run of simulated annealing, a *chain*, with adaptive temperature.
 //!
-//! The right temperature differs a thousandfold between problems and symmetries, but the right share
-//! of uphill moves hardly does. So that share follows a schedule, and the temperature follows it by
-//! feedback: each uphill move cools a little, and each candidate warms by that much times the share.
+//! The right temperature T differs a thousandfold between problems and symmetries, but the right
+//! rate of accepted uphill moves hardly does. So the cooling schedule prescribes that rate q, and T
+//! follows it by feedback:
 //!
-//! The random part of Metropolis's rule is drawn first. It gives the greatest cost that would be
-//! accepted, so the scorer can abandon the candidate. Each step has its own random stream, which
-//! makes a chain the same wherever it pauses and whatever scores it.
+//! ```text
+//! after an accepted uphill move:  T ← T · (1 − GAIN)
+//! after every candidate:          T ← T · (1 + GAIN · q)
+//! ```
+//!
+//! The random number U of the Metropolis rule is drawn before scoring. A candidate is accepted if
+//! its cost is at most the current one plus −T · ln U, so the scorer can abandon it early. Each
+//! step has its own random stream, so a chain does not depend on where it pauses or on what scores
+//! it.
 
 use std::time::Instant;
 
@@ -25,7 +31,7 @@ const GAIN: f64 = 0.02;
 /// A graph for which this many moves in a row are illegal has no neighbours.
 const TRIES: usize = 100_000;
 
-/// What a hop beyond the diameter that is aimed for costs, on top of itself.
+/// The extra cost of each hop beyond the target diameter.
 const PENALTY: u64 = 2;
 
 /// A smaller diameter is within reach once fewer than this share of the pairs stand in its way.
@@ -38,13 +44,13 @@ pub(super) struct Record {
     pub score: Score,
 }
 
-/// How a chain anneals.
+/// A chain's cooling schedule, and when it ends.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) struct Schedule {
     pub seed: u64,
     /// The share of candidates that are accepted uphill, at the start and at the end.
     pub uphill: [f64; 2],
-    /// Whether to press for a diameter below the best so far, once few pairs are that far apart.
+    /// Whether to target a diameter one below the best so far, once few pairs are that far apart.
     pub is_bold: bool,
     /// The score that ends the search.
     pub bound: Score,
@@ -54,7 +60,7 @@ pub(super) struct Schedule {
     pub batch: u64,
 }
 
-/// A spell of work for a chain.
+/// A period for which a chain runs without a pause.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct TimeSlice {
     pub start: Instant,
@@ -63,7 +69,7 @@ pub(super) struct TimeSlice {
     pub progress: [f64; 2],
 }
 
-/// All that a chain is, so that it can pause, travel and be saved.
+/// A chain's whole state, so that it can be paused, sent to another rank and saved.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Chain {
     schedule: Schedule,
@@ -90,7 +96,7 @@ impl Chain {
             evaluations: 0,
         };
         if chain.best.score != Score::UNKNOWN {
-            chain.take_aim();
+            chain.set_target();
         }
         chain
     }
@@ -100,32 +106,32 @@ impl Chain {
         self.is_stuck || quota == Some(self.evaluations) || self.best.score.meets(bound)
     }
 
-    /// Sets the diameter to aim for, while the current graph is the best one.
-    fn take_aim(&mut self) {
+    /// Sets the target diameter and recomputes the energy. The current graph must be the best one.
+    fn set_target(&mut self) {
         let Record { voltages, score } = &self.best;
         let (n, size) = (voltages.order() as f64, voltages.group.size() as u64);
         let is_near = (score.farthest_pairs as f64) < NEAR * n * n;
-        let presses =
+        let aims_lower =
             self.schedule.is_bold && is_near && score.diameter > self.schedule.bound.diameter;
-        self.cost.aim = score.diameter - u32::from(presses);
-        let beyond = if presses { score.farthest_pairs / size } else { 0 };
+        self.cost.aim = score.diameter - u32::from(aims_lower);
+        let beyond = if aims_lower { score.farthest_pairs / size } else { 0 };
         let sum = u64::try_from(score.distance_sum / u128::from(size)).unwrap_or(u64::MAX);
         self.energy = sum.saturating_add(self.cost.penalty * beyond);
     }
 
-    /// Anneals until the `turn` or the chain ends. After an error it can go on as if nothing happened.
+    /// Anneals until the time slice or the chain ends. After an error it can go on as if nothing happened.
     pub fn advance(
         &mut self,
         neighbourhood: &Neighbourhood,
         scorer: &mut dyn Scorer,
-        turn: TimeSlice,
+        slice: TimeSlice,
     ) -> Result<()> {
         let Schedule { uphill: [first, last], quota, batch, .. } = self.schedule;
         let mut undo_log = UndoLog::new(&self.current);
         while !self.is_finished() {
-            let used = turn.start.elapsed().as_secs_f64() / turn.seconds;
+            let used = slice.start.elapsed().as_secs_f64() / slice.seconds;
             let start = self.evaluations / batch * batch;
-            let progress = match (quota, turn.progress) {
+            let progress = match (quota, slice.progress) {
                 (Some(quota), _) => start as f64 / quota as f64,
                 (None, [from, to]) => from + (to - from) * used.min(1.0),
             };
@@ -133,13 +139,14 @@ impl Chain {
             while self.evaluations < start + batch && !self.is_finished() {
                 self.step(neighbourhood, scorer, &mut undo_log, warming)?;
             }
-            if turn.start.elapsed().as_secs_f64() >= turn.seconds {
+            if slice.start.elapsed().as_secs_f64() >= slice.seconds {
                 break;
             }
         }
         Ok(())
     }
 
+    /// Proposes one move, and accepts or undoes it.
     #[inline]
     fn step(
         &mut self,
@@ -157,6 +164,7 @@ impl Chain {
             self.is_stuck = true;
             return Ok(());
         }
+        // The Metropolis rule, as the greatest cost to accept.
         let slack = -self.temperature * (1.0 - random.fraction()).ln();
         let most = self.energy.saturating_add(slack as u64);
         let scored = scorer.score(&self.current, self.cost, most);
@@ -166,13 +174,14 @@ impl Chain {
             if score < self.best.score {
                 self.best.voltages.copy_from(&self.current);
                 self.best.score = score;
-                self.take_aim();
+                self.set_target();
             }
         } else {
             self.current.undo(undo_log);
             scored?;
         }
-        // Where nearly every move is level or disconnects, no warmth would be enough.
+        // Where nearly every move keeps the cost or disconnects the graph, no temperature reaches
+        // the prescribed rate, so it needs a cap.
         self.temperature = (self.temperature * warming).min(self.energy as f64);
         self.evaluations += 1;
         Ok(())

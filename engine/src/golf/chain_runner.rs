@@ -1,7 +1,8 @@
-//! The threads and GPUs of one rank, which advance that rank's chains in turns.
+//! The threads and GPUs of one rank, which advance that rank's annealing chains in time slices.
 //!
-//! A GPU scores a candidate with the bit matrix of a sweep, which takes an upload and a readback. So
-//! beside CPU threads it takes part only where a score is long enough to pay for those.
+//! A GPU scores a candidate with the bit-parallel BFS of [`MultiSource`], which takes an upload and
+//! a readback. So beside CPU threads it takes part only where scoring is slow enough to pay for
+//! those.
 
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
@@ -37,7 +38,7 @@ pub(super) struct ChainRunner<'a> {
 }
 
 impl<'a> ChainRunner<'a> {
-    /// A crew for chains with these `groups`.
+    /// The workers for chains with these `groups`.
     pub fn new(runner: &'a dyn Runner, rules: &'a Rules, groups: &[Group]) -> Result<Self> {
         let (problem, resources) = (rules.problem, runner.resources());
         let has_large = groups.iter().any(|&g| rules.seconds(g) >= LARGE_SECONDS);
@@ -58,7 +59,7 @@ impl<'a> ChainRunner<'a> {
         self.threads + self.devices.len()
     }
 
-    /// Gives each of `chains` a turn, all within about `seconds`. See [`TimeSlice::progress`].
+    /// Gives each of `chains` a time slice, all within about `seconds`. See [`TimeSlice::progress`].
     pub fn advance(
         &mut self,
         mut chains: Vec<&mut Chain>,
@@ -66,7 +67,7 @@ impl<'a> ChainRunner<'a> {
         progress: [f64; 2],
     ) -> Result<()> {
         chains.retain(|chain| !chain.is_finished());
-        // Dearest first: GPUs take from the front, and threads from the back.
+        // Most expensive first: GPUs take from the front, and threads from the back.
         chains.sort_by_key(|chain| chain.best.voltages.group.size());
         let suits_gpu = |chain: &&mut Chain| {
             self.threads == 0 || self.rules.seconds(chain.best.voltages.group) >= LARGE_SECONDS
@@ -78,30 +79,33 @@ impl<'a> ChainRunner<'a> {
         let waiting = Mutex::new(waiting);
         let next = || waiting.lock().unwrap_or_else(PoisonError::into_inner).next_back();
 
+        // Each GPU runs one chain, or goes on to others if there are no CPU threads.
         let chain_runner = &*self;
-        let turn = || TimeSlice { start: Instant::now(), seconds, progress };
-        let (on_cpu, on_gpus) =
-            std::thread::scope(|scope| {
-                let start =
-                    |(first, device)| {
-                        scope.spawn(move || {
-                            let more = std::iter::from_fn(next)
-                                .take(if chain_runner.threads == 0 { usize::MAX } else { 0 });
-                            let mut all = std::iter::once(first).chain(more);
-                            all.try_for_each(|chain| chain_runner.on_gpu(device, chain, turn()))
-                        })
-                    };
-                let devices = chain_runner.devices.iter().map(|device| &**device);
-                let running: Vec<_> = firsts.into_iter().zip(devices).map(start).collect();
-                let work =
-                    |_| std::iter::from_fn(next).try_for_each(|it| chain_runner.on_cpu(it, turn()));
-                let on_cpu =
-                    (0..chain_runner.threads).into_par_iter().with_max_len(1).try_for_each(work);
-                let join = |thread: std::thread::ScopedJoinHandle<'_, _>| {
-                    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-                };
-                (on_cpu, running.into_iter().map(join).collect::<Vec<_>>())
-            });
+        let slice = || TimeSlice { start: Instant::now(), seconds, progress };
+        let (on_cpu, on_gpus) = std::thread::scope(|scope| {
+            let start = |(first, device)| {
+                scope.spawn(move || {
+                    let more = std::iter::from_fn(next).take(if chain_runner.threads == 0 {
+                        usize::MAX
+                    } else {
+                        0
+                    });
+                    let mut all = std::iter::once(first).chain(more);
+                    all.try_for_each(|chain| chain_runner.on_gpu(device, chain, slice()))
+                })
+            };
+            let devices = chain_runner.devices.iter().map(|device| &**device);
+            let running: Vec<_> = firsts.into_iter().zip(devices).map(start).collect();
+            let work =
+                |_| std::iter::from_fn(next).try_for_each(|it| chain_runner.on_cpu(it, slice()));
+            let on_cpu =
+                (0..chain_runner.threads).into_par_iter().with_max_len(1).try_for_each(work);
+            let join = |thread: std::thread::ScopedJoinHandle<'_, _>| {
+                thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            };
+            (on_cpu, running.into_iter().map(join).collect::<Vec<_>>())
+        });
+        // Go on without any GPU that failed.
         for (index, outcome) in on_gpus.into_iter().enumerate().rev() {
             if let Err(error) = forgive_stop(outcome) {
                 let device = self.devices.remove(index);
@@ -114,20 +118,20 @@ impl<'a> ChainRunner<'a> {
         forgive_stop(on_cpu)
     }
 
-    fn on_cpu(&self, chain: &mut Chain, turn: TimeSlice) -> Result<()> {
+    fn on_cpu(&self, chain: &mut Chain, slice: TimeSlice) -> Result<()> {
         let mut scorer = AsplScorer::new(&chain.best.voltages, self.runner.stop())?;
         // A short score is not worth a look at the clock.
         scorer.deadline =
             self.deadline.filter(|_| self.rules.seconds(chain.best.voltages.group) > 1e-4);
-        let (outcome, evaluations) = self.run(chain, &mut scorer, turn);
+        let (outcome, evaluations) = self.run(chain, &mut scorer, slice);
         self.runner.record_work(None, evaluations, Counters::default());
         outcome
     }
 
-    fn on_gpu(&self, device: &dyn Device, chain: &mut Chain, turn: TimeSlice) -> Result<()> {
+    fn on_gpu(&self, device: &dyn Device, chain: &mut Chain, slice: TimeSlice) -> Result<()> {
         let mut scorer =
             OnGpu { device, runner: self.runner, context: WorkerContext::new(self.runner.stop()) };
-        let (outcome, evaluations) = self.run(chain, &mut scorer, turn);
+        let (outcome, evaluations) = self.run(chain, &mut scorer, slice);
         self.runner.record_work(Some(device), evaluations, scorer.context.counters);
         outcome
     }
@@ -136,11 +140,11 @@ impl<'a> ChainRunner<'a> {
         &self,
         chain: &mut Chain,
         scorer: &mut dyn Scorer,
-        turn: TimeSlice,
+        slice: TimeSlice,
     ) -> (Result<()>, u64) {
         let neighbourhood = Neighbourhood::new(self.rules.problem, chain.best.voltages.group);
         let before = chain.evaluations;
-        (chain.advance(&neighbourhood, scorer, turn), chain.evaluations - before)
+        (chain.advance(&neighbourhood, scorer, slice), chain.evaluations - before)
     }
 }
 
@@ -161,10 +165,10 @@ impl Scorer for OnGpu<'_> {
         let (graph, _) =
             EdgeList::numbered(voltages.order(), voltages.edges().collect()).build()?;
         let sources: Vec<_> = (0..(voltages.order() / voltages.group.size()) as u32).collect();
-        let sweep =
+        let searches =
             MultiSource::new(&graph, &sources, Output::Totals, Algorithm::BitMatrix, self.runner)?;
         let mut workers =
-            sweep.device_workers(self.device, self.runner.device_memory(self.device))?;
+            searches.device_workers(self.device, self.runner.device_memory(self.device))?;
         let accumulator = (workers[0].run)(0..sources.len(), &mut self.context)?;
 
         let (all, mut missing, mut spent) = (accumulator.all(), accumulator.all().pairs, 0u64);

@@ -21,7 +21,7 @@ pub struct CheckOptions {
     pub degree: Option<usize>,
     /// The same for the length of an edge on a grid.
     pub length: Option<usize>,
-    /// The symmetry that spares sources.
+    /// A symmetry of the graph, so that one source per orbit is enough.
     pub symmetry: Symmetry,
 }
 
@@ -63,7 +63,7 @@ pub struct Scorecard {
     pub aspl_bound: Option<f64>,
     /// The order of the symmetry that was used; 1 for none.
     pub symmetry: usize,
-    /// The method that scored it.
+    /// The algorithm that scored it.
     pub algorithm: Algorithm,
 }
 
@@ -162,15 +162,15 @@ pub(super) fn check_by(
     let (degree, grid) = (entry.degree(options.degree)?, entry.grid(options.length)?);
     let orbits = Orbits::new(graph, options.symmetry)?;
     let sources = orbits.sources();
-    let sweep = MultiSource::new(graph, &sources, Output::Totals, Algorithm::Auto, runner)?;
+    let searches = MultiSource::new(graph, &sources, Output::Totals, Algorithm::Auto, runner)?;
     let accumulator = match backend {
-        Backend::AllWorkers => sweep.run(runner)?,
+        Backend::AllWorkers => searches.run(runner)?,
         Backend::OwnThreads => {
             let Resources { threads, memory, .. } = runner.resources();
-            let fitting = memory / sweep.plan().cpu_bytes.max(1);
+            let fitting = memory / searches.plan().cpu_bytes.max(1);
             let count = (threads.min(sources.len()) as u64).min(fitting).max(1) as usize;
             let part = |index| {
-                (sweep.cpu_worker(0)?.run)(
+                (searches.cpu_worker(0)?.run)(
                     share(sources.len(), index, count),
                     &mut WorkerContext::default(),
                 )
@@ -207,11 +207,11 @@ pub(super) fn check_by(
         diameter_bound: bound.map(|bound| bound.diameter),
         aspl_bound: aspl(bound),
         symmetry: orbits.order(),
-        algorithm: sweep.algorithm(),
+        algorithm: searches.algorithm(),
     })
 }
 
-/// Checks `card` against a summary, and that by plain serial searches. Returns the number of sources
+/// Checks `card` against a summary, and that by serial reference searches. Returns the number of sources
 /// that they covered.
 pub fn verify(graph: &Graph, card: &Scorecard, seed: u64, runner: &dyn Runner) -> Result<usize> {
     let summary = summary::summary(graph, &SummaryOptions::default(), runner)?;

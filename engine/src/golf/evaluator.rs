@@ -27,7 +27,7 @@ pub struct Limit {
 pub struct Evaluator {
     voltages: VoltageGraph,
     undo_log: UndoLog,
-    reach: AsplScorer,
+    scorer: AsplScorer,
 }
 
 impl std::fmt::Debug for Evaluator {
@@ -44,7 +44,7 @@ impl Evaluator {
         memory::require(problem.bytes(symmetry).saturating_mul(2), "the evaluator")?;
         let voltages = VoltageGraph::new(order, problem.degree, Group::cyclic(symmetry));
         Ok(Self {
-            reach: AsplScorer::new(&voltages, &CancelToken::default())?,
+            scorer: AsplScorer::new(&voltages, &CancelToken::default())?,
             undo_log: UndoLog::new(&voltages),
             voltages,
         })
@@ -84,7 +84,7 @@ impl Evaluator {
         let cost = Cost { aim: limit.diameter.unwrap_or(u32::MAX), penalty: u64::MAX - 1 };
         let sum = limit.distance_sum.unwrap_or(u128::MAX) / self.voltages.group.size() as u128;
         let most = sum.min(u128::from(u64::MAX - 1)) as u64;
-        let scored = self.reach.score(&self.voltages, cost, most).expect("nobody can stop it");
+        let scored = self.scorer.score(&self.voltages, cost, most).expect("nobody can stop it");
         scored.map(|(score, _)| score)
     }
 }

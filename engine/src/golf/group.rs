@@ -1,16 +1,17 @@
-//! The symmetries that a search imposes.
+//! The symmetry groups that a search imposes: cyclic groups and their semidirect products.
 //!
-//! The vertices are g *copies* of n/g *bases*, and the cyclic group leads each copy to the next. That
-//! group is commutative, which closes short cycles. A *twist* mends this: it leads each base a k-th
-//! of the way round the bases and multiplies the copy by r, where r^k = 1 modulo g. The two generate
-//! a semidirect product of order gk, the kind of group behind many of the largest known graphs of a
-//! given degree and diameter. The graph still has the cyclic symmetry g.
+//! The vertices are g *copies* of n/g *bases*, and the cyclic group maps each copy to the next.
+//! That group is commutative, which forces short cycles. A *twist* avoids them. It is a second
+//! generator, of order k, which moves each base a k-th of the way round the bases and multiplies
+//! its copy by r, where r^k = 1 modulo g. The two generate a semidirect product of order gk, the
+//! kind of group behind many of the largest known graphs of a given degree and diameter. The graph
+//! still has the cyclic symmetry of order g.
 
 use serde::{Deserialize, Serialize};
 
 use crate::graph::symmetry::divisors;
 
-/// A group that moves every vertex.
+/// A group that acts freely: only its identity fixes a vertex.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(super) struct Group {
     /// g, the order of the cyclic symmetry.
@@ -31,8 +32,8 @@ impl Group {
         self.copies * self.twists
     }
 
-    /// The twisted groups on `order` vertices in which only a whole round of twists fixes every
-    /// copy, and that have at most `orbits` orbits.
+    /// The semidirect products on `order` vertices in which r has order exactly k, and that have at
+    /// most `orbits` orbits.
     pub fn twisted(order: usize, orbits: usize) -> Vec<Self> {
         let mut groups = Vec::new();
         for copies in divisors(order) {

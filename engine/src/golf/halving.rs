@@ -1,10 +1,14 @@
-//! Shares a budget among the symmetries, by successive halving.
+//! Successive halving: divides a budget among the symmetries.
 //!
-//! A large symmetry makes candidates cheap and the space small, and which order does best cannot be
-//! told in advance. So all plausible orders enter. Each *stage* gives every entrant at least two
-//! chains, one of them bold, then drops the worse half; later stages get more of the budget. A stage
-//! takes as many *heats* as it needs, and in a heat all chains run side by side. A last, cold heat
-//! polishes the best graph under the least symmetry.
+//! A large symmetry makes candidates cheap and the search space small, and which one does best
+//! cannot be told in advance. So all plausible groups enter, each as an *entrant* with its best
+//! graph so far.
+//!
+//! 1. A *stage* gives every entrant at least two annealing chains, one of which targets a smaller
+//!    diameter, and then drops the worse half. Later stages get more of the budget.
+//! 2. A stage takes as many *rounds* as it needs. In a round, a fixed number of chains run side by
+//!    side.
+//! 3. A last round, at a low temperature, polishes the best graph under the least symmetry.
 
 use std::cmp::Reverse;
 use std::time::Duration;
@@ -116,56 +120,57 @@ pub(super) struct Halving {
     pub budget: Budget,
     /// The best graph under each symmetry, as ranked when the stage began.
     pub entrants: Vec<Record>,
-    /// The heats that have not ended, from the last to the current one.
-    heats: Vec<HalvingRound>,
+    /// The rounds that have not ended, from the last to the current one.
+    rounds: Vec<HalvingRound>,
+    /// The number of chains in a round.
     width: usize,
     pub chains: Vec<Chain>,
-    /// The evaluations of the heats that have ended.
+    /// The evaluations of the rounds that have ended.
     pub evaluations: u64,
-    /// The time that has been spent, and that had been when the current heat began.
+    /// The time that has been spent, and that had been when the current round began.
     pub seconds: f64,
     began: f64,
 }
 
 impl Halving {
-    /// A tournament with `width` chains in a heat.
+    /// Plans all rounds, with `width` chains in each, and starts the first.
     pub fn new(rules: &Rules, entrants: Vec<Record>, width: usize) -> Self {
         let halved = |&count: &usize| (count > 1).then_some(count.div_ceil(2));
-        let fields: Vec<_> = std::iter::successors(Some(entrants.len()), halved).collect();
+        let stage_sizes: Vec<_> = std::iter::successors(Some(entrants.len()), halved).collect();
         let polish = if entrants.len() > 1 { 0.04 } else { 0.0 };
-        let unit = (1.0 - polish) / (1..=fields.len()).sum::<usize>() as f64;
-        let (mut heats, mut spent) = (Vec::new(), 0.0);
-        for (stage, &entrants) in fields.iter().enumerate() {
+        let unit = (1.0 - polish) / (1..=stage_sizes.len()).sum::<usize>() as f64;
+        let (mut rounds, mut spent) = (Vec::new(), 0.0);
+        for (stage, &entrants) in stage_sizes.iter().enumerate() {
             let count = (2 * entrants).div_ceil(width);
-            for heat in 0..count {
+            for round in 0..count {
                 let span = [spent, spent + unit * (stage + 1) as f64 / count as f64];
-                heats.push(HalvingRound { entrants, earlier: heat * width, span });
+                rounds.push(HalvingRound { entrants, earlier: round * width, span });
                 spent = span[1];
             }
         }
-        heats.extend((polish > 0.0).then_some(HalvingRound {
+        rounds.extend((polish > 0.0).then_some(HalvingRound {
             entrants: 0,
             earlier: 0,
             span: [spent, 1.0],
         }));
-        heats.reverse();
-        heats[0].span[1] = 1.0;
+        rounds.reverse();
+        rounds[0].span[1] = 1.0;
         let (budget, chains) = (rules.budget, Vec::new());
         let mut it = Self {
             budget,
             entrants,
-            heats,
+            rounds,
             width,
             chains,
             evaluations: 0,
             seconds: 0.0,
             began: 0.0,
         };
-        it.start_heat(rules);
+        it.start_round(rules);
         it
     }
 
-    /// A new tournament for another budget, which starts from the best graphs of this one.
+    /// A new search for another budget, which starts from the best graphs of this one.
     pub fn sequel(mut self, rules: &Rules, mut entrants: Vec<Record>, width: usize) -> Self {
         self.collect();
         entrants
@@ -179,10 +184,10 @@ impl Halving {
         self.evaluations + self.chains.iter().map(|chain| chain.evaluations).sum::<u64>()
     }
 
-    /// The seconds at which the current heat begins and ends, unless all is over. It takes its share
-    /// of the time that is left, so that a late heat does not cost the next one its turn.
+    /// The seconds at which the current round begins and ends, unless all is over. It takes its share
+    /// of the time that is left, so that a round that overruns does not use up the next one's time.
     pub fn span(&self) -> Option<[f64; 2]> {
-        let [from, to] = self.heats.last()?.span;
+        let [from, to] = self.rounds.last()?.span;
         let Budget::Time(time) = self.budget else { return Some([0.0, f64::INFINITY]) };
         let left = time.as_secs_f64() - self.began;
         Some([self.began, self.began + left * (to - from) / (1.0 - from)])
@@ -191,7 +196,7 @@ impl Halving {
     /// The best graph so far. Of equals, the most symmetric.
     pub fn best(&self) -> &Record {
         let all = self.entrants.iter().chain(self.chains.iter().map(|chain| &chain.best));
-        all.min_by_key(|record| rank(record)).expect("a tournament has an entrant")
+        all.min_by_key(|record| rank(record)).expect("a search has an entrant")
     }
 
     /// Takes the results of the chains.
@@ -206,26 +211,27 @@ impl Halving {
         }
     }
 
-    /// Ends the current heat, and starts the next.
-    pub fn end_heat(&mut self, rules: &Rules) {
+    /// Ends the current round, and starts the next.
+    pub fn end_round(&mut self, rules: &Rules) {
         self.collect();
-        self.heats.pop();
+        self.rounds.pop();
         self.began = self.seconds;
         if self.best().score.meets(rules.bound) {
-            self.heats.clear();
+            self.rounds.clear();
         }
-        self.start_heat(rules);
+        self.start_round(rules);
     }
 
-    fn start_heat(&mut self, rules: &Rules) {
-        let Some(&HalvingRound { entrants, earlier, span: [from, to] }) = self.heats.last() else {
+    /// Creates the chains of the current round, if there is one. They go to the entrants in turn.
+    fn start_round(&mut self, rules: &Rules) {
+        let Some(&HalvingRound { entrants, earlier, span: [from, to] }) = self.rounds.last() else {
             return;
         };
         if earlier == 0 {
             self.entrants.sort_by_key(rank);
         }
         let polished = (entrants == 0).then(|| self.loosened(rules.problem));
-        let mut random = Random::new(rules.seed, self.heats.len() as u64);
+        let mut random = Random::new(rules.seed, self.rounds.len() as u64);
         let chain = |index: usize| {
             let (trial, lap) = (earlier + index, (earlier + index) / entrants.max(1));
             let start = polished.as_ref().unwrap_or_else(|| &self.entrants[trial % entrants]);

@@ -1,13 +1,13 @@
-//! The bit matrix, folded by a symmetry.
+//! Bit-parallel BFS on a voltage graph: the bit matrix, with only one row per base.
 //!
-//! Row u holds the targets within k hops of copy 0 of base u, copy by copy. What any other copy
-//! reaches is the same row, rotated. A copy is padded to whole bytes and the row is stored twice
-//! over, so a rotation is just a load from another address. A level then costs n/g · d · n/512 line
-//! loads: g times fewer than without symmetry, however few the bases. Where the rows would outgrow
-//! the cache, the targets are taken a block at a time.
+//! At level k, row u has a bit for each target within k hops of copy 0 of base u, copy by copy.
+//! What any other copy reaches is the same row, rotated. Each copy is padded to whole bytes and the
+//! row is stored twice in succession, so a rotation is just a load from another address. A level
+//! then loads n/g · d · n/512 cache lines: g times fewer than without symmetry, however few the
+//! bases. Where the rows would outgrow the cache, the targets are taken a block at a time.
 //!
-//! A move changes a row of level k only within k − 1 hops of its ends. So the first levels are kept
-//! from one candidate to the next, and only those rows are redone.
+//! Scoring is also incremental. A move changes a row of level k only within k − 1 hops of its ends.
+//! So the first levels are kept from one candidate to the next, and only those rows are recomputed.
 
 use std::array::from_fn;
 
@@ -39,7 +39,7 @@ pub(super) struct MatrixShape {
     copy: usize,
     /// All copies: one turn of a row.
     turn: usize,
-    /// What is loaded at once: from a quarter of a line to two lines.
+    /// What is loaded at once: from a quarter of a cache line to two lines.
     pub chunk: usize,
     /// From one row to the next.
     stride: usize,
@@ -94,7 +94,7 @@ pub(super) struct FoldedMatrix {
     pub shape: MatrixShape,
     /// Level 0, the levels that are kept, and two that take turns after them.
     levels: Pages<u8>,
-    /// The slots of the last wiring.
+    /// The slots of the last graph.
     slots: Vec<Vertex>,
     /// For each base, where the rotated rows of its neighbours start, and then its own.
     starts: Vec<u32>,
@@ -130,7 +130,7 @@ impl FoldedMatrix {
 
     /// Makes the block from target `first` the current one.
     #[inline]
-    pub fn aim(&mut self, first: usize) {
+    pub fn select_block(&mut self, first: usize) {
         if self.first.replace(first) == Some(first) {
             return;
         }
@@ -149,6 +149,7 @@ impl FoldedMatrix {
     pub fn rewire<const WORDS: usize>(&mut self, isa: impl Isa, voltages: &VoltageGraph) {
         const SLOTS: usize = 16;
         let (MatrixShape { degree, copy, stride, kept, .. }, mut len) = (self.shape, 0);
+        // Find the slots that differ from the last graph's, and mark their rows as stale.
         let pairs = self.slots.chunks_mut(SLOTS).zip(voltages.slots().chunks(SLOTS));
         for (index, (old, new)) in pairs.enumerate() {
             let whole = old.first_chunk::<SLOTS>().zip(new.first_chunk::<SLOTS>());
@@ -170,7 +171,8 @@ impl FoldedMatrix {
         if kept == 0 {
             return;
         }
-        self.aim(0);
+        // Recompute the stale rows of each kept level. They spread by one hop per level.
+        self.select_block(0);
         let mut spread = 0;
         for hops in 1..=kept {
             for index in if hops > 1 { std::mem::replace(&mut spread, len)..len } else { 0..0 } {

@@ -2,13 +2,17 @@
 //! the one of least diameter, then of least average shortest path length (ASPL). On a grid the
 //! vertices are the points of a rectangle, and no edge may be longer than a given Manhattan length.
 //!
-//! [`check`] scores a graph against the lower bounds, and [`search`] designs one. From the bottom up:
+//! [`check`] scores a graph against the lower bounds. [`search`] designs one, by simulated
+//! annealing with 2-opt moves on graphs that have an imposed symmetry. From the bottom up:
 //!
-//! - `voltages` holds a graph with the symmetries of a `group` as n/g rows;
-//! - `reach` scores a wiring with a bit `matrix`, and [`Evaluator`] offers the two to other searches;
-//! - `neighbourhood` knows which wirings a `problem` allows, and the moves between them;
-//! - a `chain` anneals one wiring, and the `halving` decides which chains run;
-//! - the `chain_runner` advances them on threads and GPUs, and `run` keeps the ranks in step.
+//! - `problem` holds the constraints and the Moore bound, and `group` the symmetries.
+//! - `voltage_graph` stores a graph with a symmetry of order g as n/g adjacency lists.
+//! - `scorer` finds its diameter and ASPL by the bit-parallel BFS of `matrix`. [`Evaluator`] offers
+//!   that to searches written elsewhere.
+//! - `neighbourhood` draws random graphs and makes the 2-opt moves.
+//! - `chain` is one run of simulated annealing.
+//! - `halving` divides the budget among the symmetries, by successive halving.
+//! - `chain_runner` advances chains on threads and GPUs, and `run` keeps the ranks in step.
 
 mod chain;
 mod chain_runner;

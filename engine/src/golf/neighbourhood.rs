@@ -1,8 +1,9 @@
-//! The graphs that a problem allows under one symmetry: how to draw one, and how to move on from it.
+//! The search space of a problem under one symmetry: random starting graphs, and 2-opt moves.
 //!
-//! A move takes two edges u-v and x-y to u-x and v-y, with all their images. Either may be a free
-//! slot, which is how spare degree travels and gets used. Under a symmetry, a move may instead lead
-//! one edge to another copy of its end, or cut it in two edges that each go halfway round.
+//! A 2-opt move replaces the edges u-v and x-y by u-x and v-y, together with all their images under
+//! the symmetry. Either edge may be a free slot, which is how unused degree moves about and gets
+//! used. Under a symmetry there are two more moves: one changes an edge's voltage, so that it leads
+//! to another copy of its end, and one cuts an edge into two of voltage g/2.
 
 use super::group::Group;
 use super::problem::Instance;
@@ -13,7 +14,7 @@ use crate::util::random::Random;
 pub(super) struct Neighbourhood {
     problem: Instance,
     group: Group,
-    /// On a grid, the point of each vertex of a wiring, by its number.
+    /// On a grid, the point of each vertex of a voltage graph, by its number.
     points: Vec<[usize; 2]>,
     /// On a grid, the vertex in each cell.
     vertices: Vec<Vertex>,
@@ -46,7 +47,7 @@ impl Neighbourhood {
         voltages.edges().map(|ends| ends.map(cell)).collect()
     }
 
-    /// The wiring of as many of `edges` as fit, with their images.
+    /// The voltage graph of as many of `edges` as fit, with their images.
     pub fn voltages(&self, edges: impl IntoIterator<Item = [u32; 2]>) -> VoltageGraph {
         let mut voltages = VoltageGraph::new(self.problem.order, self.problem.degree, self.group);
         let mut undo_log = UndoLog::new(&voltages);
@@ -179,6 +180,8 @@ impl Neighbourhood {
         random: &mut Random,
         undo_log: &mut UndoLog,
     ) -> bool {
+        // Draw an edge u-v and a new neighbour x for u: u's opposite copy, another copy of v, or,
+        // for 2-opt, an end of a second edge x-y.
         let u = Vertex::first(random.index(voltages.bases));
         let v = voltages.follow(u, random.index(voltages.degree));
         let halfway =
@@ -197,6 +200,8 @@ impl Neighbourhood {
         if x == u || !is_short || voltages.leads(u, x) {
             return false;
         }
+        // Make the move. An end that is left with a free slot tries its opposite copy. The move
+        // stands only if no edge is lost in total.
         voltages.disconnect(u, v, undo_log.clear());
         y.map(|y| voltages.disconnect(x, y, undo_log));
         if voltages.connect(u, x, undo_log) {

@@ -1,4 +1,4 @@
-//! An instance of the problem: its constraints, and what no graph within them can beat.
+//! An instance of the order/degree problem: its constraints, and the Moore bound on its score.
 
 use serde::Serialize;
 
@@ -20,7 +20,7 @@ pub(super) struct Instance {
 }
 
 impl Instance {
-    /// Refuses constraints that allow no connected graph.
+    /// Rejects constraints that allow no connected graph.
     pub fn new(order: usize, degree: usize, grid: Option<(Lattice, usize)>) -> Result<Self> {
         let least = order.saturating_sub(1).min(2);
         if !(2..=MAX_VERTICES).contains(&order) {
@@ -47,7 +47,7 @@ impl Instance {
         divisors(self.order).into_iter().filter(fits).collect()
     }
 
-    /// Refuses a symmetry that is not among [`Self::symmetries`].
+    /// Rejects a symmetry that is not among [`Self::symmetries`].
     pub fn require_symmetry(&self, g: usize) -> Result<()> {
         let (all, order) = (self.symmetries(), self.order);
         if all.contains(&g) {
@@ -63,7 +63,7 @@ impl Instance {
         Err(Error::Usage(format!("{cause}; use --symmetry {nearest} or auto")))
     }
 
-    /// The memory of one wiring with a symmetry of `g`.
+    /// The memory of one voltage graph with a symmetry of `g`.
     pub fn bytes(&self, g: usize) -> u64 {
         ((self.order / g) as u64 * self.degree as u64).saturating_mul(size_of::<Vertex>() as u64)
     }

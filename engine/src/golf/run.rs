@@ -1,8 +1,8 @@
-//! Plays a tournament on all ranks.
+//! Runs successive halving on all ranks.
 //!
-//! It goes in slices of a fraction of a second. In each, every rank advances its own chains. Then
-//! the ranks exchange a few numbers, from which all draw the same conclusion: to go on, to save, to
-//! end the heat or to stop. Graphs travel only for the last three.
+//! It proceeds in time slices of a fraction of a second. In each, every rank advances its own
+//! chains. Then the ranks exchange a few numbers, from which all draw the same conclusion: to go
+//! on, to save, to end the round or to stop. Graphs are exchanged only for the last three.
 
 use std::time::{Duration, Instant};
 
@@ -22,7 +22,7 @@ pub(super) struct Run<'a> {
     pub runner: &'a dyn Runner,
     pub rules: &'a Rules,
     pub chain_runner: ChainRunner<'a>,
-    /// The rank of each worker. Chains are dealt to them in turn.
+    /// The rank of each worker. Chains are assigned to them round-robin.
     pub homes: Vec<usize>,
     pub halving: Halving,
     pub fingerprint: u64,
@@ -41,9 +41,9 @@ struct RankUpdate {
 }
 
 impl Run<'_> {
-    /// Plays to the end of the budget or of `time_limit`, which count from `start`, and says whether it was
-    /// cancelled first.
-    pub fn play(&mut self, start: Instant, time_limit: Option<Duration>) -> Result<bool> {
+    /// Runs to the end of the budget or of `time_limit`, which count from `start`. Returns whether
+    /// it was cancelled first.
+    pub fn run_to_end(&mut self, start: Instant, time_limit: Option<Duration>) -> Result<bool> {
         let earlier = self.halving.seconds;
         let left = match self.rules.budget {
             Budget::Time(time) => Some(time.saturating_sub(Duration::from_secs_f64(earlier))),
@@ -63,23 +63,25 @@ impl Run<'_> {
                 )?;
             }
 
-            let own_news = self.news(earlier + start.elapsed().as_secs_f64());
-            let news = self.runner.collectives().gather(own_news)?;
-            let RankUpdate { seconds, wants_checkpoint, .. } = news[0];
+            // Exchange updates. Rank 0's clock holds for all.
+            let own_update = self.update(earlier + start.elapsed().as_secs_f64());
+            let updates = self.runner.collectives().gather(own_update)?;
+            let RankUpdate { seconds, wants_checkpoint, .. } = updates[0];
             self.halving.seconds = seconds;
-            let best = news.iter().map(|it| it.best).min().expect("there is a rank");
-            self.show(best, news.iter().map(|it| it.evaluations).sum());
+            let best = updates.iter().map(|it| it.best).min().expect("there is a rank");
+            self.show(best, updates.iter().map(|it| it.evaluations).sum());
 
             // A repeatable run must not end a chain for what another has found by then.
-            let (is_timed, is_cancelled) = (to.is_finite(), news.iter().any(|it| it.is_cancelled));
+            let (is_timed, is_cancelled) =
+                (to.is_finite(), updates.iter().any(|it| it.is_cancelled));
             let is_solved = is_timed && best.0.meets(self.rules.bound);
-            let heat_ends = seconds >= to || is_solved || news.iter().all(|it| it.is_finished);
+            let round_ends = seconds >= to || is_solved || updates.iter().all(|it| it.is_finished);
             let is_late = time_limit.is_some_and(|limit| seconds - earlier >= limit.as_secs_f64());
-            if heat_ends || is_cancelled || is_late || wants_checkpoint {
+            if round_ends || is_cancelled || is_late || wants_checkpoint {
                 self.share_chains()?;
             }
-            if heat_ends {
-                self.halving.end_heat(self.rules);
+            if round_ends {
+                self.halving.end_round(self.rules);
             }
             let stops = is_cancelled || (is_late && !is_timed) || self.halving.span().is_none();
             if wants_checkpoint || (stops && self.runner.resources().checkpointed) {
@@ -93,7 +95,7 @@ impl Run<'_> {
         Ok(false)
     }
 
-    fn news(&mut self, seconds: f64) -> RankUpdate {
+    fn update(&mut self, seconds: f64) -> RankUpdate {
         let best = self.halving.best();
         let best = (best.score, best.voltages.group.copies);
         let own: Vec<_> = own(&mut self.halving.chains, &self.homes, self.runner).collect();
@@ -117,12 +119,12 @@ impl Run<'_> {
         Ok(())
     }
 
-    fn show(&self, (best, symmetry): (Score, usize), in_this_heat: u64) {
+    fn show(&self, (best, symmetry): (Score, usize), in_this_round: u64) {
         if best == Score::UNKNOWN {
             return;
         }
         let Rules { problem, bound, budget, .. } = self.rules;
-        let (aspl, evaluations) = (problem.aspl(best), self.halving.evaluations + in_this_heat);
+        let (aspl, evaluations) = (problem.aspl(best), self.halving.evaluations + in_this_round);
         let spent = match budget {
             Budget::Time(time) => format!("{:.0} of {time:.0?}", self.halving.seconds),
             Budget::Evaluations(_) => format!("{:.0}s", self.halving.seconds),

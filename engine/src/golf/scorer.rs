@@ -1,8 +1,9 @@
-//! Scores a wiring, or gives up on it.
+//! Finds the diameter and the distance sum of a voltage graph, with early termination.
 //!
-//! The sum of all distances is the sum, over the levels, of the pairs that are still missing. A level
-//! finds at most d − 1 times as many pairs as the one before. That bounds the sum from below at
-//! every level, and a candidate is abandoned once the bound passes what the caller can accept.
+//! The sum of all distances is the sum, over the BFS levels, of the pairs that are still unreached.
+//! A level finds at most d − 1 times as many pairs as the one before, as in the Moore bound. That
+//! bounds the sum from below at every level, and a candidate is abandoned once the bound exceeds
+//! what the caller would accept.
 
 use std::time::Instant;
 
@@ -72,13 +73,14 @@ pub(super) struct AsplScorer {
 }
 
 impl AsplScorer {
-    /// A scorer for wirings that are shaped like `voltages`.
+    /// A scorer for graphs that are shaped like `voltages`.
     pub fn new(voltages: &VoltageGraph, stop: &CancelToken) -> Result<Self> {
         let matrix =
             FoldedMatrix::new(MatrixShape::new(voltages.order(), voltages.degree, voltages.group))?;
         Ok(Self { matrix, simd: SimdLevel::chosen()?, stop: stop.clone(), deadline: None })
     }
 
+    /// [`Scorer::score`], for rows that are loaded `WORDS` words at a time.
     #[inline(always)]
     fn run<const WORDS: usize>(
         &mut self,
@@ -90,7 +92,7 @@ impl AsplScorer {
         let (shape, mut score, mut spent) = (self.matrix.shape, Score::default(), 0u64);
         self.matrix.rewire::<WORDS>(isa, voltages);
         for first in (0..shape.targets).step_by(shape.block()) {
-            self.matrix.aim(first);
+            self.matrix.select_block(first);
             let targets = (shape.targets - first).min(shape.block()) as u64;
             let pairs = targets * voltages.order() as u64;
             let (mut hops, mut missing) = (0, pairs - targets);
@@ -98,12 +100,14 @@ impl AsplScorer {
                 if self.stop.is_requested() || self.deadline.is_some_and(|at| Instant::now() > at) {
                     return Err(Error::Interrupted);
                 }
+                // One BFS level: every pair that is still missing is one hop farther apart.
                 spent = spent.saturating_add(cost.of(hops, missing));
                 score.distance_sum += u128::from(missing);
                 let reached = self.matrix.reach::<WORDS>(isa, hops as usize + 1);
                 let found = missing - (pairs - reached);
                 (hops, missing) = (hops + 1, pairs - reached);
 
+                // Bound the cost from below, by the most that the next few levels could find.
                 let (mut least, mut left, mut shell) = (spent, missing, found);
                 for ahead in 0..4 {
                     least = least.saturating_add(cost.of(hops + ahead, left));
@@ -119,6 +123,7 @@ impl AsplScorer {
                 score.farthest_pairs += if hops == score.diameter { found } else { 0 };
             }
         }
+        // Each target stands for its whole orbit.
         score.distance_sum *= voltages.group.size() as u128;
         score.farthest_pairs *= voltages.group.size() as u64;
         Ok(Some((score, spent)))

@@ -1,4 +1,4 @@
-//! `golf search`: from the options to a design.
+//! `golf search`: checks the options, sets up successive halving, and scores its result.
 
 use std::time::{Duration, Instant};
 
@@ -96,6 +96,7 @@ pub fn search(
     let rules = Rules { problem, bound, budget, seed, has_start };
     let entrants = entrants(&rules, options.symmetry, start.as_ref())?;
 
+    // Find the workers, and from their number the chains per round.
     let groups: Vec<_> = entrants.iter().map(|entrant| entrant.voltages.group).collect();
     let chain_runner = ChainRunner::new(runner, &rules, &groups)?;
     // The rank of each worker, with every rank's first before any rank's second.
@@ -110,10 +111,11 @@ pub fn search(
         Some(chains) => chains,
         None => options.evaluations.map_or(homes.len(), |_| REPEATABLE_CHAINS),
     };
-    let a_chain =
+    let bytes_per_chain =
         groups.iter().map(|it| problem.bytes(it.copies).saturating_mul(2)).fold(256, u64::max);
-    memory::require(a_chain.saturating_mul(width as u64), format_args!("{width} chains"))?;
+    memory::require(bytes_per_chain.saturating_mul(width as u64), format_args!("{width} chains"))?;
 
+    // Resume from a checkpoint. With another budget, start anew from its best graphs.
     let asked = (problem, format!("{:?}", options.symmetry), seed);
     let fingerprint = fingerprint(&("golf", asked, start.map(|start| start.graph.fingerprint())));
     let saved = runner.recall(fingerprint)?.map(|bytes| decode::<Halving>(&bytes)).transpose()?;
@@ -123,7 +125,7 @@ pub fn search(
         None => Halving::new(&rules, entrants, width),
     };
     let mut run = Run { runner, rules: &rules, chain_runner, homes, halving, fingerprint };
-    let interrupted = run.play(began, options.time_limit)?;
+    let interrupted = run.run_to_end(began, options.time_limit)?;
     conclude(&run.halving, &rules, options, interrupted, runner)
 }
 
@@ -169,7 +171,7 @@ fn problem(options: &SearchOptions, start: Option<&Entry<'_>>) -> Result<Instanc
     Instance::new(order, degree, grid.map(|(lattice, length, _)| (lattice, length)))
 }
 
-/// A first graph for each symmetry that takes part.
+/// A starting graph for each symmetry that takes part in successive halving.
 fn entrants(rules: &Rules, wanted: Symmetry, start: Option<&Entry<'_>>) -> Result<Vec<Record>> {
     let problem = rules.problem;
     let symmetries = match wanted {
@@ -182,24 +184,26 @@ fn entrants(rules: &Rules, wanted: Symmetry, start: Option<&Entry<'_>>) -> Resul
         graph.edge_list().map(|(u, v, _)| [u, v].map(cell)).collect::<Vec<_>>()
     });
     // The start has a symmetry if adding the images of its edges adds nothing.
-    let seat = |g| {
+    let start_under = |g| {
         let (neighbourhood, edges) = (Neighbourhood::new(problem, g), edges.as_ref()?);
         let voltages = neighbourhood.voltages(edges.iter().copied());
         (voltages.edges().count() == edges.len() && neighbourhood.holds(&voltages, edges))
             .then_some(voltages)
     };
     let groups = symmetries.into_iter().map(Group::cyclic);
-    let mut groups: Vec<_> = groups.filter(|&g| start.is_none() || seat(g).is_some()).collect();
+    let mut groups: Vec<_> =
+        groups.filter(|&g| start.is_none() || start_under(g).is_some()).collect();
     if wanted == Symmetry::Auto {
         groups = rules.plausible(groups);
         if start.is_none() && problem.grid.is_none() {
             groups.extend(rules.twisted());
         }
     }
+    // Each begins from the user's graph, filled up with edges, or else from a random one.
     let (mut records, mut random) = (Vec::new(), Random::new(!rules.seed, 0));
     for g in groups {
         let neighbourhood = Neighbourhood::new(problem, g);
-        let voltages = match seat(g) {
+        let voltages = match start_under(g) {
             Some(mut voltages) => {
                 neighbourhood.fill(&mut voltages, &mut random);
                 Some(voltages)
@@ -217,7 +221,7 @@ fn entrants(rules: &Rules, wanted: Symmetry, start: Option<&Entry<'_>>) -> Resul
     Ok(records)
 }
 
-/// Scores the best graph again, by the ordinary path.
+/// Builds the best graph, and scores it again by the code of `golf check`.
 fn conclude(
     halving: &Halving,
     rules: &Rules,
@@ -249,6 +253,7 @@ fn conclude(
         None | Some(Err(Error::Interrupted)) => (check(Backend::OwnThreads)?, true),
         Some(outcome) => (outcome?, false),
     };
+    // The two scores must agree, unless added edges have improved the graph.
     let (claimed, found) =
         ((score.diameter, score.distance_sum), scorecard.diameter.zip(scorecard.distance_sum));
     let is_same = graph.edges() == scored_edges && *score != Score::UNKNOWN;

@@ -1,6 +1,8 @@
-//! A graph with a g-fold symmetry, held as a voltage graph over the cyclic group.
+//! A graph with a g-fold symmetry, stored as a voltage graph over the cyclic group.
 //!
-//! Only copy 0 of each base keeps its neighbours, and every change applies to an edge's whole orbit
+//! The n vertices are g *copies* of n/g *base* vertices. Only copy 0 of each base keeps an
+//! adjacency list. An entry (b, c) in the list of base a is an arc with *voltage* c: it joins copy
+//! i of a to copy i + c of b, modulo g, for every i. Every change applies to an edge's whole orbit
 //! under the [`Group`]. No change allocates.
 
 use bytemuck::{Pod, Zeroable};
@@ -40,7 +42,7 @@ pub(super) struct UndoLog {
 }
 
 impl UndoLog {
-    /// Room for the changes of one move in `voltages`.
+    /// Room for the changes of one move in the graph `voltages`.
     pub fn new(voltages: &VoltageGraph) -> Self {
         Self { entries: Vec::with_capacity(12 * voltages.group.twists), filled: 0 }
     }
@@ -91,7 +93,7 @@ impl VoltageGraph {
         Vertex { copy: copy.min(copy.wrapping_sub(self.group.copies as u32)), ..v }
     }
 
-    /// Where the twist leads `v`.
+    /// The image of `v` under the twist.
     #[inline]
     fn twisted(&self, v: Vertex) -> Vertex {
         let Group { copies, twists, factor } = self.group;
@@ -183,7 +185,7 @@ impl VoltageGraph {
     #[inline]
     pub fn connect(&mut self, u: Vertex, v: Vertex, undo_log: &mut UndoLog) -> bool {
         let (mark, filled) = (undo_log.entries.len(), undo_log.filled);
-        // A symmetry may turn an edge round. It is then its own way back, and takes one slot.
+        // A symmetry may reverse an edge. It is then its own reverse, and takes one slot.
         let add = |it: &mut Self, u, v| it.leads(u, v) || it.redirect(u, [u, v], undo_log);
         let done = u != v && !self.leads(u, v) && self.each_arc([u, v], add);
         if !done {
@@ -207,7 +209,7 @@ impl VoltageGraph {
         undo_log.filled < filled
     }
 
-    /// Takes back all that is in `undo_log`.
+    /// Undoes all the changes in `undo_log`.
     #[inline]
     pub fn undo(&mut self, undo_log: &mut UndoLog) {
         undo_log.entries.iter().rev().for_each(|&(slot, old)| self.slots[slot] = old);
