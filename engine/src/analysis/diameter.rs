@@ -73,7 +73,7 @@ pub fn diameter(graph: &Graph, options: &DiameterOptions, runner: &dyn Runner) -
             _ => source,
         };
         if let Some(v) = next.filter(|&v| !bounds.searched[v as usize]) {
-            far = bounds.search(v, if turn == 0 { Distances::Keep } else { Distances::Drop });
+            far = bounds.search(v, if turn == 0 { Retention::Keep } else { Retention::Drop });
             runner.record_work(None, 1, Counters::default());
             let least = graph.scale().of(bounds.diameter.0);
             runner
@@ -106,7 +106,7 @@ pub fn diameter(graph: &Graph, options: &DiameterOptions, runner: &dyn Runner) -
     if let Some((v, _)) =
         whole.iter().flat_map(|all| (0..).zip(all)).min_by_key(|(_, reach)| Reverse(reach.greatest))
     {
-        bounds.search(v, Distances::Drop);
+        bounds.search(v, Retention::Drop);
     }
     let ((length, endpoints), (radius, center), scale) =
         (bounds.diameter, bounds.radius, graph.scale());
@@ -238,7 +238,7 @@ impl<'a> Bounds<'a> {
     }
 
     /// Searches from and to `x`. Returns the farthest vertex that has not been searched.
-    fn search(&mut self, x: u32, rows: Distances) -> Option<u32> {
+    fn search(&mut self, x: u32, rows: Retention) -> Option<u32> {
         let (graph, all) = (self.graph, 0..self.graph.vertices() as u32);
         let (from, to) = rayon::join(
             || bfs::distances(graph.outgoing(), graph.incoming(), x),
@@ -282,7 +282,7 @@ impl<'a> Bounds<'a> {
         if graph.is_directed() {
             self.pass_upstream();
         }
-        if rows == Distances::Keep {
+        if rows == Retention::Keep {
             self.pivots.push(pivot);
             self.pivots.sort_by_key(|pivot| self.lower[pivot.vertex as usize]);
             self.pivots.truncate(PIVOTS);
@@ -317,7 +317,7 @@ pub fn verify(graph: &Graph, found: &Diameter, seed: u64, runner: &dyn Runner) -
 
 /// Whether the distances of a search are needed again.
 #[derive(PartialEq)]
-enum Distances {
+enum Retention {
     Keep,
     Drop,
 }

@@ -1,4 +1,4 @@
-//! Compressed sparse rows.
+//! Adjacency lists in compressed sparse row (CSR) form. *Row* v is the adjacency list of vertex v.
 
 use std::ops::Range;
 
@@ -107,20 +107,20 @@ impl Adjacency {
         Self { offsets, targets: kept.0, weights: self.weights.is_some().then_some(kept.1) }
     }
 
-    /// Every arc turned round. Rows come out sorted.
+    /// The transpose: every arc reversed. Rows come out sorted.
     pub fn reversed(&self) -> Self {
-        turned(&self.offsets, &self.targets, self.weights(), false)
+        transposed(&self.offsets, &self.targets, self.weights(), false)
     }
 
     /// From sorted rows that hold each edge at its lower end to sorted rows that hold it at both.
     pub(super) fn with_both_ends(self) -> Self {
-        turned(&self.offsets, &self.targets, self.weights, true)
+        transposed(&self.offsets, &self.targets, self.weights, true)
     }
 }
 
-/// Every arc turned round, and behind those the rows as they are if they are to be `kept`. Owned
+/// The transpose. If the rows are to be `kept`, each is appended to its transposed row. Owned
 /// `weights` are freed before the targets move.
-fn turned(
+fn transposed(
     offsets: &[usize],
     targets: &[u32],
     weights: Option<impl AsRef<[i64]> + Sync>,
@@ -160,7 +160,7 @@ impl Band<'_> {
     }
 }
 
-/// Cuts rows into bands of about equal size, one a thread.
+/// Cuts rows into bands of about equal size, one per thread.
 pub(super) fn bands<'a>(
     offsets: &[usize],
     mut targets: &'a mut [u32],

@@ -1,8 +1,9 @@
-//! From a list of edges to a [`Graph`]: a counting sort into rows, then each row sorted and merged.
+//! Builds a [`Graph`] from an edge list: a counting sort into CSR rows, then each row is sorted and
+//! its repeats are merged.
 //!
-//! An undirected edge is sorted once, under its lower end. Listing it at its upper end as well
-//! then needs no more sorting. Weights and targets move in turn, and each array is freed as soon as
-//! it has been read, so the peak is about 16 bytes an edge, or 30 with weights.
+//! An undirected edge is sorted once, under its lower end. Listing it at its upper end as well then
+//! needs no more sorting. Weights and targets move in turn, and each array is freed as soon as it
+//! has been read, so the peak is about 16 bytes per edge, or 30 with weights.
 
 use std::ops::Range;
 

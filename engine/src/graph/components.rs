@@ -1,4 +1,4 @@
-//! Connected components; on a directed graph, strongly connected ones (Kosaraju's method).
+//! Connected components; on a directed graph, strongly connected ones (Kosaraju's algorithm).
 
 use super::{Adjacency, Graph};
 

@@ -1,4 +1,4 @@
-//! From names back to vertices.
+//! Looks up vertices by their labels.
 
 use std::collections::HashMap;
 

@@ -1,4 +1,4 @@
-//! The graph: compressed rows of arcs, labels, exact weights and optional coordinates.
+//! The graph: adjacency lists in CSR form, labels, exact weights and optional coordinates.
 
 mod adjacency;
 mod build;
@@ -55,7 +55,7 @@ pub struct Graph {
 }
 
 impl Graph {
-    /// Puts a graph together from rows that are sorted and free of loops and repeats, and that
+    /// Builds a graph from adjacency lists that are sorted and free of loops and repeats, and that
     /// hold each edge in both directions unless `directed`.
     pub fn from_adjacency(
         outgoing: Adjacency,
@@ -88,7 +88,7 @@ impl Graph {
         self.outgoing.weights().is_some()
     }
 
-    /// Refuses negative weights, which are no lengths.
+    /// Rejects negative weights, which cannot be lengths.
     pub fn require_lengths(&self) -> crate::Result<()> {
         if self.outgoing.weights().is_none_or(|weights| weights.iter().all(|&weight| weight >= 0)) {
             return Ok(());
@@ -133,7 +133,7 @@ impl Graph {
         self.coordinates.as_ref()
     }
 
-    /// Gives each vertex a place.
+    /// Gives each vertex coordinates.
     pub fn set_coordinates(&mut self, coordinates: Coordinates) {
         assert_eq!(coordinates.points.len(), self.vertices(), "one point for each vertex");
         self.coordinates = Some(coordinates);
@@ -152,7 +152,7 @@ impl Graph {
         Self { incoming: None, ..self }
     }
 
-    /// The graph on the vertices `kept`, which ascend.
+    /// The subgraph induced by the vertices `kept`, which are ascending.
     pub fn induced(&self, kept: &[u32]) -> Self {
         let order = Permutation::from_old(kept.to_vec(), self.vertices());
         Self {

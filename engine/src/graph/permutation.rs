@@ -1,4 +1,5 @@
-//! Renumberings of the vertices, and the one that puts near vertices side by side.
+//! Vertex reordering: permutations of the ids, and a BFS clustering that gives nearby vertices
+//! nearby ids.
 
 use rayon::prelude::*;
 
@@ -13,7 +14,8 @@ const ABSENT: u32 = u32::MAX;
 pub struct Permutation {
     old: Vec<u32>,
     new: Vec<u32>,
-    /// Ascending new numbers that no arc crosses, from 0 to the number of vertices.
+    /// The boundaries of ranges of new numbers that no arc leaves, from 0 to the number of
+    /// vertices.
     component_starts: Vec<u32>,
 }
 
@@ -28,7 +30,7 @@ impl Permutation {
     /// Numbers the vertices so that each run of `size` is a compact ball, as far as the graph
     /// allows. Each weakly connected component gets consecutive numbers.
     ///
-    /// Sources that lie together reach any vertex at about the same time, which is what lets a
+    /// Nearby sources reach any vertex at about the same time, which is what lets a
     /// batch of them share one search. Neighbours also land near each other in memory.
     pub fn locality_order(graph: &Graph, size: usize) -> Self {
         let n = graph.vertices();
@@ -68,8 +70,8 @@ impl Permutation {
         order
     }
 
-    /// Sorts each run of `size` by degree, within its islands. A loop over the arcs of each vertex in
-    /// turn then ends where the processor expects it to.
+    /// Sorts each run of `size` by degree, within its components. The end of a loop over each
+    /// vertex's arcs is then a predictable branch.
     pub fn sort_runs(&mut self, size: usize, arcs: &Adjacency) {
         for component in self.component_starts.windows(2) {
             let (mut start, end) = (component[0] as usize, component[1] as usize);
@@ -111,7 +113,7 @@ impl Permutation {
     /// A range of new numbers around `number` that no arc leaves: for [`Self::locality_order`], its
     /// weakly connected component.
     pub fn component_range(&self, number: u32) -> std::ops::Range<usize> {
-        let next = self.component_starts.partition_point(|&gap| gap <= number);
+        let next = self.component_starts.partition_point(|&start| start <= number);
         self.component_starts[next - 1] as usize..self.component_starts[next] as usize
     }
 
@@ -120,7 +122,7 @@ impl Permutation {
         self.component_starts.windows(2).map(|ends| ends[0] as usize..ends[1] as usize)
     }
 
-    /// The least range that holds the islands of all `numbers`.
+    /// The least range that holds the components of all `numbers`.
     pub fn component_span(&self, numbers: &[u32]) -> std::ops::Range<usize> {
         let ends = numbers.iter().min().zip(numbers.iter().max());
         ends.map_or(0..0, |(&first, &last)| {

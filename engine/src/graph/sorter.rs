@@ -1,8 +1,9 @@
-//! A stable counting sort of a list into rows, on all threads.
+//! A parallel, stable counting sort of a list into CSR rows.
 //!
-//! Writing each item straight to its row would miss the cache every time. So each thread deals its
-//! piece of the list out to *buckets* of consecutive rows, and each bucket is then sorted within a
-//! cache. Beside the list and its rows, that takes two bytes an item.
+//! Writing each item straight to its row would miss the cache every time. So the sort has two
+//! passes. Each thread first scatters its piece of the list into *buckets* of consecutive rows, and
+//! each bucket is then sorted within a cache. Besides the list and its rows, that takes two bytes
+//! per item.
 
 use std::ops::Range;
 
@@ -11,10 +12,11 @@ use rayon::prelude::*;
 /// About the items in a bucket, and the least that are worth a thread.
 const BUCKET: usize = 1 << 15;
 
-/// More buckets would not leave the line that each is writing in the cache.
+/// With more buckets, the cache lines that they are writing would not all stay in the cache.
 const MOST_BUCKETS: usize = 2048;
 
-/// Where the items of a list go. It can then move any number of arrays that run beside that list.
+/// The destination of each item of a list. It can then sort any number of arrays parallel to that
+/// list.
 pub(super) struct Sorter {
     pieces: Vec<Range<usize>>,
     /// A bucket has `1 << shift` rows.
@@ -28,8 +30,8 @@ pub(super) struct Sorter {
 }
 
 impl Sorter {
-    /// For a list of `len` places and `n` rows, each of which has `spare` room after its items.
-    /// `rows` gives the row of each item in a range of places.
+    /// For a list of `len` items and `n` rows, each of which has `spare` room after its items.
+    /// `rows` gives the row of each item in a range of indices.
     pub fn new<I: Iterator<Item = u32>>(
         (len, n): (usize, usize),
         rows: impl Fn(Range<usize>) -> I + Sync,
@@ -51,7 +53,7 @@ impl Sorter {
         let mut within: Vec<_> = (0..buckets).map(|bucket| vec![0; size(bucket)]).collect();
         let sorter = Self { pieces, shift, counts, rows: Vec::new(), offsets: Vec::new() };
         let listed = |piece| rows(piece).map(|row| (row, (row & ((1 << shift) - 1)) as u16));
-        sorter.deal(within.iter_mut().map(|bucket| &mut bucket[..]), listed);
+        sorter.scatter(within.iter_mut().map(|bucket| &mut bucket[..]), listed);
 
         let mut lengths = vec![0; n];
         lengths.par_chunks_mut(1 << shift).zip(&within).for_each(|(lengths, bucket)| {
@@ -67,7 +69,7 @@ impl Sorter {
     }
 
     /// Writes the values of the `(row, value)` items to the front of their `buckets`.
-    fn deal<'a, T: Send + 'a, I: Iterator<Item = (u32, T)>>(
+    fn scatter<'a, T: Send + 'a, I: Iterator<Item = (u32, T)>>(
         &self,
         buckets: impl Iterator<Item = &'a mut [T]>,
         listed: impl Fn(Range<usize>) -> I + Sync,
@@ -105,7 +107,7 @@ impl Sorter {
             rest.split_off_mut(..offsets[rows.end] - offsets[rows.start]).expect("offsets rise")
         };
         let mut buckets: Vec<_> = (0..self.rows.len()).map(span).map(cut).collect();
-        self.deal(buckets.iter_mut().map(|bucket| &mut **bucket), listed);
+        self.scatter(buckets.iter_mut().map(|bucket| &mut **bucket), listed);
 
         let scratch = || (Vec::new(), Vec::new());
         let work = buckets.into_par_iter().zip(&self.rows).enumerate();

@@ -1,12 +1,12 @@
-//! Symmetries that let a few sources stand for all.
+//! Graph automorphisms that let a few sources stand for all.
 //!
-//! If a permutation maps edges to edges of the same weight and direction, a vertex and its image
-//! see the same distances. When all its cycles have length g, one source from each cycle suffices:
-//! n/g searches in place of n.
+//! An automorphism, or *symmetry*, is a permutation that maps edges to edges of the same weight and
+//! direction. A vertex and its image then have the same distances. When all its cycles (its
+//! *orbits*) have length g, one source per orbit suffices: n/g searches in place of n.
 //!
-//! Two kinds are tried: the shift v → (v + n/g) mod n, and, where the labels are the points `x,y` of
-//! a rectangle, its turn by 180° (g = 2) or 90° (g = 4). A wrong guess usually fails at its first
-//! edge, so trying every divisor of n costs about one pass over the graph.
+//! Two kinds are tried: the shift v → (v + n/g) mod n, and, where the labels are the points `x,y`
+//! of a rectangle, its rotation by 180° (g = 2) or 90° (g = 4). A wrong guess usually fails at its
+//! first edge, so trying every divisor of n costs about one pass over the graph.
 
 use std::str::FromStr;
 

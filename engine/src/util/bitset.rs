@@ -1,4 +1,4 @@
-//! Sets of numbers, a bit for each.
+//! Bitsets: sets of small numbers, with one bit per number.
 
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;

@@ -1,4 +1,4 @@
-//! Many short lists in one array, and which of them contain which.
+//! A jagged array, which holds many short lists in CSR form, and subset tests between its lists.
 
 /// Lists of numbers, end to end.
 #[derive(Clone, Debug)]

@@ -47,7 +47,7 @@ pub fn address_space_left() -> Option<u64> {
     Some(limit.saturating_sub(first_number("/proc/self/status", "VmSize:")? * 1024))
 }
 
-/// Refuses work that needs more memory than is [`available`], before any of it is allocated.
+/// Rejects work that needs more memory than is [`available`], before any of it is allocated.
 pub fn require(needed: u64, what: impl fmt::Display) -> Result<()> {
     // Asking the system costs more than a small allocation does.
     if needed < 1 << 24 || needed <= available() { Ok(()) } else { Err(exhausted(needed, what)) }
@@ -62,7 +62,7 @@ pub(crate) fn require_headroom(needed: u64, what: impl fmt::Display) -> Result<(
     }
 }
 
-/// Refuses work that needs more than `budget`, its share of the `--memory` option.
+/// Rejects work that needs more than `budget`, its share of the `--memory` option.
 pub fn require_within(budget: u64, needed: u64, what: impl fmt::Display) -> Result<()> {
     if needed <= budget {
         return Ok(());

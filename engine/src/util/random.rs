@@ -50,7 +50,7 @@ impl Random {
 
     /// `count` distinct vertices out of `n`, or all of them if there are fewer, in ascending order.
     pub fn sample(&mut self, n: usize, count: usize) -> Vec<u32> {
-        // Floyd's method: time and memory follow `count`, not `n`.
+        // Floyd's algorithm: time and memory follow `count`, not `n`.
         let mut chosen = std::collections::BTreeSet::new();
         for top in n - count.min(n)..n {
             if !chosen.insert(self.index(top + 1) as u32) {

@@ -6,7 +6,7 @@
 
 use rayon::prelude::*;
 
-use super::Stream;
+use super::RandomStream;
 use crate::util::random::Random;
 
 /// The model that a Kronecker graph is drawn from.
@@ -67,7 +67,7 @@ impl Kronecker {
     /// The permutation of the vertex numbers.
     pub(crate) fn labels(&self, seed: u64) -> Vec<u32> {
         let mut labels: Vec<u32> = (0..self.vertices() as u32).collect();
-        Random::new(seed, Stream::Labels as u64).shuffle(&mut labels);
+        Random::new(seed, RandomStream::Labels as u64).shuffle(&mut labels);
         labels
     }
 
@@ -79,7 +79,7 @@ impl Kronecker {
         labels: &[u32],
         edges: &mut [[u32; 2]],
     ) {
-        let mut random = Random::new(seed, Stream::Edges as u64 + block as u64);
+        let mut random = Random::new(seed, RandomStream::Edges as u64 + block as u64);
         edges.fill_with(|| self.draw(&mut random));
         edges.as_flattened_mut().iter_mut().for_each(|v| *v = labels[*v as usize]);
     }

@@ -19,7 +19,7 @@ pub const PREFIX: &str = "gen:";
 
 /// The independent random streams of one seed. Edge blocks count up from `Edges`.
 #[derive(Clone, Copy)]
-enum Stream {
+enum RandomStream {
     Wiring,
     Labels,
     Weights,
@@ -49,7 +49,7 @@ pub fn generate(spec: &str, seed: u64) -> Result<Graph> {
 
     let mut list = EdgeList::numbered(n as usize, shape.edges(seed));
     if let Some(max_weight) = max_weight {
-        let mut random = Random::new(seed, Stream::Weights as u64);
+        let mut random = Random::new(seed, RandomStream::Weights as u64);
         // The copies of an edge follow each other and share a weight, which keeps the symmetry.
         let copies = if let GraphKind::Regular { copies, .. } = shape { copies } else { 1 };
         let draws = std::iter::repeat_with(|| 1 + random.below(max_weight) as i64);
@@ -106,9 +106,12 @@ impl GraphKind {
 
     fn edges(&self, seed: u64) -> Vec<[u32; 2]> {
         match *self {
-            Self::Regular { n, degree, copies } => {
-                regular::edges(n, degree, copies, &mut Random::new(seed, Stream::Wiring as u64))
-            }
+            Self::Regular { n, degree, copies } => regular::edges(
+                n,
+                degree,
+                copies,
+                &mut Random::new(seed, RandomStream::Wiring as u64),
+            ),
             Self::Kronecker(ref model) => model.edge_list(seed),
             Self::Grid { width, height } => {
                 let n = width * height;

@@ -1,8 +1,9 @@
 //! Random regular graphs, with or without a cyclic symmetry.
 //!
-//! A circulant graph is scrambled by swapping the ends of random pairs of edges. Unlike pairing
-//! stubs at random, that never gets stuck, however dense the graph. For a symmetry of order g, such
-//! a graph on n/g vertices is copied g times, and each edge leads a random number of copies onward.
+//! A circulant graph is randomized by double-edge swaps. Unlike the configuration model, which
+//! pairs stubs at random, that never gets stuck, however dense the graph. For a symmetry of order
+//! g, such a graph on n/g vertices is lifted as a voltage graph: it is copied g times, and each
+//! edge leads a random number of copies onward.
 
 use crate::util::random::Random;
 

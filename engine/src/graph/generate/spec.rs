@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use crate::{Error, Result};
 
-/// A specification whose pairs are taken one by one, so that leftovers can be refused.
+/// A specification whose pairs are taken one by one, so that leftovers can be rejected.
 pub(super) struct Spec<'a> {
     text: &'a str,
     pub kind: &'a str,
@@ -50,7 +50,7 @@ impl<'a> Spec<'a> {
             .ok_or_else(|| self.error(format!("{key} is missing; add ,{key}=NUMBER")))
     }
 
-    /// Refuses any key that was not asked for.
+    /// Rejects any key that was not asked for.
     pub fn finish(&self) -> Result<()> {
         match self.pairs.iter().find(|(key, _)| !self.known.contains(key)) {
             Some((key, _)) => Err(self.error(format!(

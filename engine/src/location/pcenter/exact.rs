@@ -13,7 +13,7 @@ use std::collections::HashSet;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::row_generation::Sample;
+use super::row_generation::ClientSample;
 use crate::location::incumbent::Incumbent;
 use crate::location::limit::{TimeLimit, WorkBudget};
 use crate::location::problem::Problem;
@@ -42,7 +42,7 @@ const NEGLECTED: f32 = 0.9;
 
 /// All that a checkpoint keeps.
 #[derive(Serialize, Deserialize)]
-pub struct State {
+pub struct ExactState {
     pub incumbent: Incumbent,
     pub clients: Vec<u32>,
     pub probes: u64,
@@ -57,7 +57,7 @@ pub struct Exact<'a> {
     simd: SimdLevel,
     random: Random,
     incumbent: Incumbent,
-    sample: Sample<'a>,
+    sample: ClientSample<'a>,
     /// The regions of the last placement that was tried, where the next probe starts.
     partition: Partition,
     probes: u64,
@@ -69,12 +69,12 @@ impl<'a> Exact<'a> {
     /// Improves `state` until it is optimal, or the limit is reached.
     pub fn run(
         problem: &'a Problem<'a>,
-        state: State,
+        state: ExactState,
         [seed, fingerprint]: [u64; 2],
         limit: &'a TimeLimit,
         runner: &'a dyn Runner,
     ) -> Result<Incumbent> {
-        let State { incumbent, clients, probes } = state;
+        let ExactState { incumbent, clients, probes } = state;
         let mut partition = Partition::empty(problem.graph);
         partition.move_to(problem.graph, &incumbent.centers);
         let mut exact = Self {
@@ -84,7 +84,7 @@ impl<'a> Exact<'a> {
             fingerprint,
             simd: SimdLevel::chosen()?,
             random: Random::new(seed, probes),
-            sample: Sample::new(problem, incumbent.radius.saturating_sub(1)),
+            sample: ClientSample::new(problem, incumbent.radius.saturating_sub(1)),
             incumbent,
             partition,
             probes,
@@ -294,7 +294,7 @@ impl<'a> Exact<'a> {
 
     fn save(&self) {
         let (incumbent, clients) = (self.incumbent.clone(), self.sample.clients().collect());
-        let state = State { incumbent, clients, probes: self.probes };
+        let state = ExactState { incumbent, clients, probes: self.probes };
         self.runner.remember(self.fingerprint, self.probes, encode(&state));
     }
 }

@@ -26,7 +26,7 @@ use crate::paths::sequential::{self, UNREACHED};
 use crate::runtime::job::{Runner, decode, fingerprint};
 use crate::util::random::Random;
 use crate::{Error, Result};
-use exact::{Exact, State};
+use exact::{Exact, ExactState};
 
 /// The time that the exact method takes at most, unless told otherwise.
 const EXACT_TIME: Duration = Duration::from_secs(60);
@@ -101,7 +101,7 @@ pub fn pcenter(graph: &Graph, options: &PCenterOptions, runner: &dyn Runner) -> 
             let required = required.draw(&clients, &mut Random::new(options.seed, 0));
             let start = problem.placement(required.into_iter().chain(clients.iter().copied()));
             voronoi.run([start].into_iter(), &mut incumbent, |_| {})?;
-            State { incumbent, clients, probes: 0 }
+            ExactState { incumbent, clients, probes: 0 }
         }
     };
     // Rank 0 runs the proof alone.

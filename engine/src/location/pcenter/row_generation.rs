@@ -32,7 +32,7 @@ impl Ball {
 }
 
 /// The clients that are rows of the set cover problem.
-pub struct Sample<'a> {
+pub struct ClientSample<'a> {
     problem: &'a Problem<'a>,
     /// Each vertex's distance from the fixed centers.
     from_fixed: Vec<u64>,
@@ -57,7 +57,7 @@ struct CoverTable {
     maximal: Vec<u32>,
 }
 
-impl<'a> Sample<'a> {
+impl<'a> ClientSample<'a> {
     /// An empty sample, for radii up to `reach`.
     pub fn new(problem: &'a Problem<'a>, reach: u64) -> Self {
         let (n, from_fixed) = (problem.graph.vertices(), problem.distances_from(&problem.fixed));

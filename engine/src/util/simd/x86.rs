@@ -132,7 +132,7 @@ impl Isa for Avx512 {
     }
 }
 
-/// Applies an expression to each half of two lines.
+/// Applies an expression to each half of two vectors.
 macro_rules! halves {
     ($a:ident, $b:ident => $half:expr) => {{
         let ([a0, a1], [b0, b1]): ([__m256i; 2], [__m256i; 2]) = (cast($a), cast($b));

@@ -237,7 +237,7 @@ impl<'a, T: Lane, const N: usize> DownwardSweep<'a, T, N> {
         // An explicit vertex is an inner vertex of all paths that leave it downward.
         for explicit in &self.explicit_vertices[1..] {
             let dependency = std::mem::take(&mut onward[explicit.position as usize]);
-            // Not so a source, where some of them start. It was scored by lanes.
+            // Some of those paths start at a source, so sources were scored lane by lane.
             if !explicit.is_source() {
                 gather(&mut vertex_dependencies[explicit.position as usize], dependency);
             }

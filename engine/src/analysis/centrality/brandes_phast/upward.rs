@@ -17,7 +17,7 @@ use crate::util::simd::{Isa, Lane, Vec512};
 
 /// An upward arc that lies on shortest paths in the lanes of `mask`. Its ends are local indices.
 #[derive(Clone, Copy)]
-struct TightArc {
+struct TightUpArc {
     below: usize,
     above: usize,
     arc: usize,
@@ -40,7 +40,7 @@ pub struct UpwardSearch<'a, T, const N: usize> {
     /// The backward terms of the paths that arrive by an upward arc.
     pub back: Vec<BackwardTerms<K>>,
     /// Grouped by tail, from the bottom up.
-    tight_arcs: Vec<TightArc>,
+    tight_arcs: Vec<TightUpArc>,
 }
 
 impl<'a, T: Lane, const N: usize> UpwardSearch<'a, T, N> {
@@ -117,7 +117,7 @@ impl<'a, T: Lane, const N: usize> UpwardSearch<'a, T, N> {
                 if mask != 0 {
                     let more = times(isa, &counts[below], hierarchy.counts.multiples[arc]);
                     counts[above] = add_where(isa, mask, &counts[above], &more);
-                    tight_arcs.push(TightArc { below, above, arc, mask });
+                    tight_arcs.push(TightUpArc { below, above, arc, mask });
                 }
             }
         }
@@ -136,7 +136,7 @@ impl<'a, T: Lane, const N: usize> UpwardSearch<'a, T, N> {
         for tight_arcs in self.tight_arcs.chunk_by(|a, b| a.below == b.below).rev() {
             let (below, mut onward) = (tight_arcs[0].below, [[Vec512::ZERO; K]; 2]);
             // Sum the terms of the paths that go on upward from this vertex.
-            for &TightArc { above, arc, mask, .. } in tight_arcs {
+            for &TightUpArc { above, arc, mask, .. } in tight_arcs {
                 let (to, multiple) =
                     ((&mut onward, &counts[below]), hierarchy.counts.multiples[arc]);
                 gather(

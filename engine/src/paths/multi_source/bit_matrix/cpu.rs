@@ -124,7 +124,7 @@ pub struct BitMatrix {
     marks: Vec<bool>,
 }
 
-enum Direction {
+enum LevelDirection {
     /// From this many changed rows.
     Push(usize),
     Pull,
@@ -171,10 +171,10 @@ impl BitMatrix {
             let direction =
                 cheapest(reordered, &rows, changed, fills.then_some(missing), sources.len());
             let (new_bits, lines, changed) = match direction {
-                Direction::Push(count) => {
+                LevelDirection::Push(count) => {
                     self.push(isa, reordered.outgoing(), &rows, count, hops, visit)
                 }
-                Direction::TopUp(arcs) => {
+                LevelDirection::TopUp(arcs) => {
                     let (count, lines) = self.top_up(isa, reordered.incoming(), &rows, full, arcs);
                     let Self { seen, next, list, spare, marks } = self;
                     let new_bits = commit(isa, &spare[..count], [seen, next], marks, hops, visit);
@@ -184,7 +184,7 @@ impl BitMatrix {
                         Some(list_marked(spare[..count].iter().copied(), marks, list)),
                     )
                 }
-                Direction::Pull => {
+                LevelDirection::Pull => {
                     let Self { seen, next, list, marks, .. } = self;
                     let new_bits = match V::IS_ACTIVE || !fills || hops == 1 {
                         true => pull(isa, reordered.incoming(), &rows, [seen, next], hops, visit),
@@ -312,7 +312,7 @@ fn cheapest(
     changed: Option<&[u32]>,
     missing: Option<u64>,
     sources: usize,
-) -> Direction {
+) -> LevelDirection {
     let arcs = span(reordered.incoming(), rows).len();
     let (pull, degree) = (arcs + 2 * rows.len(), arcs.div_ceil(rows.len()).max(1));
     let open = missing.map_or(rows.len(), |missing| rows.len().min(missing as usize));
@@ -324,8 +324,8 @@ fn cheapest(
     if let Some(changed) = changed.filter(|changed| changed.len() < rows.len() / 2) {
         let sent: usize = changed.iter().map(|&u| reordered.outgoing().degree(u)).sum();
         if 3 * (changed.len() + sent) < pull.min(top_up) {
-            return Direction::Push(changed.len());
+            return LevelDirection::Push(changed.len());
         }
     }
-    if top_up < pull { Direction::TopUp(expected) } else { Direction::Pull }
+    if top_up < pull { LevelDirection::TopUp(expected) } else { LevelDirection::Pull }
 }
