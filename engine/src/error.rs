@@ -102,13 +102,28 @@ pub struct DeviceError {
     pub message: String,
     /// Whether the device only lacks memory, so that a smaller unit may still work.
     pub out_of_memory: bool,
+    /// Whether the device is sound, but was given up because the CPU is faster.
+    pub too_slow: bool,
 }
 
 impl DeviceError {
     /// A fault that retrying will not mend.
     #[doc(hidden)]
     pub fn fault(device: impl fmt::Display, message: impl fmt::Display) -> Self {
-        Self { device: device.to_string(), message: message.to_string(), out_of_memory: false }
+        Self {
+            device: device.to_string(),
+            message: message.to_string(),
+            out_of_memory: false,
+            too_slow: false,
+        }
+    }
+
+    /// The error of a call that nobody waits for any longer.
+    #[doc(hidden)]
+    pub fn too_slow(device: impl fmt::Display) -> Self {
+        let message =
+            "it is slower than the CPU on this job, so it is left out; --force-gpus keeps it";
+        Self { too_slow: true, ..Self::fault(device, message) }
     }
 
     /// A failed allocation of `bytes`.

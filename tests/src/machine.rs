@@ -52,10 +52,11 @@ pub fn devices<'a>(wanted: &[&'a str]) -> Vec<&'a str> {
     wanted.iter().copied().filter(works).collect()
 }
 
-/// An engine on `devices`, with two threads.
+/// An engine on `devices`, with two threads. Its GPUs work, however slow they are.
 pub fn engine(devices: &str) -> Engine {
     let mut options = EngineOptions::default();
     (options.devices, options.threads) = (devices.parse().expect("a list of devices"), Some(2));
+    options.force_gpus = true;
     Engine::new(&options).expect("the devices open")
 }
 

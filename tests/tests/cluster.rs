@@ -129,9 +129,9 @@ fn the_units_of_a_gpu_that_is_lost_or_hangs_go_to_the_others() {
     let launch = farness_tests::faults::after_the_self_test();
     // A CPU could finish the columns before a card had started, so there the other worker is a card.
     for (fault, cards, flags) in [
-        ("FAIL", "2", "--device cuda --split columns"),
-        ("HANG", "2", "--device cuda --split columns"),
-        ("FAIL", "1", "--device cpu,cuda --split rows"),
+        ("FAIL", "2", "--force-gpus --device cuda --split columns"),
+        ("HANG", "2", "--force-gpus --device cuda --split columns"),
+        ("FAIL", "1", "--force-gpus --device cpu,cuda --split rows"),
     ] {
         let run = farness(&format!("{job} {flags}")).env("FARNESS_GPU_TIMEOUT", "0.5");
         let switches = [("CARDS", cards), ("ISOLATED", "true"), (fault, &launch)];

@@ -276,7 +276,7 @@ fn a_large_candidate_goes_to_a_gpu_and_survives_its_failure() {
     let flags = "golf search --order 12000 --degree 8 --symmetry none --evaluations 4 --chains 2";
     let expected = farness(flags).args(["--device", "cpu"]).json();
     let launch = farness_tests::faults::after_the_self_test();
-    let command = farness(flags).args(["--device", "cpu,cuda", "--json"]);
+    let command = farness(flags).args(["--force-gpus", "--device", "cpu,cuda", "--json"]);
     // A small card takes few sources at once, which keeps the launches before the fault short.
     let (out, errors) = command.on_stand_in(&[("MEMORY", "2000000"), ("FAIL", &launch)]).ends(0);
     assert_eq!(errors.matches("warning: dropped cuda:0").count(), 1, "{errors}");

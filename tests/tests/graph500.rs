@@ -129,7 +129,7 @@ fn ranks_search_the_same_graph() {
 #[cfg(target_os = "linux")]
 fn a_device_that_fails_is_dropped() {
     for ranks in rank_counts(&[1, 2]) {
-        let command = || farness("graph500 --scale 8 --device cpu,cuda").ranks(ranks);
+        let command = || farness("graph500 --scale 8 --force-gpus --device cpu,cuda").ranks(ranks);
         let halfway = format!("cuLaunchKernel:{}", command().launches() / ranks / 2);
         let result = command().on_stand_in(&[("FAIL", &halfway)]).json();
         let units: Vec<_> = result["run"]["workers"]

@@ -133,13 +133,16 @@ fn edges_and_rounds_are_the_same_everywhere() {
 fn a_device_that_fails_is_dropped() {
     let expected = forest_of(1 << 40, "--device cpu", |it| it).0;
     let one_round = farness("mst - --device cuda").input("0 1 5\n").launches();
-    let job = format!("mst gen:kronecker,scale=10,max-weight={} --device cpu,cuda", 1u64 << 40);
+    let job = format!(
+        "mst gen:kronecker,scale=10,max-weight={} --force-gpus --device cpu,cuda",
+        1u64 << 40
+    );
     for ranks in rank_counts(&[1, 3]) {
         // Halfway between the first round and the last.
         let all_rounds = farness(&job).ranks(ranks).launches() / ranks;
         let launch = format!("cuLaunchKernel:{}", one_round.midpoint(all_rounds) + 1);
         let failing = |it: Farness| it.on_stand_in(&[("FAIL", &launch)]).ranks(ranks);
-        let (found, result) = forest_of(1 << 40, "--device cpu,cuda", failing);
+        let (found, result) = forest_of(1 << 40, "--force-gpus --device cpu,cuda", failing);
         assert_eq!(found, expected);
         // A rank's CPU works only once its card is gone.
         let workers = result["run"]["workers"].as_array().unwrap();

@@ -22,6 +22,7 @@ use crate::paths::multi_source::{Algorithm, BIT_MATRIX_SELF_TEST, MultiSource, O
 use crate::runtime::device::Device;
 use crate::runtime::job::{Counters, Job, Runner, WorkerContext};
 use crate::util::memory;
+use crate::util::threads::on_own_pool;
 use crate::{Error, Result};
 
 /// A candidate that takes a thread this long is large.
@@ -91,7 +92,9 @@ impl<'a> ChainRunner<'a> {
                         0
                     });
                     let mut all = std::iter::once(first).chain(more);
-                    all.try_for_each(|chain| chain_runner.on_gpu(device, chain, slice()))
+                    on_own_pool(0, move || {
+                        all.try_for_each(|chain| chain_runner.on_gpu(device, chain, slice()))
+                    })
                 })
             };
             let devices = chain_runner.devices.iter().map(|device| &**device);

@@ -2,6 +2,8 @@
 
 use std::time::Instant;
 
+use rayon::prelude::*;
+
 use crate::Result;
 use crate::runtime::device::kernels::BITS_COUNT;
 use crate::runtime::device::{Device, Queue};
@@ -10,11 +12,14 @@ use crate::util::memory::Pages;
 use crate::util::random::Random;
 use crate::util::simd::{Isa, SimdLevel, Vec512, dispatch, prefetch};
 
-/// How long a measurement runs, at least.
-const SECONDS: f64 = 0.1;
+/// How long a measurement runs: for a report, and to tell a fast device from a slow one.
+pub const SECONDS: f64 = 0.1;
+/// See [`SECONDS`].
+pub const BRIEFLY: f64 = 0.01;
 
-/// The bytes a second at which `device` streams through a buffer larger than its caches.
-pub fn of_device(device: &dyn Device) -> Result<f64> {
+/// The bytes per second at which `device` counts the bits of a buffer larger than its caches,
+/// measured over at least `least_seconds`.
+pub fn of_device(device: &dyn Device, least_seconds: f64) -> Result<f64> {
     let info = device.info();
     let wanted = if info.software { 1 << 16 } else { 1 << 26 };
     let len = info.buffer_words.min(wanted).min(info.memory as usize / 8) / 2;
@@ -36,14 +41,35 @@ pub fn of_device(device: &dyn Device) -> Result<f64> {
         }
         queue.read(&counts, 0, &mut [0u64])?;
         let seconds = start.elapsed().as_secs_f64();
-        if seconds >= SECONDS && passes > 1 {
+        if seconds >= least_seconds && passes > 1 {
             return Ok((8 * len * passes) as f64 / seconds);
         }
         passes *= 2;
     }
 }
 
-/// The bytes a second at which all threads read cache lines at random, each from its own array of
+/// The same for all threads together, on an array larger than most caches.
+pub fn of_threads() -> Result<f64> {
+    const BYTES: usize = 64 << 20;
+    let (simd, lines) =
+        (SimdLevel::chosen()?, Pages::filled(BYTES / size_of::<Vec512>(), Vec512([1; 8]))?);
+    let start = Instant::now();
+    lines.par_chunks(1 << 12).for_each(|lines| {
+        std::hint::black_box(dispatch!(simd, isa => count_bits(isa, lines)));
+    });
+    Ok(BYTES as f64 / start.elapsed().as_secs_f64())
+}
+
+#[inline(always)]
+fn count_bits(isa: impl Isa, lines: &[Vec512]) -> Vec512 {
+    let mut ones = Vec512::ZERO;
+    for &line in lines {
+        ones = isa.add64(ones, isa.ones(line));
+    }
+    ones
+}
+
+/// The bytes per second at which all threads read cache lines at random, each from its own array of
 /// `bytes`. That is the limit of the bit matrix on the CPU.
 pub fn at_random(bytes: usize) -> Result<f64> {
     let simd = SimdLevel::chosen()?;

@@ -39,6 +39,8 @@ pub struct Counters {
     pub dispatches: u64,
     /// Waits for a result from a device.
     pub readbacks: u64,
+    /// The bytes of those results.
+    pub bytes_read_back: u64,
 }
 
 impl std::ops::AddAssign for Counters {
@@ -46,6 +48,7 @@ impl std::ops::AddAssign for Counters {
         self.bytes += other.bytes;
         self.dispatches += other.dispatches;
         self.readbacks += other.readbacks;
+        self.bytes_read_back += other.bytes_read_back;
     }
 }
 

@@ -7,3 +7,4 @@ pub mod random;
 pub mod setting;
 pub mod simd;
 pub mod text;
+pub mod threads;

@@ -21,6 +21,7 @@ const SETTINGS: &[(&str, &[&str])] = &[
     ("device", &["cpu", "cuda", "wgpu"]),
     ("directed", &[]),
     ("edges", &[]),
+    ("force-gpus", &[]),
     ("format", &["csv", "dimacs", "edgelist", "metis", "mtx", "pmed", "tsv"]),
     ("from", &[]),
     ("gpus", &[]),

@@ -97,7 +97,7 @@ fn graph(seed: u64) -> Graph {
     let mut graph = list.build().unwrap().0;
     if below(8) == 0 {
         let points = (0..n).map(|v| [v as f64 / 3.0, below(90) as f64]).collect();
-        graph.set_coordinates(Coordinates { points, geographic: below(2) == 0 });
+        graph.set_coordinates(Coordinates::new(points, below(2) == 0));
     }
     graph
 }

@@ -2,9 +2,9 @@
 
 use farness_engine::graph::{EdgeList, MAX_DISTANCE, Scale};
 use farness_engine::io;
+use farness_engine::util::threads::on_own_pool;
 
 use super::graph::Graph;
-use crate::runtime::threads::on_own_pool;
 use crate::{Error, Result};
 
 impl Graph {

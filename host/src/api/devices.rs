@@ -6,11 +6,11 @@ use farness_engine::self_test;
 use farness_engine::util::memory;
 use farness_engine::util::simd::SimdLevel;
 use farness_engine::util::text::Bytes;
+use farness_engine::util::threads::on_own_pool;
 
 use crate::output::Report;
 use crate::output::json::{Json, object};
 use crate::runtime::devices::{enumerate, run_self_test};
-use crate::runtime::threads::on_own_pool;
 use crate::{DeviceError, Error, Result, WorkerKind};
 
 /// The arrays that each thread reads at random: one that a shared cache holds, and one that none does.
@@ -105,7 +105,7 @@ impl Gpu {
         let check = || {
             let device = adapter.open()?;
             self_test::ALL.iter().try_for_each(|test| run_self_test(&*device, test))?;
-            bandwidth::of_device(&*device)
+            bandwidth::of_device(&*device, bandwidth::SECONDS)
         };
         let as_fault = |error| match error {
             Error::Device(fault) => fault,

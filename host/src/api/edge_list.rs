@@ -2,10 +2,10 @@
 
 use farness_engine::graph::{Coordinates, Labels};
 use farness_engine::io::{self, EdgeArrays, Ends};
+use farness_engine::util::threads::on_own_pool;
 
 use super::engine::Engine;
 use super::graph::Graph;
-use crate::runtime::threads::on_own_pool;
 use crate::{ReadOptions, Result};
 
 /// Collects a [`Graph`] from labels and `f64` lengths.

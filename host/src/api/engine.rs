@@ -13,13 +13,20 @@ use crate::runtime::schedule::Scheduler;
 
 /// Threads and GPUs that run jobs, one at a time. GPUs stay open from one job to the next.
 ///
-/// All work runs on the engine's own threads, never on rayon's global pool.
+/// All work runs on the engine's own threads, never on rayon's global pool. A job never waits for a
+/// GPU that is slower than the CPU, but dropping the engine does: see [`Self::is_idle`].
 pub struct Engine {
     pub(super) scheduler: Scheduler,
     pub(super) options: EngineOptions,
     pub(super) usage: Usage,
     /// The time that finding named GPUs took. It counts toward the first job.
     setup_seconds: f64,
+}
+
+impl Drop for Engine {
+    fn drop(&mut self) {
+        self.scheduler.gpus.wait_until_idle();
+    }
 }
 
 impl fmt::Debug for Engine {
@@ -33,6 +40,7 @@ impl Engine {
     pub fn new(options: &EngineOptions) -> Result<Self> {
         let start = Instant::now();
         let scheduler = Scheduler::new(options)?;
+        scheduler.announce_software();
         let setup_seconds =
             if options.devices.names_gpus() { start.elapsed().as_secs_f64() } else { 0.0 };
         Ok(Self { scheduler, options: options.clone(), usage: Usage::default(), setup_seconds })
@@ -41,6 +49,15 @@ impl Engine {
     /// What the last job took, and who did its work.
     pub fn usage(&self) -> &Usage {
         &self.usage
+    }
+
+    /// Whether its GPUs are at rest. After a job, one may still be opening, or finishing work that
+    /// the CPU has done sooner.
+    ///
+    /// Drivers may crash if the process exits meanwhile, so dropping the engine waits for them. A
+    /// program that cannot wait forgets the engine, and ends with `_exit`.
+    pub fn is_idle(&self) -> bool {
+        self.scheduler.gpus.are_idle()
     }
 
     pub(super) fn runner(&self) -> &dyn Runner {

@@ -6,11 +6,11 @@ use std::path::Path;
 use farness_engine::io::{Loaded, ReadReport, Writer, read, read_bytes};
 use farness_engine::runtime::collectives::Collectives;
 use farness_engine::runtime::job::{CancelToken, Counters};
+use farness_engine::util::threads::on_own_pool;
 
 use super::engine::Engine;
 use super::graph::Graph;
 use crate::runtime::atomic_file::AtomicFile;
-use crate::runtime::threads::on_own_pool;
 use crate::{Error, Format, ReadOptions, Result};
 
 /// How to write a graph.

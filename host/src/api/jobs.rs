@@ -89,7 +89,11 @@ impl Engine {
     /// ```
     pub fn pcenter(&mut self, graph: &Graph, options: &PCenterOptions) -> Result<PCenter> {
         let job = |runner: &dyn Runner| pcenter::pcenter(&graph.inner, options, runner);
-        let placement = self.run(Some(graph), job, |_| options.method.to_string())?;
+        // Whoever sets a threshold wants the GPUs, however slow.
+        self.scheduler.force_gpus(self.options.force_gpus || options.gpu_threshold.is_some());
+        let placement = self.run(Some(graph), job, |_| options.method.to_string());
+        self.scheduler.force_gpus(self.options.force_gpus);
+        let placement = placement?;
         self.usage.interrupted =
             self.runner().collectives().broadcast_value(self.options.cancel.is_cancelled())?;
         self.verify(|_, runner| {

@@ -14,7 +14,10 @@ pub struct EngineOptions {
     /// The CPU threads; by default one for each core that this process may use.
     pub threads: Option<usize>,
     /// The bytes that the CPU workers may take together, and each GPU; by default most of what is free.
+    /// An integrated GPU shares them with the CPU.
     pub memory: Option<u64>,
+    /// Wait for the GPUs and leave them their work, even where the CPU is measured to be faster.
+    pub force_gpus: bool,
     /// How the bit matrix is shared out.
     pub split: Split,
     /// A file in which a job keeps its progress, and from which the same job resumes.
@@ -40,6 +43,7 @@ impl Default for EngineOptions {
             devices: Devices::default(),
             threads: None,
             memory: None,
+            force_gpus: false,
             split: Split::Auto,
             checkpoint: None,
             checkpoint_interval: Duration::from_secs(30),

@@ -74,4 +74,9 @@ impl Ranks {
     pub fn finish(&self, outcome: Result<()>) -> Result<()> {
         self.0.finish(outcome)
     }
+
+    /// Ends MPI, after [`Self::finish`]. Dropping the last clone of these ranks does so too.
+    pub fn close(self) {
+        self.0.close();
+    }
 }

@@ -20,7 +20,7 @@ pub struct Usage {
     pub seconds: f64,
     /// The units that a checkpoint spared it.
     pub resumed_units: u64,
-    /// The CPU and each open GPU, of each rank.
+    /// The CPU and each GPU that was named or opened, of each rank.
     pub workers: Vec<WorkerUsage>,
     /// Whether a search was cancelled, and gave its best result so far.
     pub interrupted: bool,
@@ -87,6 +87,9 @@ pub struct WorkerUsage {
     pub dispatches: u64,
     /// The times that the host waited for its results.
     pub readbacks: u64,
+    /// The bytes of those results.
+    #[serde(default)]
+    pub bytes_read_back: u64,
 }
 
 impl WorkerUsage {
@@ -99,6 +102,7 @@ impl WorkerUsage {
             "bytes": self.bytes,
             "dispatches": self.dispatches,
             "readbacks": self.readbacks,
+            "bytes_read_back": self.bytes_read_back,
         }
     }
 
@@ -109,7 +113,7 @@ impl WorkerUsage {
         units: u64,
         counters: Counters,
     ) -> Self {
-        let Counters { bytes, dispatches, readbacks } = counters;
-        Self { kind, name, rank, units, bytes, dispatches, readbacks }
+        let Counters { bytes, dispatches, readbacks, bytes_read_back } = counters;
+        Self { kind, name, rank, units, bytes, dispatches, readbacks, bytes_read_back }
     }
 }

@@ -7,12 +7,13 @@ use farness::{Engine, Error, Event, Graph, Listener, Ranks, Result, VertexList};
 
 use super::args::input::InputArgs;
 use super::args::run::RunArgs;
+use super::exit::Detachable;
 use super::terminal::{self, Signals};
 
 /// One command's run, on one rank.
 pub struct Invocation<'a> {
     args: &'a RunArgs,
-    engine: Engine,
+    engine: Detachable,
     listener: Listener,
     signals: Signals,
     /// Rank 0 alone writes files and prints.
@@ -44,7 +45,7 @@ impl<'a> Invocation<'a> {
         let (mut options, listener) = (args.options(), terminal::listener(args.quiet));
         (options.listener, options.ranks) = (Some(listener.clone()), ranks.clone());
         let signals = Signals::catch(&options.cancel)?;
-        let (engine, writes) = (Engine::new(&options)?, ranks.rank() == 0);
+        let (engine, writes) = (Detachable::new(Engine::new(&options)?), ranks.rank() == 0);
         let (inputs, report, detail) = Default::default();
         Ok(Self { args, engine, listener, signals, writes, inputs, report, detail })
     }

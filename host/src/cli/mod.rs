@@ -2,6 +2,7 @@
 
 mod args;
 mod commands;
+mod exit;
 mod invocation;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod malloc;
@@ -85,7 +86,10 @@ pub fn main() -> ExitCode {
             let broke = |_| Err(Error::Failed("the run broke down; please report this".into()));
             let outcome = ranks.finish(catch_unwind(AssertUnwindSafe(run)).unwrap_or_else(broke));
             // Said before MPI ends, as a launcher kills all ranks once one has left with an error.
-            outcome.or_else(forgive_closed_pipe).inspect_err(|error| complain(error, speaks))
+            let outcome =
+                outcome.or_else(forgive_closed_pipe).inspect_err(|error| complain(error, speaks));
+            ranks.close();
+            outcome
         }
         (Err(_), Err(_)) => Ok(()),
         (Err(error), Ok(_)) => {
@@ -96,7 +100,7 @@ pub fn main() -> ExitCode {
             Err(error)
         }
     };
-    ExitCode::from(match (outcome, parsed) {
+    exit::with_status(match (outcome, parsed) {
         (_, Err(refusal)) => refusal.exit_code() as u8,
         (Ok(()), _) => 0,
         (Err(Error::Usage(_)), _) => 2,

@@ -7,4 +7,3 @@ pub mod devices;
 pub mod journal;
 pub mod ranges;
 pub mod schedule;
-pub mod threads;

@@ -40,7 +40,12 @@ impl Ranges {
 
     /// Takes `items` out.
     pub fn remove(&mut self, items: &Range<usize>) {
-        self.0 = self.within(0..items.start).chain(self.within(items.end..usize::MAX)).collect();
+        let first = self.0.partition_point(|range| range.end <= items.start);
+        let end = self.0.partition_point(|range| range.start < items.end);
+        if first < end && !items.is_empty() {
+            let remains = [self.0[first].start..items.start, items.end..self.0[end - 1].end];
+            self.0.splice(first..end, remains.into_iter().filter(|range| !range.is_empty()));
+        }
     }
 
     /// The items below `end` that are not in the set.

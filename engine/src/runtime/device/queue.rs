@@ -101,6 +101,7 @@ impl<'a> Queue<'a> {
         self.submit()?;
         self.device.download(buffer, offset, bytemuck::cast_slice_mut(values))?;
         self.context.counters.readbacks += 1;
+        self.context.counters.bytes_read_back += size_of_val(values) as u64;
         self.submissions = 0;
         if let Some((start, bytes)) = self.running.take() {
             // Launches that exit early look fast, so trust in speed grows slowly.

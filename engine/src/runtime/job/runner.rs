@@ -72,16 +72,18 @@ pub trait Runner: Sync {
     /// Runs `task` on all ranks. Rank 0's `total` gets the parts.
     fn schedule(&self, task: &dyn Task, total: &mut dyn Merge<AnyPart>) -> Result<()>;
 
-    /// This rank's GPUs, once they have passed `check`. GPUs that were not asked for by name are
-    /// left alone if one thread would do the work in so few `cpu_seconds` that starting them
-    /// would not pay.
-    fn devices(&self, check: &'static SelfTest, cpu_seconds: f64) -> Result<Vec<Arc<dyn Device>>>;
+    /// This rank's GPUs for work that goes in rounds, and takes one thread about `cpu_seconds`. They
+    /// have passed `test`.
+    ///
+    /// Beside CPU threads, these are only the GPUs that are open in time and measured to be faster,
+    /// and one that overruns fails like a lost one. A job that got none may ask again between steps.
+    fn devices(&self, test: &'static SelfTest, cpu_seconds: f64) -> Result<Vec<Arc<dyn Device>>>;
 
     /// The bytes of `device` that a job may take.
     fn device_memory(&self, device: &dyn Device) -> u64;
 
     /// Goes on without `device`, with a warning: for good if it has failed, and for this job if it
-    /// lacks memory. An `error` that is not the device's comes back.
+    /// lacks memory or is too slow. An `error` that is not the device's comes back.
     fn drop_device(&self, device: &dyn Device, error: Error) -> Result<()>;
 
     /// Records work done outside [`Self::schedule`] by a device, or by the CPU for none.

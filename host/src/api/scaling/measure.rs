@@ -33,14 +33,19 @@ struct Setup {
     threshold: Option<usize>,
 }
 
-pub fn scaling(graph: &Graph, wanted: &ScalingOptions, options: &EngineOptions) -> Result<Scaling> {
+pub fn scaling(
+    graph: &Graph,
+    wanted: &ScalingOptions,
+    options: &EngineOptions,
+    found: &Gpus,
+) -> Result<Scaling> {
     let cluster = &options.ranks.0;
     if options.checkpoint.is_some() {
         return Err(Error::Usage("a resumed job cannot be timed; drop --checkpoint".into()));
     }
     let ranks: &dyn Collectives = &**cluster;
-    let found = Gpus::new(&options.devices, cluster)?;
-    let held: Vec<Vec<bool>> = ranks.gather(found.are_software()?)?;
+    let held: Vec<Vec<bool>> =
+        ranks.gather(found.search(&|| false).iter().map(|gpu| gpu.info().software).collect())?;
     // A rank keeps its share of the machine, however few others take part.
     let own_threads = Affinity::new(options.threads, cluster)?.threads();
     let (mut points, mut agreed) = (Vec::new(), None);
@@ -49,6 +54,7 @@ pub fn scaling(graph: &Graph, wanted: &ScalingOptions, options: &EngineOptions) 
         let mut options = options.clone();
         options.devices = if setup.threads == Some(0) { "gpu" } else { "cpu" }.parse()?;
         options.threads = setup.threads.filter(|&threads| threads > 0).or(Some(own_threads));
+        options.force_gpus = true;
         let mut timing = (f64::INFINITY, 0.0);
         if let Some(part) = cluster.first(setup.ranks) {
             let gpus = found.first(setup.gpus.saturating_sub(before));

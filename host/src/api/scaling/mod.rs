@@ -18,12 +18,11 @@ use crate::Result;
 impl Engine {
     /// Times a job on more and more of this engine's threads, GPUs or ranks; or simulates that.
     pub fn scaling(&mut self, graph: &Graph, options: &ScalingOptions) -> Result<Scaling> {
-        // Each point opens its own devices: a card in exclusive mode cannot be open here too.
         let start = Instant::now();
         let (scaling, algorithm) = if options.simulate {
             (self.scheduler.install(|| simulate::scaling(&graph.inner, options))?, "simulation")
         } else {
-            (measure::scaling(graph, options, &self.options)?, "scaling")
+            (measure::scaling(graph, options, &self.options, &self.scheduler.gpus)?, "scaling")
         };
         let (seconds, load_seconds) = (start.elapsed().as_secs_f64(), graph.load_seconds);
         self.usage =

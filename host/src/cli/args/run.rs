@@ -13,6 +13,10 @@ pub struct RunArgs {
     #[arg(long, default_value = "auto", value_name = "LIST")]
     device: Devices,
 
+    /// Wait for the GPUs and leave them their work, even where the CPU is faster
+    #[arg(long)]
+    force_gpus: bool,
+
     /// CPU threads [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
@@ -54,6 +58,7 @@ impl RunArgs {
     pub fn options(&self) -> EngineOptions {
         EngineOptions {
             devices: self.device.clone(),
+            force_gpus: self.force_gpus,
             threads: self.threads,
             memory: self.memory,
             split: self.split,

@@ -8,10 +8,11 @@ mod text;
 
 use std::path::Path;
 
+use farness_engine::util::threads::on_own_pool;
+
 use super::picture::map;
 use super::table::Table;
 use crate::runtime::atomic_file::{AtomicFile, require_writable};
-use crate::runtime::threads::on_own_pool;
 use crate::{Error, Graph, Result};
 
 /// What the rows of a result cover. Each level allows the formats of those before it.

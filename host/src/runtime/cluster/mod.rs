@@ -228,6 +228,11 @@ impl Cluster {
         self.rank.checked_sub(1).map(|below| self.rank & below)
     }
 
+    /// Ends MPI, whoever else still holds this cluster.
+    pub fn close(&self) {
+        drop(self.mailbox().network.take());
+    }
+
     /// Leaves together with all other ranks. Each returns the first error that reached rank 0.
     ///
     /// MPI may end only once every message has been received, so the farewells count them.

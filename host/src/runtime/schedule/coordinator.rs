@@ -1,4 +1,5 @@
-//! Rank 0's side of a run: it deals the units, merges the parts and keeps the checkpoint.
+//! Rank 0's side of a run: it sends out the units that the load balancer chooses, merges the partial
+//! results, shows the progress and keeps the checkpoint.
 
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
@@ -11,17 +12,20 @@ use farness_engine::{Error, Result};
 
 use super::Scheduler;
 use super::load_balancer::{LoadBalancer, WorkerSpec};
-use super::remote::{self, ToWorker};
-use super::worker_pool::{WorkerEvent, WorkerId};
+use super::messages::{ToCoordinator, ToWorker};
+use super::worker_pool::{Milestone, WorkerEvent, WorkerId};
 use crate::api::events::Event;
 use crate::runtime::checkpoint::Saved;
 use crate::runtime::cluster::Channel;
 
-/// How often a lone process looks for a cancellation, and progress is shown.
+/// How often a lone process looks for a cancellation or a late unit, and progress is shown.
 const TICK: Duration = Duration::from_millis(25);
 
 /// A run that has this many seconds to go is worth a notice.
 const LONG_SECONDS: f64 = 30.0;
+
+/// A unit, and its partial result.
+type Delivery = (Range<usize>, AnyPart);
 
 /// Where a worker's units go.
 enum WorkerChannel {
@@ -42,6 +46,8 @@ pub struct Coordinator<'a> {
     numbers: HashMap<(usize, WorkerId), usize>,
     /// Parts that must wait for earlier ones, by first item.
     early: BTreeMap<usize, (usize, AnyPart)>,
+    /// For each [`Milestone`], the ranks that have not reached it.
+    behind: [usize; 2],
     start: Instant,
 }
 
@@ -60,8 +66,9 @@ impl<'a> Coordinator<'a> {
             total.resumable().map_or(Ok(()), |total| total.restore(&found.state))?;
             saved = Saved { state: Vec::new(), ..found };
         }
-        let (balancer, checkpointed) =
+        let (mut balancer, checkpointed) =
             (LoadBalancer::new(plan, saved.merged.clone()), fingerprint.is_some());
+        balancer.trusts_gpus = scheduler.forces_gpus();
         let (channels, numbers, early) = Default::default();
         let start = Instant::now();
         Ok(Self {
@@ -75,88 +82,65 @@ impl<'a> Coordinator<'a> {
             channels,
             numbers,
             early,
+            behind: [scheduler.cluster.size(); 2],
             start,
         })
     }
 
-    /// Runs the job to its end, once the `starting` threads and devices here and all other ranks
-    /// are ready. However it ends, the checkpoint holds all that was merged.
-    pub fn lead(mut self, events: Receiver<WorkerEvent>, starting: usize) -> Result<()> {
-        let cluster = &self.scheduler.cluster;
-        let outcome = self.dispatch_until_done(&events, starting + cluster.size() - 1);
+    /// Runs the job to its end. However it ends, the checkpoint holds all that was merged.
+    pub fn lead(mut self, events: Receiver<WorkerEvent>) -> Result<()> {
+        let outcome = self.dispatch_until_done(&events);
         self.save();
         self.scheduler.show(Event::Finished);
         if self.checkpointed && outcome.is_err() && self.saved.units > 0 {
             self.scheduler.show(Event::Notice("the same command resumes from the checkpoint"));
         }
         outcome?;
-        (1..cluster.size())
-            .for_each(|rank| cluster.send(rank, Channel::Schedule, encode(&ToWorker::End)));
-        cluster.flush()
+        self.dismiss_ranks()
     }
 
-    fn dispatch_until_done(
-        &mut self,
-        events: &Receiver<WorkerEvent>,
-        mut starting: usize,
-    ) -> Result<()> {
-        let cluster = &self.scheduler.cluster;
-        let (mut heard, mut shown, mut warned) = (Instant::now(), Instant::now(), false);
-        let (mut is_busy, stop) = (false, self.scheduler.stop_for(self.plan));
-        if starting == 0 {
-            self.dispatch()?;
-        }
-        while starting > 0 || self.balancer.finished() < self.plan.items {
+    fn dispatch_until_done(&mut self, events: &Receiver<WorkerEvent>) -> Result<()> {
+        let (cluster, stop) = (&self.scheduler.cluster, self.scheduler.stop_for(self.plan));
+        let (mut heard, mut shown, mut warned, mut is_busy) =
+            (Instant::now(), Instant::now(), false, false);
+        while self.behind[Milestone::Ready as usize] > 0
+            || self.balancer.finished() < self.plan.items
+        {
             stop.check()?;
+
+            // Hear what the workers here have to say, and one message from another rank.
             let wait = match cluster.size() {
                 1 => TICK,
                 _ if is_busy => Duration::ZERO,
                 _ => cluster.backoff(heard.elapsed()),
             };
-            let mut actions = Vec::new();
-            for event in events.recv_timeout(wait).into_iter().chain(events.try_iter()) {
-                actions.push(match event {
-                    WorkerEvent::Joined(id, spec, mailbox) => {
-                        self.join(0, id, spec, WorkerChannel::Here(mailbox))
-                    }
-                    WorkerEvent::Started => Action::Started,
-                    WorkerEvent::Finished(id, seconds, part) => self.finish(0, id, seconds, part),
-                    WorkerEvent::Lost(id) => self.lose(0, id),
-                    WorkerEvent::Failed(error) => return Err(error),
-                });
+            let local: Vec<_> =
+                events.recv_timeout(wait).into_iter().chain(events.try_iter()).collect();
+            let remote = cluster.poll(Channel::Schedule)?;
+            is_busy = !local.is_empty() || remote.is_some();
+            let mut parts = Vec::new();
+            for event in local {
+                parts.extend(self.on_event(event)?);
             }
-            if let Some((rank, message)) = cluster.poll(Channel::Schedule)? {
-                actions.push(match remote::open(&message)? {
-                    (remote::ToCoordinator::Joined(id, spec), _) => {
-                        self.join(rank, id, spec, WorkerChannel::There(rank, id))
-                    }
-                    (remote::ToCoordinator::Ready, _) => Action::Started,
-                    (remote::ToCoordinator::Finished(id, seconds), part) => {
-                        self.finish(rank, id, seconds, self.task.unpack(part)?)
-                    }
-                    (remote::ToCoordinator::Lost(id), _) => self.lose(rank, id),
-                });
+            if let Some((rank, message)) = remote {
+                parts.extend(self.on_message(rank, &message)?);
             }
-            self.scheduler.show_warnings_of_ranks()?;
-            is_busy = !actions.is_empty();
             if is_busy {
                 heard = Instant::now();
-                starting -=
-                    actions.iter().filter(|actions| matches!(actions, Action::Started)).count();
-                // Deal before merging, so that nobody waits for that.
-                if starting == 0 {
-                    self.dispatch()?;
-                }
-                for actions in actions {
-                    if let Action::Part(unit, part) = actions {
-                        self.merge(unit, part)?;
-                    }
-                }
             }
+            self.scheduler.show_warnings_of_ranks()?;
+
+            // Dispatch before merging, so that no worker waits for that.
+            let is_tick = shown.elapsed() >= TICK;
+            if (is_busy || is_tick) && self.behind[Milestone::Ready as usize] == 0 {
+                self.dispatch()?;
+            }
+            parts.into_iter().try_for_each(|(unit, part)| self.merge(unit, part))?;
+
             if self.checkpointed && self.scheduler.checkpoint_is_due() {
                 self.save();
             }
-            if shown.elapsed() >= TICK && !self.plan.noun.is_empty() {
+            if is_tick {
                 shown = Instant::now();
                 self.show_progress(&mut warned);
             }
@@ -164,38 +148,86 @@ impl<'a> Coordinator<'a> {
         Ok(())
     }
 
+    /// Ends the run on the other ranks. What their late workers still sent is dropped here, or the
+    /// next run would hear it.
+    fn dismiss_ranks(&self) -> Result<()> {
+        let (cluster, start) = (&self.scheduler.cluster, Instant::now());
+        (1..cluster.size())
+            .for_each(|rank| cluster.send(rank, Channel::Schedule, encode(&ToWorker::End)));
+        let mut waiting = cluster.size() - 1;
+        while waiting > 0 {
+            match cluster.poll(Channel::Schedule)? {
+                Some((_, message)) => {
+                    waiting -= usize::from(matches!(
+                        ToCoordinator::decode(&message)?.0,
+                        ToCoordinator::Ended
+                    ))
+                }
+                None => std::thread::sleep(cluster.backoff(start.elapsed())),
+            }
+        }
+        cluster.flush()
+    }
+
     fn now(&self) -> f64 {
         self.start.elapsed().as_secs_f64()
     }
 
-    fn join(
-        &mut self,
-        rank: usize,
-        id: WorkerId,
-        spec: WorkerSpec,
-        address: WorkerChannel,
-    ) -> Action {
+    /// Takes note of an event on this rank. Returns a partial result that is to be merged.
+    fn on_event(&mut self, event: WorkerEvent) -> Result<Option<Delivery>> {
+        match event {
+            WorkerEvent::Joined(id, spec, mailbox) => {
+                self.join(0, id, spec, WorkerChannel::Here(mailbox))
+            }
+            WorkerEvent::Reached(milestone) => self.behind[milestone as usize] -= 1,
+            WorkerEvent::Finished(id, seconds, part) => {
+                return Ok(self.finish(0, id, seconds).zip(Some(part)));
+            }
+            WorkerEvent::Lost(id) => self.balancer.lose(self.numbers[&(0, id)]),
+            WorkerEvent::Failed(error) => return Err(error),
+        }
+        Ok(None)
+    }
+
+    /// The same for a message from another `rank`.
+    fn on_message(&mut self, rank: usize, message: &[u8]) -> Result<Option<Delivery>> {
+        let (message, part) = ToCoordinator::decode(message)?;
+        match message {
+            ToCoordinator::Joined(id, spec) => {
+                self.join(rank, id, spec, WorkerChannel::There(rank, id))
+            }
+            ToCoordinator::Reached(milestone) => self.behind[milestone as usize] -= 1,
+            ToCoordinator::Finished(id, seconds) => {
+                return self
+                    .finish(rank, id, seconds)
+                    .map(|unit| Ok((unit, self.task.unpack(part)?)))
+                    .transpose();
+            }
+            ToCoordinator::Lost(id) => self.balancer.lose(self.numbers[&(rank, id)]),
+            ToCoordinator::Ended => {}
+        }
+        Ok(None)
+    }
+
+    fn join(&mut self, rank: usize, id: WorkerId, spec: WorkerSpec, channel: WorkerChannel) {
         self.numbers.insert((rank, id), self.balancer.join(spec));
-        self.channels.push(address);
-        Action::Other
+        self.channels.push(channel);
     }
 
-    fn finish(&mut self, rank: usize, id: WorkerId, seconds: f64, part: AnyPart) -> Action {
-        Action::Part(self.balancer.finish(self.numbers[&(rank, id)], seconds, self.now()), part)
-    }
-
-    fn lose(&mut self, rank: usize, id: WorkerId) -> Action {
-        self.balancer.lose(self.numbers[&(rank, id)]);
-        Action::Other
+    /// The unit that a worker has finished, unless another worker was first.
+    fn finish(&mut self, rank: usize, id: WorkerId, seconds: f64) -> Option<Range<usize>> {
+        self.balancer.finish(self.numbers[&(rank, id)], seconds, self.now())
     }
 
     fn dispatch(&mut self) -> Result<()> {
-        if !self.balancer.has_workers() && self.balancer.finished() < self.plan.items {
+        let may_get_workers =
+            self.balancer.has_workers() || self.behind[Milestone::Complete as usize] > 0;
+        if !may_get_workers && self.balancer.finished() < self.plan.items {
             return Err(Error::no_worker());
         }
         for (worker, unit) in self.balancer.dispatch(self.now()) {
             match &self.channels[worker] {
-                // A worker that has gone has said so, and that note frees this unit.
+                // A worker that has gone has said so, and that event frees this unit.
                 WorkerChannel::Here(mailbox) => drop(mailbox.send(unit)),
                 &WorkerChannel::There(rank, id) => {
                     self.scheduler.cluster.send(
@@ -233,6 +265,9 @@ impl<'a> Coordinator<'a> {
     }
 
     fn show_progress(&self, warned: &mut bool) {
+        if self.plan.noun.is_empty() {
+            return;
+        }
         let seconds = self.balancer.remaining_seconds(self.now());
         let remaining = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         let Plan { items: total, noun, hint, .. } = *self.plan;
@@ -251,11 +286,4 @@ impl<'a> Coordinator<'a> {
             self.scheduler.show(Event::Notice(&format!("about {time} to go; {hint}")));
         }
     }
-}
-
-/// What is left to do about a note, once the ledger knows of it.
-enum Action {
-    Started,
-    Part(Range<usize>, AnyPart),
-    Other,
 }

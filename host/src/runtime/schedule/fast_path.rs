@@ -1,5 +1,7 @@
-//! A run that is over in a blink, on the CPU of one process. Waking a thread can take as long as a
-//! unit does, so there is no desk to ask: each thread helps itself, and the parts merge at the end.
+//! A run that is over in a blink, on the CPU of one process: guided self-scheduling.
+//!
+//! Waking a thread can take as long as a unit does, so there is no coordinator to ask. Each thread
+//! claims its next unit from an atomic counter, and the partial results merge at the end.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};

@@ -1,16 +1,31 @@
-//! The scheduler: runs any job on CPU threads, GPUs and ranks.
+//! The scheduler: runs any job on CPU threads, GPUs and MPI ranks.
 //!
-//! `balancer` decides who gets which unit. `workers` runs a rank's workers. On rank 0 `coordinator` connects
-//! the two and merges the results; on the other ranks `relay` connects the crew to the desk. A
-//! run too brief for all that is a `sprint`.
+//! A job's work is a sequence of items, such as sources. One *run* hands them out in *units* to
+//! workers, and merges the partial results on rank 0. This is master-worker self-scheduling:
+//!
+//! | module | on | does |
+//! |---|---|---|
+//! | `load_balancer` | rank 0 | decides who gets which unit, from measured speeds |
+//! | `coordinator` | rank 0 | sends the units, merges the results, keeps the checkpoint |
+//! | `worker_pool` | every rank | runs its CPU and GPU workers |
+//! | `remote` | other ranks | connects its workers to the coordinator, by `messages` |
+//! | `fast_path` | a lone process | runs a brief job on the CPU with none of the above |
+//! | `gpu_policy` | every rank | decides whether a job gets GPUs at all |
+//!
+//! A GPU never holds up a run: CPU workers start while it opens, its late units are run again, and
+//! nobody waits for the loser.
 
 mod coordinator;
 mod fast_path;
+mod gpu_policy;
 mod load_balancer;
+mod messages;
 mod remote;
 pub mod simulation;
 mod worker_pool;
 
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use farness_engine::runtime::collectives::Collectives;
@@ -20,6 +35,7 @@ use farness_engine::runtime::job::{
 };
 use farness_engine::util::memory;
 use farness_engine::util::simd::SimdLevel;
+use farness_engine::util::threads::thread_pool;
 use farness_engine::{Error, Result};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -29,13 +45,9 @@ use crate::api::options::EngineOptions;
 use crate::api::usage::{Usage, WorkerUsage};
 use crate::lock;
 use crate::runtime::cluster::{Channel, Cluster};
-use crate::runtime::devices::{Affinity, Gpus};
-use crate::runtime::threads::thread_pool;
+use crate::runtime::devices::{Affinity, Gpus, Preparation};
 use coordinator::Coordinator;
-use worker_pool::WorkerPool;
-
-/// A job that takes the CPU less than this is not worth starting a GPU for.
-const SMALL_SECONDS: f64 = 1.0;
+use worker_pool::{Staffing, WorkerPool};
 
 /// The share of the available memory that workers take, unless told otherwise.
 const MEMORY_SHARE: f64 = 0.8;
@@ -45,7 +57,10 @@ pub struct Scheduler {
     cluster: Arc<Cluster>,
     resources: Resources,
     affinity: Affinity,
-    gpus: Gpus,
+    pub gpus: Gpus,
+    force_gpus: AtomicBool,
+    /// What a GPU must beat to get a job in rounds, once that is measured.
+    cpu_bandwidth: OnceLock<f64>,
     /// Runs the job's own code, and its parallel loops.
     pool: ThreadPool,
     /// The CPU workers, once a run has needed them.
@@ -62,8 +77,11 @@ struct JobStats {
     /// The fingerprint of the run that the checkpoint belongs to: the first that had one.
     checkpointed: Option<u64>,
     resumed_units: u64,
-    /// By the device's slot; `None` for the CPU.
-    work: std::collections::BTreeMap<Option<usize>, (u64, Counters)>,
+    /// Whether it has waited for GPUs to open, and those that it has found too slow.
+    has_waited: bool,
+    too_slow: BTreeSet<Option<usize>>,
+    /// By the GPU's index; `None` for the CPU.
+    work: BTreeMap<Option<usize>, (u64, Counters)>,
 }
 
 impl Scheduler {
@@ -93,6 +111,8 @@ impl Scheduler {
         let scheduler = Self {
             pool: thread_pool(ThreadPoolBuilder::new().num_threads(affinity.threads()))?,
             pinned: OnceLock::new(),
+            force_gpus: options.force_gpus.into(),
+            cpu_bandwidth: OnceLock::new(),
             checkpoint: options.checkpoint.clone().map(checkpoint),
             listener: options.listener.clone(),
             stop: options.cancel.0.clone(),
@@ -104,6 +124,21 @@ impl Scheduler {
         };
         scheduler.affinity.warning.iter().for_each(|line| scheduler.warn(line));
         Ok(scheduler)
+    }
+
+    /// Says which of its GPUs are software devices.
+    pub fn announce_software(&self) {
+        let software = self.gpus.found().iter().map(|gpu| gpu.info()).filter(|info| info.software);
+        for name in software.map(ToString::to_string).collect::<BTreeSet<_>>() {
+            self.show(Event::Notice(&format!(
+                "{name} is a software device: its times say nothing of a GPU's"
+            )));
+        }
+    }
+
+    /// Sets [`EngineOptions::force_gpus`] for the jobs to come.
+    pub fn force_gpus(&self, force: bool) {
+        self.force_gpus.store(force, Ordering::Relaxed);
     }
 
     /// Runs `work` with rayon limited to this rank's threads.
@@ -119,7 +154,9 @@ impl Scheduler {
         *lock(&self.stats) = JobStats::default();
         let start = std::time::Instant::now();
         let outcome = self.install(|| {
-            self.gpus.open_named(&|line| self.show(Event::Notice(line)))?;
+            if self.resources.threads == 0 || self.forces_gpus() {
+                self.all_devices(Preparation::OPEN.test)?;
+            }
             job(self)
         });
         self.show(Event::Finished);
@@ -128,10 +165,15 @@ impl Scheduler {
         let stats = lock(&self.stats);
         let cpu = format!("{} × {}", self.resources.threads, SimdLevel::chosen()?.name());
         let cpu = (self.resources.threads > 0).then_some((None, Kind::Cpu, cpu));
-        let gpus =
-            self.gpus.opened().map(|(slot, info)| (Some(slot), info.kind, info.name.clone()));
-        let workers = cpu.into_iter().chain(gpus).map(|(slot, kind, name)| {
-            let (units, counters) = stats.work.get(&slot).copied().unwrap_or_default();
+        let gpus = self
+            .gpus
+            .found()
+            .iter()
+            .enumerate()
+            .filter(|(_, gpu)| self.gpus.are_named() || gpu.is_open());
+        let gpus = gpus.map(|(index, gpu)| (Some(index), gpu.info().kind, gpu.info().name.clone()));
+        let workers = cpu.into_iter().chain(gpus).map(|(index, kind, name)| {
+            let (units, counters) = stats.work.get(&index).copied().unwrap_or_default();
             WorkerUsage::new(kind, name, self.cluster.rank(), units, counters)
         });
         let (workers, resumed_units) = (workers.collect::<Vec<_>>(), stats.resumed_units);
@@ -206,15 +248,24 @@ impl Scheduler {
         }
     }
 
-    /// How many CPU workers fit in memory.
-    fn threads_for(&self, plan: &Plan, devices: &[Arc<dyn Device>]) -> Result<usize> {
-        let Resources { threads, memory, .. } = self.resources;
-        if threads > 0 && devices.is_empty() {
+    /// The workers for `plan`: as many threads as fit in memory, and any GPUs.
+    fn staffing(&self, plan: &Plan) -> Result<Staffing> {
+        let Resources { threads: allowed, memory, .. } = self.resources;
+        let threads = (memory / plan.cpu_bytes.max(1)).min(allowed.min(plan.items) as u64) as usize;
+        let gpu_test = plan.check.filter(|_| self.considers_gpus(plan.cpu_seconds));
+        if allowed > 0
+            && threads == 0
+            && gpu_test.map_or(Ok(Vec::new()), |test| self.all_devices(test))?.is_empty()
+        {
             memory::require_within(memory, plan.cpu_bytes, "one thread's work")?;
         }
-        Ok(threads
-            .min(plan.items)
-            .min((memory / plan.cpu_bytes.max(1)).min(threads as u64) as usize))
+        let waits_for_gpus = threads == 0 || self.forces_gpus();
+        Ok(Staffing {
+            threads,
+            cpu_bytes: threads as u64 * plan.cpu_bytes,
+            gpu_test,
+            waits_for_gpus,
+        })
     }
 }
 
@@ -237,38 +288,41 @@ impl Runner for Scheduler {
         if plan.items == 0 {
             return Ok(());
         }
-        let devices = plan.check.map(|check| self.devices(check, plan.cpu_seconds)).transpose()?;
-        let devices = devices.unwrap_or_default();
-        let threads = self.threads_for(&plan, &devices)?;
+        let staffing = self.staffing(&plan)?;
         let fingerprint =
             self.checkpoint.as_ref().and(total.resumable()).and_then(|_| task.fingerprint());
         let fingerprint = fingerprint.filter(|&fingerprint| self.claims_checkpoint(fingerprint));
 
-        let alone = self.cluster.size() == 1 && devices.is_empty() && fingerprint.is_none();
-        if alone && fast_path::suits(&plan, threads) {
-            return fast_path::run(self, task, &plan, threads, total);
+        // No GPU could take part in a run that is over this soon.
+        let is_alone =
+            self.cluster.size() == 1 && !staffing.waits_for_gpus && fingerprint.is_none();
+        if is_alone && fast_path::suits(&plan, staffing.threads) {
+            return fast_path::run(self, task, &plan, staffing.threads, total);
         }
         if self.cluster.rank() > 0 {
-            let follow = |events, starting| remote::follow(self, task, &plan, events, starting);
-            return WorkerPool::run(self, task, threads, &devices, follow);
+            let follow =
+                |events| remote::follow(&self.cluster, task, &self.stop_for(&plan), events);
+            return WorkerPool::run(self, task, staffing, follow);
         }
         let coordinator = Coordinator::open(self, task, &plan, fingerprint, total)?;
-        WorkerPool::run(self, task, threads, &devices, |events, starting| {
-            coordinator.lead(events, starting)
-        })
+        WorkerPool::run(self, task, staffing, |events| coordinator.lead(events))
     }
 
-    fn devices(&self, check: &'static SelfTest, cpu_seconds: f64) -> Result<Vec<Arc<dyn Device>>> {
-        let worthwhile = cpu_seconds >= SMALL_SECONDS * self.resources.all_threads as f64;
-        self.gpus.ready(check, worthwhile, &|line| self.warn(line))
+    fn devices(&self, test: &'static SelfTest, cpu_seconds: f64) -> Result<Vec<Arc<dyn Device>>> {
+        self.devices_for_rounds(test, cpu_seconds)
     }
 
+    /// A job in rounds does not say what its CPU side takes, so that is left half of the budget.
     fn device_memory(&self, device: &dyn Device) -> u64 {
-        device.info().memory.min(self.resources.memory)
+        self.memory_of(
+            device,
+            if self.resources.threads > 0 { self.resources.memory / 2 } else { 0 },
+        )
     }
 
     fn drop_device(&self, device: &dyn Device, error: Error) -> Result<()> {
         match error {
+            Error::Device(fault) if fault.too_slow => self.leave_out(device),
             Error::Device(fault) if !fault.out_of_memory => self.retire(device, &fault),
             Error::Device(_) | Error::Memory { .. } => {
                 self.warn(&format!("going on without a GPU: {error}"))
@@ -281,7 +335,7 @@ impl Runner for Scheduler {
     fn record_work(&self, device: Option<&dyn Device>, units: u64, counters: Counters) {
         let mut stats = lock(&self.stats);
         let work =
-            stats.work.entry(device.and_then(|device| self.gpus.slot_of(device))).or_default();
+            stats.work.entry(device.and_then(|device| self.gpus.index_of(device))).or_default();
         work.0 += units;
         work.1 += counters;
     }

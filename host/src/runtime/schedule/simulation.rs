@@ -85,7 +85,7 @@ impl Costs {
             + f64::from(hops) * self.message
     }
 
-    /// The [`LoadBalancer`] deals units to cards of these `speeds`, one to a rank.
+    /// The [`LoadBalancer`] hands units to cards of these `speeds`, one to a rank.
     pub fn on_demand(&self, problem: Problem, speeds: &[f64]) -> f64 {
         let mut balancer = LoadBalancer::new(
             &Plan { items: problem.vertices, ..Plan::default() },
