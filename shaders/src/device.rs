@@ -1,9 +1,13 @@
 //! The Device seam on wgpu.
 //!
-//! wgpu reports trouble in four ways: to an error scope of the calling thread, to a callback when
+//! wgpu reports trouble in four ways: to an error handler on the calling thread, to a callback when
 //! the device is lost, by a wait that never ends, and by a panic. [`WgpuDevice::guarded`] turns all
 //! of them into a [`DeviceError`].
+//!
+//! Nothing here calls `Queue::write_buffer`. Its staging memory comes from a heap that may be as
+//! small as 256 MB, and a refusal there loses the device. A refusal of our own does no harm.
 
+use std::cell::Cell;
 use std::collections::HashMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, mpsc};
@@ -13,10 +17,20 @@ use farness_engine::runtime::device::kernels::GROUP;
 use farness_engine::runtime::device::{Buffer, Device, DeviceError, Info, Kernel, Launch};
 use wgpu::BufferUsages as Usage;
 
+use crate::budget::{Budget, Reservation};
 use crate::source::{self, STAMP};
 
 /// Transfers go in pieces of this many words.
 const PIECE: usize = 4 << 20;
+
+/// The most uploads that wait for the next submission.
+const WAITING_UPLOADS: usize = 64;
+
+/// An upload of fewer words than this may wait for the next submission.
+const SMALL_UPLOAD: usize = PIECE / WAITING_UPLOADS;
+
+/// The launches whose parameters fit the parameter buffer: a full submission, and the stamp.
+const PARAMS_SLOTS: usize = 1025;
 
 /// The words from one launch's parameters to the next: the default alignment of a uniform.
 const PARAMS_STRIDE: usize = 64;
@@ -29,18 +43,60 @@ const HEADROOM: usize = 4 * PIECE;
 
 const REFUSED: &str = "the queue refused a submission";
 
+thread_local! {
+    /// Whether wgpu has refused this thread memory during the present call. An error scope would
+    /// tell the same, but wgpu keeps an entry for ever for each thread that has opened one.
+    static LACKS_MEMORY: Cell<bool> = const { Cell::new(false) };
+}
+
 pub struct WgpuDevice {
     device: wgpu::Device,
     queue: wgpu::Queue,
     info: Info,
     timeout: Duration,
     pipelines: Mutex<HashMap<&'static str, wgpu::ComputePipeline>>,
+    budget: Budget,
+    /// The parameters of the launches that are running. Each submission first copies in its own.
+    params: wgpu::Buffer,
     /// The submissions that have ended, as the device counts them.
-    stamp: Buffer,
-    /// The submissions that have been made. Its lock orders them with the reads of `stamp`.
-    submissions: Mutex<u32>,
+    stamp: wgpu::Buffer,
+    /// Its lock orders the submissions with the reads of `stamp`.
+    submissions: Mutex<Submissions>,
     /// The first thing that went wrong for good.
     fault: Arc<OnceLock<String>>,
+}
+
+#[derive(Default)]
+struct Submissions {
+    /// Those with a stamp that have been made.
+    stamped: u32,
+    /// What goes ahead of the next one, whichever thread makes it.
+    uploads: Vec<wgpu::CommandBuffer>,
+}
+
+/// What a [`Buffer`] of this backend holds.
+struct Allocation {
+    buffer: wgpu::Buffer,
+    _reservation: Reservation,
+}
+
+fn raw(buffer: &Buffer) -> &wgpu::Buffer {
+    &buffer.handle::<Allocation>().buffer
+}
+
+/// A [`Launch`], on wgpu's own buffers.
+struct Dispatch<'a> {
+    kernel: &'static Kernel,
+    threads: u32,
+    params: &'a [u32],
+    buffers: Vec<&'a wgpu::Buffer>,
+}
+
+impl<'a> From<&'a Launch<'_>> for Dispatch<'a> {
+    fn from(Launch { kernel, threads, params, buffers }: &'a Launch<'_>) -> Self {
+        let buffers = buffers.iter().map(|buffer| raw(buffer)).collect();
+        Self { kernel, threads: *threads, params, buffers }
+    }
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -57,9 +113,13 @@ fn buffer(device: &wgpu::Device, words: usize, usage: Usage) -> wgpu::Buffer {
     })
 }
 
-fn storage(device: &wgpu::Device, words: usize) -> Buffer {
-    let usage = Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST;
-    Buffer::new(buffer(device, words.next_multiple_of(2), usage), words)
+fn storage(device: &wgpu::Device, words: usize) -> wgpu::Buffer {
+    buffer(device, words.next_multiple_of(2), Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST)
+}
+
+/// Ends a call before it uses what wgpu had no memory to make, which would be a fault.
+fn still_has_memory() -> Result<(), String> {
+    if LACKS_MEMORY.get() { Err("out of memory".into()) } else { Ok(()) }
 }
 
 impl WgpuDevice {
@@ -69,12 +129,15 @@ impl WgpuDevice {
         device.set_device_lost_callback(move |_, cause| {
             lost.get_or_init(|| format!("the device was lost ({cause})"));
         });
-        device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
-            stray.get_or_init(|| error.to_string());
+        device.on_uncaptured_error(Arc::new(move |error| match error {
+            wgpu::Error::OutOfMemory { .. } => LACKS_MEMORY.set(true),
+            error => drop(stray.get_or_init(|| error.to_string())),
         }));
-        let (stamp, pipelines, submissions) =
-            (storage(&device, 1), Mutex::default(), Mutex::new(0));
-        Self { device, queue, info, timeout, pipelines, stamp, submissions, fault }
+        let params =
+            buffer(&device, PARAMS_SLOTS * PARAMS_STRIDE, Usage::UNIFORM | Usage::COPY_DST);
+        let (stamp, budget) = (storage(&device, 1), Budget::new(info.memory));
+        let (pipelines, submissions) = Default::default();
+        Self { device, queue, info, timeout, pipelines, budget, params, stamp, submissions, fault }
     }
 
     /// Runs `work`, which needs `bytes` of new memory, and reports what went wrong in `call`.
@@ -91,9 +154,9 @@ impl WgpuDevice {
         if let Some(cause) = self.fault.get() {
             return Err(failed(cause));
         }
-        let scope = self.device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
+        LACKS_MEMORY.set(false);
         let outcome = catch_unwind(AssertUnwindSafe(work));
-        if pollster::block_on(scope.pop()).is_some() && self.fault.get().is_none() {
+        if LACKS_MEMORY.get() && self.fault.get().is_none() {
             return Err(DeviceError::out_of_memory(&self.info, bytes as u64));
         }
         match (outcome.unwrap_or_else(|_| Err("the driver gave up".into())), self.fault.get()) {
@@ -129,60 +192,95 @@ impl WgpuDevice {
             compilation_options: Default::default(),
             cache: None,
         });
+        still_has_memory()?;
         pipelines.insert(kernel.name, pipeline.clone());
         Ok(pipeline)
-    }
-
-    /// Submits what `encoder` holds, then `launches`, then the stamp.
-    fn run(
-        &self,
-        mut encoder: wgpu::CommandEncoder,
-        launches: &[Launch<'_>],
-    ) -> Result<wgpu::SubmissionIndex, String> {
-        let stamp =
-            Launch { kernel: &STAMP, threads: 1, params: vec![], buffers: vec![&self.stamp] };
-        self.encode(&mut encoder, &launches.iter().chain([&stamp]).collect::<Vec<_>>())?;
-        let (commands, mut submissions) = (encoder.finish(), lock(&self.submissions));
-        let submission = self.queue.submit([commands]).ok_or(REFUSED)?;
-        *submissions = submissions.wrapping_add(1);
-        Ok(submission)
     }
 
     fn encoder(&self) -> wgpu::CommandEncoder {
         self.device.create_command_encoder(&Default::default())
     }
 
+    /// Submits the waiting uploads, then `launches`, then the stamp.
+    fn run(&self, launches: &[Launch<'_>]) -> Result<wgpu::SubmissionIndex, String> {
+        let mut dispatches: Vec<_> = launches.iter().map(Dispatch::from).collect();
+        let buffers = vec![&self.stamp];
+        dispatches.push(Dispatch { kernel: &STAMP, threads: 1, params: &[], buffers });
+        let mut encoder = self.encoder();
+        for dispatches in dispatches.chunks(PARAMS_SLOTS) {
+            self.encode(&mut encoder, dispatches)?;
+        }
+        let (commands, mut submissions) = (encoder.finish(), lock(&self.submissions));
+        let submission = self.send(&mut submissions, commands)?;
+        submissions.stamped = submissions.stamped.wrapping_add(1);
+        Ok(submission)
+    }
+
+    /// Submits the waiting uploads, then `commands`.
+    fn send(
+        &self,
+        submissions: &mut Submissions,
+        commands: wgpu::CommandBuffer,
+    ) -> Result<wgpu::SubmissionIndex, String> {
+        still_has_memory()?;
+        let all = submissions.uploads.drain(..).chain([commands]);
+        // The uploads may be another thread's, so a refusal is a fault even if it is for memory.
+        self.queue.submit(all).ok_or_else(|| self.fault.get_or_init(|| REFUSED.into()).clone())
+    }
+
+    /// Records a copy of `words` into `to`, from word `offset` on.
+    fn stage(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        to: &wgpu::Buffer,
+        offset: usize,
+        words: &[u32],
+    ) -> Result<(), String> {
+        let size = size_of_val(words) as u64;
+        let usage = Usage::MAP_WRITE | Usage::COPY_SRC;
+        let descriptor =
+            wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: true };
+        let staging = self.device.create_buffer(&descriptor);
+        still_has_memory()?;
+        staging
+            .get_mapped_range_mut(..)
+            .map_err(|cause| cause.to_string())?
+            .copy_from_slice(bytemuck::cast_slice(words));
+        staging.unmap();
+        encoder.copy_buffer_to_buffer(&staging, 0, to, 4 * offset as u64, size);
+        Ok(())
+    }
+
+    /// Records the copy of the parameters, and one pass that runs `dispatches`.
     fn encode(
         &self,
         encoder: &mut wgpu::CommandEncoder,
-        launches: &[&Launch<'_>],
+        dispatches: &[Dispatch<'_>],
     ) -> Result<(), String> {
-        let mut words = vec![0; PARAMS_STRIDE * launches.len()];
-        for (slot, launch) in words.chunks_mut(PARAMS_STRIDE).zip(launches) {
-            slot[0] = launch.threads;
-            slot[1..=launch.params.len()].copy_from_slice(&launch.params);
+        let mut words = vec![0; PARAMS_STRIDE * dispatches.len()];
+        for (slot, dispatch) in words.chunks_mut(PARAMS_STRIDE).zip(dispatches) {
+            slot[0] = dispatch.threads;
+            slot[1..=dispatch.params.len()].copy_from_slice(dispatch.params);
         }
-        let params = buffer(&self.device, words.len(), Usage::UNIFORM | Usage::COPY_DST);
-        self.queue.write_buffer(&params, 0, bytemuck::cast_slice(&words));
+        self.stage(encoder, &self.params, 0, &words)?;
 
         let mut pass = encoder.begin_compute_pass(&Default::default());
-        for (index, launch) in launches.iter().enumerate() {
+        for (index, dispatch) in dispatches.iter().enumerate() {
             let (offset, size) = ((4 * PARAMS_STRIDE * index) as u64, wgpu::BufferSize::new(64));
-            let uniform = wgpu::BufferBinding { buffer: &params, offset, size };
-            let arrays = launch.buffers.iter().map(|array| array.handle::<wgpu::Buffer>());
-            let bindings =
-                [uniform].into_iter().chain(arrays.map(wgpu::Buffer::as_entire_buffer_binding));
+            let uniform = wgpu::BufferBinding { buffer: &self.params, offset, size };
+            let arrays = dispatch.buffers.iter().map(|array| array.as_entire_buffer_binding());
             let entry = |(binding, buffer)| wgpu::BindGroupEntry {
                 binding,
                 resource: wgpu::BindingResource::Buffer(buffer),
             };
-            let entries: Vec<_> = (0..).zip(bindings).map(entry).collect();
-            let pipeline = self.pipeline(launch.kernel)?;
+            let entries: Vec<_> =
+                (0..).zip([uniform].into_iter().chain(arrays)).map(entry).collect();
+            let pipeline = self.pipeline(dispatch.kernel)?;
             let layout = &pipeline.get_bind_group_layout(0);
             let descriptor = wgpu::BindGroupDescriptor { label: None, layout, entries: &entries };
             pass.set_pipeline(&pipeline);
             pass.set_bind_group(0, &self.device.create_bind_group(&descriptor), &[]);
-            let groups = launch.threads.div_ceil(GROUP);
+            let groups = dispatch.threads.div_ceil(GROUP);
             pass.dispatch_workgroups(groups.min(ROW), groups.div_ceil(ROW), 1);
         }
         Ok(())
@@ -202,32 +300,30 @@ impl WgpuDevice {
         })
     }
 
-    /// Staging memory of our own may be refused with no harm. If that of `write_buffer` is, the
-    /// device is lost; and on Metal only the stamp shows whether a copy ran.
+    /// Uploads one piece. Small ones wait for the next submission, as many as would make a piece.
+    /// So each thread holds about one piece of staging memory at most.
     fn write(&self, to: &wgpu::Buffer, offset: usize, words: &[u32]) -> Result<(), String> {
-        let size = size_of_val(words) as u64;
-        let usage = Usage::MAP_WRITE | Usage::COPY_SRC;
-        let descriptor =
-            wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: true };
-        let staging = self.device.create_buffer(&descriptor);
-        staging
-            .get_mapped_range_mut(..)
-            .map_err(|cause| cause.to_string())?
-            .copy_from_slice(bytemuck::cast_slice(words));
-        staging.unmap();
         let mut encoder = self.encoder();
-        encoder.copy_buffer_to_buffer(&staging, 0, to, 4 * offset as u64, size);
-        self.wait(self.run(encoder, &[])?)
+        self.stage(&mut encoder, to, offset, words)?;
+        let (commands, mut submissions) = (encoder.finish(), lock(&self.submissions));
+        still_has_memory()?;
+        submissions.uploads.push(commands);
+        if words.len() < SMALL_UPLOAD && submissions.uploads.len() < WAITING_UPLOADS {
+            return Ok(());
+        }
+        drop(submissions);
+        self.wait(self.run(&[])?)
     }
 
     fn read(&self, from: &wgpu::Buffer, offset: usize, words: &mut [u32]) -> Result<(), String> {
         let staging = buffer(&self.device, words.len() + 1, Usage::MAP_READ | Usage::COPY_DST);
+        still_has_memory()?;
         let mut encoder = self.encoder();
-        encoder.copy_buffer_to_buffer(self.stamp.handle(), 0, &staging, 0, 4);
+        encoder.copy_buffer_to_buffer(&self.stamp, 0, &staging, 0, 4);
         encoder.copy_buffer_to_buffer(from, 4 * offset as u64, &staging, 4, 4 * words.len() as u64);
         let (expected, submission) = {
-            let submissions = lock(&self.submissions);
-            (*submissions, self.queue.submit([encoder.finish()]).ok_or(REFUSED)?)
+            let mut submissions = lock(&self.submissions);
+            (submissions.stamped, self.send(&mut submissions, encoder.finish())?)
         };
         let (sender, mapped) = mpsc::channel();
         staging.map_async(wgpu::MapMode::Read, .., move |outcome| drop(sender.send(outcome)));
@@ -251,38 +347,31 @@ impl Device for WgpuDevice {
     }
 
     fn allocate(&self, words: usize) -> Result<Buffer, DeviceError> {
-        if words > self.info.buffer_words {
-            return Err(DeviceError::out_of_memory(&self.info, 4 * words as u64));
-        }
+        let bytes = (words as u64).saturating_mul(4);
+        let reservation = match self.budget.reserve(bytes) {
+            Some(reservation) if words <= self.info.buffer_words => reservation,
+            _ => return Err(DeviceError::out_of_memory(&self.info, bytes)),
+        };
         self.guarded("an allocation", 4 * words, || {
             let array = storage(&self.device, words);
-            // A refusal here can be retried with less. One of staging memory would lose the device.
+            // A refusal here can be retried with less. One of wgpu's own would lose the device.
             if words >= PIECE / 16 {
                 buffer(&self.device, HEADROOM, Usage::STORAGE).destroy();
             }
-            Ok(array)
+            Ok(Buffer::new(Allocation { buffer: array, _reservation: reservation }, words))
         })
     }
 
     fn upload(&self, buffer: &Buffer, offset: usize, words: &[u32]) -> Result<(), DeviceError> {
         self.guarded("an upload", 4 * words.len().min(PIECE), || {
-            // A small one rides with the next submission.
-            if words.len() < PIECE / 64 {
-                self.queue.write_buffer(
-                    buffer.handle(),
-                    4 * offset as u64,
-                    bytemuck::cast_slice(words),
-                );
-                return Ok(());
-            }
             let mut pieces = (offset..).step_by(PIECE).zip(words.chunks(PIECE));
-            pieces.try_for_each(|(start, piece)| self.write(buffer.handle(), start, piece))
+            pieces.try_for_each(|(start, piece)| self.write(raw(buffer), start, piece))
         })
     }
 
     fn submit(&self, launches: &[Launch<'_>]) -> Result<(), DeviceError> {
         let bytes = 4 * PARAMS_STRIDE * launches.len();
-        self.guarded("a submission", bytes, || self.run(self.encoder(), launches).map(drop))
+        self.guarded("a submission", bytes, || self.run(launches).map(drop))
     }
 
     fn download(
@@ -293,7 +382,7 @@ impl Device for WgpuDevice {
     ) -> Result<(), DeviceError> {
         self.guarded("a download", 4 * words.len().min(PIECE), || {
             let mut pieces = (offset..).step_by(PIECE).zip(words.chunks_mut(PIECE));
-            pieces.try_for_each(|(start, piece)| self.read(buffer.handle(), start, piece))
+            pieces.try_for_each(|(start, piece)| self.read(raw(buffer), start, piece))
         })
     }
 }

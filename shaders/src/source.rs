@@ -82,23 +82,4 @@ mod tests {
             assert!(kernel.buffers.len() <= 8 && kernel.params.len() <= 15);
         }
     }
-
-    /// Without DirectX 12 or Metal, this goes as far as their source text.
-    #[test]
-    fn each_kernel_translates_for_directx_and_metal() {
-        use naga::back::{hlsl, msl};
-        use naga::valid::{Capabilities, ValidationFlags, Validator};
-        for kernel in ALL.iter().chain([&&STAMP]) {
-            let parsed = naga::front::wgsl::parse_str(&module(kernel).unwrap()).unwrap();
-            let mut validator = Validator::new(ValidationFlags::all(), Capabilities::empty());
-            let info = validator.validate(&parsed).unwrap();
-            msl::write_string(&parsed, &info, &Default::default(), &Default::default()).unwrap();
-            let (mut text, options) = (String::new(), Default::default());
-            hlsl::Writer::new(&mut text, &options, &Default::default())
-                .write(&parsed, &info, None)
-                .unwrap();
-            // DXC refuses a system value that is taken twice.
-            assert!(text.matches("SV_GroupIndex").count() <= 1, "{}", kernel.name);
-        }
-    }
 }

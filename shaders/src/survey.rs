@@ -18,6 +18,9 @@ pub fn enumerate() -> Enumeration {
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
     // Some drivers would rather page a card's memory out than refuse an allocation.
     descriptor.memory_budget_thresholds.for_resource_creation = Some(90);
+    // A debug build would load Vulkan's slow validation layer wherever it is installed, and show
+    // none of its messages. `WGPU_VALIDATION=1` asks for it.
+    descriptor.flags = wgpu::InstanceFlags::empty().with_env();
     let backends = descriptor.backends;
     let adapters = pollster::block_on(wgpu::Instance::new(descriptor).enumerate_adapters(backends));
     let mut found: Vec<_> =
@@ -41,16 +44,15 @@ pub fn enumerate() -> Enumeration {
         match limits(&adapter) {
             Err(problem) => survey.problems.push(format!("wgpu ({}): {problem}", about.name)),
             Ok(limits) => {
+                let shares_host_memory = about.device_type != wgpu::DeviceType::DiscreteGpu;
                 let info = Info {
                     kind: Kind::Wgpu,
                     index: kept.len(),
                     name: format!("{}, {} {}", about.name, about.driver, about.backend),
                     software: about.device_type == wgpu::DeviceType::Cpu,
                     pci_address: address(&about),
-                    // wgpu does not tell a card's memory. One that has less refuses an
-                    // allocation, and the job then takes less.
-                    memory: memory::available() / 2,
-                    shares_host_memory: about.device_type != wgpu::DeviceType::DiscreteGpu,
+                    memory: planned_memory(&adapter, shares_host_memory),
+                    shares_host_memory,
                     buffer_words: (limits.max_storage_buffer_binding_size / 4) as usize,
                     ..Info::default()
                 };
@@ -60,6 +62,37 @@ pub fn enumerate() -> Enumeration {
         }
     }
     survey
+}
+
+/// The bytes that jobs may plan to use.
+fn planned_memory(adapter: &wgpu::Adapter, shares_host_memory: bool) -> u64 {
+    match largest_local_heap(adapter) {
+        // The driver and a desktop take some.
+        Some(heap) if !shares_host_memory => heap / 8 * 7,
+        // A DirectX 12 card that has less refuses an allocation, and the job then takes less.
+        _ => memory::available() / 2,
+    }
+}
+
+/// The size of a card's own memory, which wgpu does not tell, but Vulkan does.
+#[cfg(any(target_os = "linux", windows))]
+#[allow(unsafe_code)]
+fn largest_local_heap(adapter: &wgpu::Adapter) -> Option<u64> {
+    /// `VK_MEMORY_HEAP_DEVICE_LOCAL_BIT`.
+    const DEVICE_LOCAL: u32 = 1;
+    // SAFETY: this only reads the properties of a live physical device, through its own instance.
+    let properties = unsafe {
+        let vulkan = adapter.as_hal::<wgpu::hal::api::Vulkan>()?;
+        let instance = vulkan.shared_instance().raw_instance();
+        instance.get_physical_device_memory_properties(vulkan.raw_physical_device())
+    };
+    let heaps = properties.memory_heaps_as_slice().iter();
+    heaps.filter(|heap| heap.flags.as_raw() & DEVICE_LOCAL != 0).map(|heap| heap.size).max()
+}
+
+#[cfg(not(any(target_os = "linux", windows)))]
+fn largest_local_heap(_: &wgpu::Adapter) -> Option<u64> {
+    None
 }
 
 /// The PCI address. On DirectX 12, wgpu gives all cards of one model the same.
@@ -114,7 +147,10 @@ impl Adapter for WgpuAdapter {
     fn open(&self) -> Result<Box<dyn Device>, DeviceError> {
         let patience = gpu_timeout().map_err(|cause| DeviceError::fault(&self.info, cause))?;
         let required_limits = self.limits.clone();
-        let descriptor = wgpu::DeviceDescriptor { required_limits, ..Default::default() };
+        // The default takes staging memory in blocks of up to 128 MiB: half of a small heap.
+        let memory_hints = wgpu::MemoryHints::MemoryUsage;
+        let descriptor =
+            wgpu::DeviceDescriptor { required_limits, memory_hints, ..Default::default() };
         let (device, queue) = pollster::block_on(self.adapter.request_device(&descriptor))
             .map_err(|cause| {
                 DeviceError::fault(&self.info, format_args!("cannot open it: {cause}"))
@@ -128,6 +164,21 @@ mod tests {
     use wgpu::Backend::{Dx12, Vulkan};
 
     use super::*;
+
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn a_card_with_memory_of_its_own_is_planned_by_its_heap() {
+        let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle());
+        let adapters = pollster::block_on(instance.enumerate_adapters(Vulkan.into()));
+        if adapters.is_empty() {
+            assert!(std::env::var_os("CI").is_none(), "CI needs a Vulkan adapter");
+            eprintln!("skipping what needs a Vulkan adapter");
+        }
+        for adapter in adapters {
+            let heap = largest_local_heap(&adapter).expect("Vulkan requires a local heap");
+            assert!((heap / 2..heap).contains(&planned_memory(&adapter, false)));
+        }
+    }
 
     #[test]
     fn two_cards_of_one_model_stay_two_under_every_backend() {

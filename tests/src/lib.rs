@@ -10,4 +10,4 @@ pub mod oracle;
 
 pub use cases::Case;
 pub use command::{Farness, Folder, farness};
-pub use machine::{Answer, answers, data, devices, engine, python, rank_counts, skip};
+pub use machine::{Answer, answers, data, devices, engine, has, python, rank_counts, skip};

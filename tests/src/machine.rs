@@ -15,7 +15,7 @@ pub fn skip(what: &str) {
 }
 
 /// Whether something that tests need is `present`.
-fn has(present: bool, what: &str) -> bool {
+pub fn has(present: bool, what: &str) -> bool {
     assert!(present || std::env::var_os("CI").is_none(), "CI needs {what}");
     if !present {
         skip(what);
