@@ -1,26 +1,41 @@
 //! The Device seam on one card.
 //!
-//! Each host thread gets a lane: a stream, which keeps its calls in order and lets them overlap
-//! another thread's, and pinned memory through which its transfers pass.
+//! A host thread borrows a stream, which keeps its calls in order and lets them overlap another
+//! thread's. It keeps the stream only while launches are queued on it, so threads may come and go.
 //!
 //! The driver's own waits have no time limit, so none is ever reached with work outstanding. We
-//! poll a stream, asleep in between, before we touch its pinned memory, before its queue can fill,
-//! and before we free anything. After a fault or a timeout the card is lost: every call returns
-//! that first error, and its memory is left for the end of the process.
+//! poll a stream before we take back its pinned memory, before its queue can fill, and before we
+//! free anything. After a fault or a timeout the card is lost: every call returns that first error,
+//! and its memory is left for the end of the process.
+//!
+//! A free waits for every stream of the card. So a dropped buffer is only *retired*, and freed when
+//! the card is idle anyway, when its memory is needed, or when no buffer is left.
 
-use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock};
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, RwLock};
 use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 
 use farness_engine::runtime::device::kernels::{self, GROUP};
 use farness_engine::runtime::device::{Buffer, Device, DeviceError, Info, Launch};
 
-use crate::driver::{Context, Current, DeviceHandle, Failure, Function, Pinned, Status, Stream};
+use crate::driver::{Context, Current, DeviceHandle, Failure, Function, Status, Stream};
 
 type Result<T> = std::result::Result<T, DeviceError>;
 
 /// The launches queued on a stream before we wait. The driver blocks at about a thousand.
 const QUEUE: usize = 512;
+
+/// The busy streams at which a thread that needs one looks for one that has finished, as that of a
+/// cancelled thread does, before it makes another.
+const STREAMS: usize = 4;
+
+/// How long a wait polls without sleeping. On Linux the shortest sleep takes about 60 µs, which is
+/// several times a small launch or copy.
+const SPIN: Duration = Duration::from_micros(250);
+
+/// Retired buffers are freed before an allocation once they take 1 part in this of the memory.
+const RETIRED_SHARE: u64 = 16;
 
 pub struct CudaDevice(Arc<Shared>);
 
@@ -30,22 +45,45 @@ struct Shared {
     context: Context,
     /// In the order of the catalogue.
     functions: Vec<Function>,
-    /// Read to give the card work, and written to keep it idle or to hand out a lane.
-    slots: RwLock<Vec<(Option<ThreadId>, Mutex<StreamSlot>)>>,
+    /// Read while a stream is out of `streams`, and written to keep the card from new work.
+    gate: RwLock<()>,
+    streams: Mutex<Streams>,
+    heap: Mutex<Heap>,
     timeout: Duration,
     lost: OnceLock<DeviceError>,
 }
 
+/// The streams that no call is using.
+#[derive(Default)]
+struct Streams {
+    idle: Vec<StreamSlot>,
+    /// Those with launches queued, by the thread whose order they keep.
+    busy: HashMap<ThreadId, StreamSlot>,
+}
+
 struct StreamSlot {
     stream: Stream,
-    pinned: Pinned,
     /// Launches since the stream was last seen idle.
     queued: usize,
+}
+
+/// The account of the card's buffers.
+#[derive(Default)]
+struct Heap {
+    live: usize,
+    /// The addresses of those that have been dropped and not yet freed, and their size in all.
+    retired: Vec<u64>,
+    retired_bytes: u64,
 }
 
 struct Allocation {
     shared: Arc<Shared>,
     address: u64,
+    bytes: u64,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl CudaDevice {
@@ -53,8 +91,8 @@ impl CudaDevice {
         let timeout = farness_engine::runtime::device::gpu_timeout()
             .map_err(|problem| DeviceError::fault(&info, problem))?;
         let context = card.context().map_err(|failure| DeviceError::fault(&info, failure))?;
-        let (functions, slots, lost) = Default::default();
-        let mut shared = Shared { info, context, functions, slots, timeout, lost };
+        let (functions, gate, streams, heap, lost) = Default::default();
+        let mut shared = Shared { info, context, functions, gate, streams, heap, timeout, lost };
         let names = kernels::ALL.iter().map(|kernel| kernel.name);
         let compiled = shared.context.enter().and_then(|cuda| cuda.compile(crate::PTX, names));
         shared.functions = compiled.map_err(|failure| DeviceError::fault(&shared.info, failure))?;
@@ -102,47 +140,63 @@ impl Device for CudaDevice {
 
     fn allocate(&self, words: usize) -> Result<Buffer> {
         let bytes = words.max(1).saturating_mul(4);
-        let address = self.0.enter()?.allocate(bytes).map_err(|failure| {
-            match failure.is(Status::CUDA_ERROR_OUT_OF_MEMORY) {
-                true => DeviceError::out_of_memory(self.info(), bytes as u64),
-                false => self.0.lose(failure),
-            }
-        })?;
-        Ok(Buffer::new(Allocation { shared: self.0.clone(), address }, words))
+        let cuda = self.0.enter()?;
+        if lock(&self.0.heap).retired_bytes > self.info().memory / RETIRED_SHARE {
+            self.0.drain_and_free(&cuda)?;
+        }
+        let is_full = |failure: &Failure| failure.is(Status::CUDA_ERROR_OUT_OF_MEMORY);
+        let mut outcome = cuda.allocate(bytes);
+        if outcome.as_ref().is_err_and(is_full) {
+            self.0.drain_and_free(&cuda)?;
+            outcome = cuda.allocate(bytes);
+        }
+        if outcome.as_ref().is_err_and(is_full) {
+            return Err(DeviceError::out_of_memory(self.info(), bytes as u64));
+        }
+        let (address, bytes) = (self.0.check(outcome)?, bytes as u64);
+        lock(&self.0.heap).live += 1;
+        Ok(Buffer::new(Allocation { shared: self.0.clone(), address, bytes }, words))
     }
 
     fn upload(&self, buffer: &Buffer, offset: usize, words: &[u32]) -> Result<()> {
         let mut address = self.address(buffer, offset, words.len())?;
-        self.0.on_lane(|cuda, slot| {
-            words.chunks(Pinned::WORDS).try_for_each(|piece| {
-                slot.pinned.words(cuda)[..piece.len()].copy_from_slice(piece);
-                self.0.check(cuda.send(&slot.stream, &slot.pinned, address, piece.len()))?;
+        self.0.on_stream(|cuda, slot| {
+            // The host fills the front buffer while the card takes the piece before.
+            for piece in words.chunks(Stream::WORDS) {
+                cuda.front(&mut slot.stream)[..piece.len()].copy_from_slice(piece);
+                if slot.stream.is_copying() {
+                    self.0.wait(cuda, slot)?;
+                }
+                slot.stream.swap();
+                self.0.check(cuda.send(&mut slot.stream, address, piece.len()))?;
                 address += size_of_val(piece) as u64;
-                self.0.wait(cuda, slot)
-            })
+            }
+            self.0.wait(cuda, slot)
         })
     }
 
     fn submit(&self, launches: &[Launch<'_>]) -> Result<()> {
-        self.0.on_lane(|cuda, slot| launches.iter().try_for_each(|l| self.launch(cuda, slot, l)))
+        self.0.on_stream(|cuda, slot| launches.iter().try_for_each(|l| self.launch(cuda, slot, l)))
     }
 
     fn download(&self, buffer: &Buffer, offset: usize, words: &mut [u32]) -> Result<()> {
         let mut address = self.address(buffer, offset, words.len())?;
-        self.0.on_lane(|cuda, slot| {
-            if words.is_empty() {
-                return self.0.wait(cuda, slot);
-            }
-            for piece in words.chunks_mut(Pinned::WORDS) {
-                self.0.check(cuda.fetch(&slot.stream, address, &mut slot.pinned, piece.len()))?;
+        self.0.on_stream(|cuda, slot| {
+            // The host empties the front buffer while the card brings the next piece. A last, empty
+            // piece flushes it.
+            let mut arrived: &mut [u32] = &mut [];
+            for piece in words.chunks_mut(Stream::WORDS).chain([&mut [][..]]) {
+                if !piece.is_empty() {
+                    self.0.check(cuda.fetch(&mut slot.stream, address, piece.len()))?;
+                }
                 address += size_of_val(piece) as u64;
+                arrived.copy_from_slice(&cuda.front(&mut slot.stream)[..arrived.len()]);
                 self.0.wait(cuda, slot)?;
-                piece.copy_from_slice(&slot.pinned.words(cuda)[..piece.len()]);
+                slot.stream.swap();
+                arrived = piece;
             }
             Ok(())
-        })?;
-        self.0.leave_lane();
-        Ok(())
+        })
     }
 }
 
@@ -165,44 +219,51 @@ impl Shared {
         self.check(self.context.enter())
     }
 
-    /// Runs `work` on this thread's lane, which it is given first if it has none.
-    fn on_lane(
+    /// Runs `work` on this thread's stream, which it borrows first if it has none.
+    fn on_stream(
         &self,
         work: impl FnOnce(&Current<'_>, &mut StreamSlot) -> Result<()>,
     ) -> Result<()> {
-        let cuda = self.enter()?;
-        let me = Some(thread::current().id());
-        loop {
-            let slots = self.slots.read().unwrap_or_else(PoisonError::into_inner);
-            self.alive()?;
-            if let Some((_, slot)) = slots.iter().find(|(owner, _)| *owner == me) {
-                return work(&cuda, &mut slot.lock().unwrap_or_else(PoisonError::into_inner));
-            }
-            drop(slots);
-            let mut slots = self.slots.write().unwrap_or_else(PoisonError::into_inner);
-            self.alive()?;
-            if let Some((owner, _)) = slots.iter_mut().find(|(owner, _)| owner.is_none()) {
-                *owner = me;
-            } else {
-                let (stream, pinned) = (self.check(cuda.stream())?, self.check(cuda.pinned())?);
-                slots.push((me, Mutex::new(StreamSlot { stream, pinned, queued: 0 })));
-            }
+        let _open = self.gate.read().unwrap_or_else(PoisonError::into_inner);
+        let (cuda, me) = (self.enter()?, thread::current().id());
+        let mut slot = self.borrow_stream(&cuda, me)?;
+        let outcome = work(&cuda, &mut slot);
+        let mut streams = lock(&self.streams);
+        if slot.queued == 0 {
+            streams.idle.push(slot);
+        } else {
+            streams.busy.insert(me, slot);
         }
+        outcome
     }
 
-    /// Gives up this thread's lane, which is idle, so that short-lived threads need no new ones.
-    /// If another thread is at work it keeps the lane, rather than wait.
-    fn leave_lane(&self) {
-        if let Ok(mut slots) = self.slots.try_write() {
-            let me = Some(thread::current().id());
-            slots.iter_mut().filter(|(owner, _)| *owner == me).for_each(|(owner, _)| *owner = None);
+    /// The stream that has the launches of `thread`, or else an idle one, or else a new one.
+    fn borrow_stream(&self, cuda: &Current<'_>, thread: ThreadId) -> Result<StreamSlot> {
+        let mut streams = lock(&self.streams);
+        if let Some(slot) = streams.busy.remove(&thread).or_else(|| streams.idle.pop()) {
+            return Ok(slot);
         }
+        if streams.busy.len() >= STREAMS {
+            // A stream that has finished has no order left to keep.
+            let has_finished = |_: &ThreadId, slot: &mut StreamSlot| {
+                self.check(cuda.is_idle(&mut slot.stream)).unwrap_or(false)
+            };
+            if let Some((_, slot)) = streams.busy.extract_if(has_finished).next() {
+                return Ok(StreamSlot { queued: 0, ..slot });
+            }
+            self.alive()?;
+        }
+        drop(streams);
+        Ok(StreamSlot { stream: self.check(cuda.stream())?, queued: 0 })
     }
 
-    /// Waits until `slot` is idle. Naps grow with the wait, so they add a sixteenth to it at most.
+    /// Waits until `slot` is idle. Sleeps grow with the wait, so they add little to it.
     fn wait(&self, cuda: &Current<'_>, slot: &mut StreamSlot) -> Result<()> {
+        if slot.queued == 0 && !slot.stream.is_copying() {
+            return Ok(());
+        }
         let start = Instant::now();
-        while !self.check(cuda.is_idle(&slot.stream))? {
+        while !self.check(cuda.is_idle(&mut slot.stream))? {
             self.alive()?;
             let waited = start.elapsed();
             if waited > self.timeout {
@@ -211,29 +272,57 @@ impl Shared {
                     self.timeout
                 )));
             }
-            thread::sleep((waited / 16).clamp(Duration::from_micros(10), Duration::from_millis(5)));
+            if waited < SPIN {
+                thread::yield_now();
+            } else {
+                thread::sleep((waited / 16).min(Duration::from_millis(5)));
+            }
         }
         slot.queued = 0;
         Ok(())
     }
 
-    /// Frees memory once every lane is idle. An idle lane has no order left to keep, so it also
-    /// loses its owner: that is how the lanes of threads that have ended come back into use.
-    fn free(&self, address: u64) -> Result<()> {
-        let mut slots = self.slots.write().unwrap_or_else(PoisonError::into_inner);
-        let cuda = self.enter()?;
-        for (owner, slot) in slots.iter_mut() {
-            self.wait(&cuda, slot.get_mut().unwrap_or_else(PoisonError::into_inner))?;
-            *owner = None;
+    /// Takes a dropped buffer. Only the last one waits for the card: it holds up nobody else.
+    fn retire(&self, address: u64, bytes: u64) -> Result<()> {
+        let mut heap = lock(&self.heap);
+        heap.live -= 1;
+        heap.retired.push(address);
+        heap.retired_bytes += bytes;
+        let was_last = heap.live == 0;
+        drop(heap);
+        if was_last {
+            return self.drain_and_free(&self.enter()?);
         }
-        self.check(cuda.free(address))
+        match self.gate.try_write() {
+            Ok(_closed) if lock(&self.streams).busy.is_empty() => self.free(&self.enter()?),
+            _ => Ok(()),
+        }
+    }
+
+    /// Waits for every stream, and frees the retired buffers.
+    fn drain_and_free(&self, cuda: &Current<'_>) -> Result<()> {
+        let _closed = self.gate.write().unwrap_or_else(PoisonError::into_inner);
+        self.alive()?;
+        let Streams { idle, busy } = &mut *lock(&self.streams);
+        for (_, mut slot) in busy.drain() {
+            self.wait(cuda, &mut slot)?;
+            idle.push(slot);
+        }
+        self.free(cuda)
+    }
+
+    /// Frees the retired buffers. The gate must be closed, and every stream idle.
+    fn free(&self, cuda: &Current<'_>) -> Result<()> {
+        let mut heap = lock(&self.heap);
+        heap.retired_bytes = 0;
+        heap.retired.drain(..).try_for_each(|address| self.check(cuda.free(address)))
     }
 }
 
 impl Drop for Allocation {
     fn drop(&mut self) {
         // A failure loses the card, so the next call reports it.
-        let _ = self.shared.free(self.address);
+        let _ = self.shared.retire(self.address, self.bytes);
     }
 }
 

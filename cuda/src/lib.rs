@@ -11,6 +11,7 @@
 mod device;
 #[allow(unsafe_code)]
 mod driver;
+mod signature;
 mod survey;
 
 pub use survey::enumerate;
