@@ -24,9 +24,7 @@ impl Farness {
     #[cfg(target_os = "linux")]
     #[track_caller]
     pub fn launches(self) -> usize {
-        let folder = Folder::default();
-        self.on_stand_in(&[]).env("CUDA_STAND_IN_LOG", folder.path("log")).text();
-        folder.read("log").lines().count()
+        self.logged(Self::text).1.total.count as usize
     }
 }
 

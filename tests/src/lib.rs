@@ -7,6 +7,8 @@ mod command;
 pub mod faults;
 mod machine;
 pub mod oracle;
+#[cfg(target_os = "linux")]
+pub mod traffic;
 
 pub use cases::Case;
 pub use command::{Farness, Folder, farness};

@@ -4,6 +4,7 @@
 
 use std::collections::BTreeSet;
 
+use farness_cuda_stand_in::{DOWNLOAD, UPLOAD};
 use farness_engine::runtime::device::kernels::{self, BITS_COUNT, FILL};
 use farness_engine::runtime::device::{Buffer, Device, DeviceError, Launch};
 use farness_tests::farness;
@@ -57,6 +58,24 @@ fn threads_keep_their_own_order_through_long_queues() {
 }
 
 #[test]
+fn threads_may_end_and_drop_buffers_with_their_launches_queued() {
+    let device = open();
+    let device = &*device;
+    let kept = device.holding(&[4u32, 2]).unwrap();
+    // Together these are far more than the card holds. The small ones are freed late.
+    for share in [2, 64].repeat(6) {
+        let buffer = device.allocate(device.info().buffer_words / share).unwrap();
+        std::thread::scope(|scope| {
+            for _ in 0..3 {
+                scope.spawn(|| device.submit(&[fill(&device.allocate(8).unwrap(), 8, 1)]).unwrap());
+            }
+            scope.spawn(move || device.submit(&[fill(&buffer, 8, 1)]).unwrap());
+        });
+    }
+    assert_eq!(contents(device, &kept).unwrap(), [4, 2]);
+}
+
+#[test]
 fn a_refused_call_leaves_the_device_usable() {
     let (device, other) = (open(), open());
     assert!(device.allocate(1 << 40).err().unwrap().out_of_memory);
@@ -74,7 +93,7 @@ struct Run {
     status: Option<i32>,
     out: String,
     err: String,
-    /// The card, the stream and the kernel of each launch.
+    /// The card, the stream, the kernel and the sectors of each launch.
     launches: Vec<Vec<String>>,
 }
 
@@ -92,7 +111,8 @@ fn staged(switches: &[(&str, &str)], arguments: &str) -> Run {
     let output = command.output();
     let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     let log = std::fs::read_to_string(log).unwrap();
-    let launches = log.lines().map(|line| line.split(' ').map(str::to_owned).collect()).collect();
+    let launches = log.lines().filter(|line| !line.contains(UPLOAD) && !line.contains(DOWNLOAD));
+    let launches = launches.map(|line| line.split(' ').map(str::to_owned).collect()).collect();
     Run { status: output.status.code(), out, err, launches }
 }
 

@@ -163,9 +163,10 @@ export! {
         let from = from.expose_provenance();
         current(|context| {
             context.check_pinned(from, bytes)?;
-            context.enqueue(stream, Box::new(move |memory| {
-                memory.upload(to, slice::from_raw_parts(ptr::with_exposed_provenance(from), bytes))
-            }))
+            context.enqueue(stream, crate::UPLOAD, move |memory| {
+                let from = slice::from_raw_parts(ptr::with_exposed_provenance(from), bytes);
+                memory.upload(to, from).map(|()| bytes as u64)
+            })
         })
     }
 
@@ -173,10 +174,10 @@ export! {
         let to = to.expose_provenance();
         current(|context| {
             context.check_pinned(to, bytes)?;
-            context.enqueue(stream, Box::new(move |memory| {
+            context.enqueue(stream, crate::DOWNLOAD, move |memory| {
                 let to = ptr::with_exposed_provenance_mut(to);
-                memory.download(from, slice::from_raw_parts_mut(to, bytes))
-            }))
+                memory.download(from, slice::from_raw_parts_mut(to, bytes)).map(|()| bytes as u64)
+            })
         })
     }
 

@@ -164,8 +164,24 @@ impl Context {
         fail(CUDA_ERROR_INVALID_VALUE, "a copy strays outside pinned memory")
     }
 
-    pub fn enqueue(&mut self, stream: usize, work: Work) -> Result {
-        by_handle(&mut self.streams, stream).map(|queue| queue.push(work))
+    /// Queues `work`. When it has run, the log gets `name` and the amount that it returns.
+    pub fn enqueue(
+        &mut self,
+        stream: usize,
+        name: &str,
+        work: impl FnOnce(&mut Memory) -> std::result::Result<u64, String> + Send + 'static,
+    ) -> Result {
+        let log = SETTINGS.log.as_ref().map(|log| (log, format!("{} {stream} {name}", self.card)));
+        by_handle(&mut self.streams, stream)?.push(Box::new(move |memory| {
+            let amount = work(memory)?;
+            if let Some((mut log, entry)) = log {
+                // In one write, since ranks may share the log.
+                let line = format!("{entry} {amount}\n");
+                log.write_all(line.as_bytes()).expect("the log is writable");
+            }
+            Ok(())
+        }));
+        Ok(())
     }
 
     pub fn launch(
@@ -176,11 +192,8 @@ impl Context {
         arguments: Vec<u64>,
     ) -> Result {
         shape.check().or_else(|why| fail(CUDA_ERROR_INVALID_VALUE, why))?;
-        if let Some(mut log) = SETTINGS.log.as_ref() {
-            let line = format!("{} {stream} {}\n", self.card, kernel.name());
-            log.write_all(line.as_bytes()).expect("the log is writable");
-        }
-        self.enqueue(stream, Box::new(move |memory| kernel.run(shape, &arguments, memory)))
+        let name = kernel.name().to_owned();
+        self.enqueue(stream, &name, move |memory| kernel.run(shape, &arguments, memory))
     }
 
     fn is_hung(&self) -> bool {

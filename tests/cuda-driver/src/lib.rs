@@ -5,8 +5,8 @@
 //! variables stage faults (`settings`). Linked into a test, it offers [`install`] and [`folder`],
 //! which put that shared library in the driver's place.
 //!
-//! It shows that kernels compute the right values and stay within their buffers. Warps run one
-//! after another, so it shows nothing about races, and nothing about speed.
+//! It shows that kernels compute the right values, stay within their buffers and do not race, and
+//! it counts the memory that they touch. It shows nothing about speed.
 
 #[allow(unsafe_code)]
 mod api;
@@ -19,3 +19,8 @@ mod settings;
 
 #[cfg(target_os = "linux")]
 pub use install::{folder, install};
+
+/// What the log has in the place of a kernel's name for a copy to the card.
+pub const UPLOAD: &str = "<upload>";
+/// The same for a copy from the card.
+pub const DOWNLOAD: &str = "<download>";

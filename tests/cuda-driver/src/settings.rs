@@ -30,7 +30,8 @@ pub struct Settings {
     pub isolated: bool,
     /// `PLANT=old=>new`: replaces text in the PTX as it is loaded, to plant a bug.
     pub plant: Option<(String, String)>,
-    /// `LOG`: a file that gets a line `card stream kernel` for each launch. Ranks may share it.
+    /// `LOG`: a file that gets a line `card stream kernel sectors` for each launch that has run,
+    /// and `card stream <upload> bytes` or the like for each copy. Ranks may share it.
     pub log: Option<File>,
 }
 

@@ -113,7 +113,7 @@ fn loads_and_stores() {
     assert_values(&[
         ("ld.global.nc.v2.u32 {x, r}, [data]", 7),
         ("add.s64 xd, data, 8; ld.relaxed.sys.u32 r, [xd+-8]", 5),
-        ("st.global.u8 [data+1], 0x1ff; ld.global.s16 r, [data]", 0xffff_ff05),
+        ("st.volatile.global.u8 [data+1], 0x1ff; ld.volatile.global.s16 r, [data]", 0xffff_ff05),
         (
             ".local .align 8 .b8 own[8]; st.local.v2.u32 [own], {1, 2}; ld.u64 rd, [own]",
             0x2_0000_0001,
@@ -141,7 +141,7 @@ fn atomics() {
         let body = format!("atom.global.{operation}; ld.u32 y, [data]; mov.b64 rd, {{y, x}}");
         assert_eq!(run(&body, 1), Ok(vec![5 << 32 | after]), "{operation}");
     }
-    let carry = "red.global.add.u64 [data], 0x80000000; ld.u64 rd, [data]";
+    let carry = "red.global.add.u64 [data], 0x80000000; bar.sync 0; ld.u64 rd, [data]";
     assert_eq!(run(carry, 32), Ok(vec![23 << 32 | 5; 32]));
 }
 
@@ -184,7 +184,7 @@ fn faults_are_loud() {
         (".local .align 4 .b8 own[4]; st.local.u32 [own+4], 0", "out-of-bounds"),
         ("ld.global.u64 rd, [data+4]", "misaligned"),
         ("ld.global.v2.u32 {x, y}, [data+4]", "misaligned"),
-        ("st.global.u16 [data+8], 0; ld.global.u32 r, [data+8]", "uninitialised"),
+        ("st.volatile.u16 [data+8], 0; ld.volatile.u32 r, [data+8]", "uninitialised"),
         ("atom.global.or.b32 r, [data+8], 1", "uninitialised"),
         (
             "div.u32 r, 1, t",

@@ -1,20 +1,22 @@
 //! Loads, stores and atomics.
 //!
 //! A generic address equals the address in its own space, so `cvta` is a copy. One lane runs at a
-//! time, so every access is sequentially consistent, and orderings and fences have nothing to do.
+//! time, so every access is sequentially consistent, and fences have nothing to do. An ordering
+//! only tells the race detector that an access is atomic.
 
 use super::Result;
 use super::decode::Decoder;
 use super::memory::{LOCAL, Memory, Region, SHARED};
 use super::parse::constant;
+use super::race::Access;
 use super::types::{Class, Type};
 use super::warp::{Register, Warp};
 
-/// Orderings, scopes and cache hints.
-const IGNORED: &[&str] = &[
-    "weak", "volatile", "relaxed", "acquire", "release", "acq_rel", "sc", "cta", "gpu", "gl",
-    "sys", "nc", "ca", "cg", "cs",
-];
+/// The orderings that make a load or a store atomic.
+const ORDERINGS: &[&str] = &["volatile", "relaxed", "acquire", "release", "acq_rel", "sc"];
+
+/// The default ordering, scopes and cache hints.
+const IGNORED: &[&str] = &["weak", "cta", "gpu", "gl", "sys", "nc", "ca", "cg", "cs"];
 
 #[derive(Clone, Copy)]
 enum Space {
@@ -39,36 +41,40 @@ impl Address {
         Some(Self { space, base: d.register(base.trim())?, offset: constant(offset.trim())? })
     }
 
-    /// Where it points for `lane`, if that is a multiple of `align`.
+    /// Where it points for an access of `bytes` by `lane`, if that is aligned and does not race.
     #[inline(always)]
     fn resolve<'a>(
         self,
         (registers, local): (&[[u64; 32]], &'a mut [Region; 32]),
         memory: &'a mut Memory,
         lane: usize,
-        align: usize,
+        access: Access,
+        bytes: usize,
     ) -> Result<(&'a mut Region, usize)> {
         let mut address = registers[self.base][lane].wrapping_add(self.offset);
         if matches!(self.space, Space::Shared | Space::Local) {
             address &= 0xffff_ffff;
         }
-        if address as usize & (align - 1) != 0 {
-            return Err(format!("misaligned access: {align} bytes at {address:#x}"));
+        if address as usize & (bytes - 1) != 0 {
+            return Err(format!("misaligned access: {bytes} bytes at {address:#x}"));
         }
+        let thread = registers[0][lane];
         match (self.space, address & !(SHARED - 1)) {
             (Space::Shared | Space::Generic, SHARED) => {
-                Ok((&mut memory.shared, (address - SHARED) as usize))
+                memory.access_shared(access, (address, bytes), thread)
             }
             (Space::Local | Space::Generic, LOCAL) => {
                 Ok((&mut local[lane], (address - LOCAL) as usize))
             }
-            _ => memory.global(address),
+            _ => memory.access_global(access, (address, bytes), thread),
         }
     }
 }
 
 pub fn decode(d: &mut Decoder<'_>, opcode: &[&str]) -> Option<()> {
-    let mut parts: Vec<_> = opcode.iter().copied().filter(|p| !IGNORED.contains(p)).collect();
+    let is_atomic = opcode.iter().any(|part| ORDERINGS.contains(part));
+    let mut parts = opcode.to_vec();
+    parts.retain(|part| !ORDERINGS.contains(part) && !IGNORED.contains(part));
     let spaces = [("global", Space::Global), ("shared", Space::Shared), ("local", Space::Local)];
     let named = spaces.into_iter().find(|(name, _)| parts.contains(name));
     let (space_name, space) = named.unwrap_or(("", Space::Generic));
@@ -77,8 +83,14 @@ pub fn decode(d: &mut Decoder<'_>, opcode: &[&str]) -> Option<()> {
         ["membar" | "fence"] => Some(()),
         ["cvta", "u64"] | ["cvta", "to", "u64"] => d.map(|[address]| address),
         ["ld", "param", ty] => Type::parse(ty).and_then(|ty| d.map(move |[a]| ty.extend(a))),
-        ["ld", ty] | ["ld", "v2" | "v4", ty] => load(d, space, Type::parse(ty)?),
-        ["st", ty] | ["st", "v2" | "v4", ty] => store(d, space, Type::parse(ty)?),
+        ["ld", ty] | ["ld", "v2" | "v4", ty] => match is_atomic {
+            true => load(d, space, Type::parse(ty)?, || Access::AtomicRead),
+            false => load(d, space, Type::parse(ty)?, || Access::Read),
+        },
+        ["st", ty] | ["st", "v2" | "v4", ty] => {
+            let access = if is_atomic { Access::AtomicWrite } else { Access::Write };
+            store(d, space, Type::parse(ty)?, access)
+        }
         ["atom", operation, ty] => atomic(d, space, operation, Type::parse(ty)?),
         ["red", operation, ty] => {
             d.operands.insert(0, "_");
@@ -88,12 +100,17 @@ pub fn decode(d: &mut Decoder<'_>, opcode: &[&str]) -> Option<()> {
     }
 }
 
-fn load(d: &mut Decoder<'_>, space: Space, ty: Type) -> Option<()> {
+/// A value that is fixed when the instruction is decoded. As a closure it can be a constant in the
+/// step's machine code.
+trait Fixed<T>: Fn() -> T + Send + Sync + 'static {}
+impl<T, F: Fn() -> T + Send + Sync + 'static> Fixed<T> for F {}
+
+fn load(d: &mut Decoder<'_>, space: Space, ty: Type, access: impl Fixed<Access>) -> Option<()> {
     // Loads take most of the time, so the usual ones get copies in which the sizes are constant.
     match (d.vector(0)?, ty.bytes()) {
-        (to, 4) if to.len() == 1 => load_into(d, space, ty, [to[0]], || 4),
-        (to, 8) if to.len() == 1 => load_into(d, space, ty, [to[0]], || 8),
-        (to, bytes) => load_into(d, space, ty, to, move || bytes),
+        (to, 4) if to.len() == 1 => load_into(d, space, ty, access, [to[0]], || 4),
+        (to, 8) if to.len() == 1 => load_into(d, space, ty, access, [to[0]], || 8),
+        (to, bytes) => load_into(d, space, ty, access, to, move || bytes),
     }
 }
 
@@ -101,13 +118,15 @@ fn load_into(
     d: &mut Decoder<'_>,
     space: Space,
     ty: Type,
+    access: impl Fixed<Access>,
     to: impl AsRef<[Register]> + Send + Sync + 'static,
-    bytes: impl Fn() -> usize + Send + Sync + 'static,
+    bytes: impl Fixed<usize>,
 ) -> Option<()> {
     let address = Address::parse(d, 1, space)?;
     d.for_lanes(move |Warp { registers, local, .. }, memory, lane| {
         let (to, bytes) = (to.as_ref(), bytes());
-        let (region, at) = address.resolve((registers, local), memory, lane, bytes * to.len())?;
+        let (region, at) =
+            address.resolve((registers, local), memory, lane, access(), bytes * to.len())?;
         for (index, &to) in to.iter().enumerate() {
             registers[to][lane] = ty.extend(region.load(at + index * bytes, bytes)?);
         }
@@ -115,10 +134,11 @@ fn load_into(
     })
 }
 
-fn store(d: &mut Decoder<'_>, space: Space, ty: Type) -> Option<()> {
+fn store(d: &mut Decoder<'_>, space: Space, ty: Type, access: Access) -> Option<()> {
     let (address, from, bytes) = (Address::parse(d, 0, space)?, d.vector(1)?, ty.bytes());
     d.for_lanes(move |Warp { registers, local, .. }, memory, lane| {
-        let (region, at) = address.resolve((registers, local), memory, lane, bytes * from.len())?;
+        let (region, at) =
+            address.resolve((registers, local), memory, lane, access, bytes * from.len())?;
         for (index, &from) in from.iter().enumerate() {
             region.store(at + index * bytes, bytes, registers[from][lane])?;
         }
@@ -153,7 +173,8 @@ fn atomic(d: &mut Decoder<'_>, space: Space, operation: &str, ty: Type) -> Optio
     let (to, address, bytes) = (d.operand(0)?, Address::parse(d, 1, space)?, ty.bytes());
     let (b, c) = (d.operand(2)?, d.operand(if operation == "cas" { 3 } else { 2 })?);
     d.for_lanes(move |Warp { registers, local, .. }, memory, lane| {
-        let (region, at) = address.resolve((registers, local), memory, lane, bytes)?;
+        let (region, at) =
+            address.resolve((registers, local), memory, lane, Access::AtomicWrite, bytes)?;
         let old = ty.truncate(region.load(at, bytes)?);
         region.store(at, bytes, update(ty, [old, registers[b][lane], registers[c][lane]]))?;
         registers[to][lane] = old;

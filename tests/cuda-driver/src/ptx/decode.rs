@@ -147,7 +147,8 @@ impl<'a> Decoder<'a> {
         self.push(Action::Run(Box::new(operation)))
     }
 
-    /// Adds a step that does `operation` in one active lane after another.
+    /// Adds a step that does `operation` in one active lane after another. Their accesses to
+    /// memory make one request.
     pub fn for_lanes(
         &mut self,
         operation: impl Fn(&mut Warp, &mut Memory, usize) -> Result + Send + Sync + 'static,
@@ -156,6 +157,7 @@ impl<'a> Decoder<'a> {
             for lane in each(warp.active) {
                 operation(warp, memory, lane).map_err(|why| warp.blame(lane, &why))?;
             }
+            memory.sectors.end_request();
             Ok(())
         })
     }

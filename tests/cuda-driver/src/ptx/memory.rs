@@ -1,9 +1,11 @@
-//! Memory that knows its bounds, and which of its bytes have been written.
+//! Memory that knows its bounds, which of its bytes have been written, and who has used them.
 //!
 //! Allocations lie 2^40 bytes apart, so no 32-bit index can stray from one into another, and
 //! addresses are never reused. Shared and local memory lie below the first.
 
 use super::Result;
+use super::race::{Access, Clock, Now, Shadow};
+use super::sectors::Sectors;
 
 pub const SHARED: u64 = 1 << 24;
 pub const LOCAL: u64 = 2 << 24;
@@ -17,11 +19,13 @@ pub struct Region {
     cells: Vec<u64>,
     /// For each cell, a bit for each byte that has been written.
     written: Vec<u8>,
+    shadow: Shadow,
 }
 
 impl Region {
     fn new(len: usize) -> Self {
-        Self { len, cells: vec![0; len.div_ceil(8)], written: vec![0; len.div_ceil(8)] }
+        let cells = len.div_ceil(8);
+        Self { len, cells: vec![0; cells], written: vec![0; cells], shadow: Shadow::default() }
     }
 
     /// Makes it `len` bytes long, and unwritten.
@@ -44,6 +48,24 @@ impl Region {
     #[cold]
     fn fault(&self, what: &str, offset: usize, bytes: usize) -> String {
         format!("{what}: {bytes} bytes at byte {offset} of {}", self.len)
+    }
+
+    /// Notes an access by `thread`, and fails if it races with an earlier one.
+    #[inline(always)]
+    fn record(
+        &mut self,
+        access: Access,
+        (offset, bytes): (usize, usize),
+        thread: u64,
+        now: Now<'_>,
+    ) -> Result {
+        if offset + bytes > self.len {
+            return Err(self.fault("out-of-bounds access", offset, bytes));
+        }
+        for word in 0..bytes.div_ceil(4) {
+            self.shadow.record(access, (offset / 4 + word, self.len.div_ceil(4)), thread, now)?;
+        }
+        Ok(())
     }
 
     /// The value at `offset`, with whatever follows it in the bits above.
@@ -74,6 +96,8 @@ pub struct Memory {
     used: usize,
     /// That of the block that is running.
     pub(super) shared: Region,
+    pub(super) clock: Clock,
+    pub(super) sectors: Sectors,
 }
 
 impl Memory {
@@ -122,13 +146,52 @@ impl Memory {
     }
 
     /// The allocation that `address` falls in, and the offset there.
-    #[inline(always)]
-    pub(super) fn global(&mut self, address: u64) -> Result<(&mut Region, usize)> {
-        match self.global.get_mut(((address >> SPACING) as usize).wrapping_sub(1)) {
-            Some(Some(region)) => Ok((region, (address % (1 << SPACING)) as usize)),
-            _ => Err(stray(address)),
-        }
+    fn global(&mut self, address: u64) -> Result<(&mut Region, usize)> {
+        find(&mut self.global, address)
     }
+
+    /// The region and the offset for an access by `thread` to `bytes` of global memory. It counts
+    /// toward the request at hand, and must not race.
+    #[inline(always)]
+    pub(super) fn access_global(
+        &mut self,
+        access: Access,
+        (address, bytes): (u64, usize),
+        thread: u64,
+    ) -> Result<(&mut Region, usize)> {
+        let (region, offset) = find(&mut self.global, address)?;
+        self.sectors.touch(address);
+        let outcome = region.record(access, (offset, bytes), thread, self.clock.global());
+        outcome.map_err(|why| located(&why, "global", address))?;
+        Ok((region, offset))
+    }
+
+    /// The same for shared memory, which has no sectors.
+    #[inline(always)]
+    pub(super) fn access_shared(
+        &mut self,
+        access: Access,
+        (address, bytes): (u64, usize),
+        thread: u64,
+    ) -> Result<(&mut Region, usize)> {
+        let offset = (address - SHARED) as usize;
+        let outcome = self.shared.record(access, (offset, bytes), thread, self.clock.shared());
+        outcome.map_err(|why| located(&why, "shared", offset as u64))?;
+        Ok((&mut self.shared, offset))
+    }
+}
+
+#[inline(always)]
+fn find(allocations: &mut [Option<Region>], address: u64) -> Result<(&mut Region, usize)> {
+    match allocations.get_mut(((address >> SPACING) as usize).wrapping_sub(1)) {
+        Some(Some(region)) => Ok((region, (address % (1 << SPACING)) as usize)),
+        _ => Err(stray(address)),
+    }
+}
+
+#[cold]
+fn located(why: &str, space: &str, address: u64) -> String {
+    format!("{why}, at {space} address {address:#x}")
 }
 
 #[cold]

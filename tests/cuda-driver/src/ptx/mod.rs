@@ -7,7 +7,7 @@
 //!
 //! Whatever is unknown is an error when the PTX is loaded. Whatever the manual leaves undefined is
 //! an error when it happens: a stray, misaligned or uninitialised access, a division by zero, a
-//! shuffle from an absent lane.
+//! shuffle from an absent lane, a data race.
 //!
 //! To add an instruction, add an arm to `integer`, `float`, `access` or `collective`, and a line
 //! to `tests/instructions.rs`.
@@ -19,11 +19,14 @@ mod float;
 mod integer;
 mod memory;
 mod parse;
+mod race;
+mod sectors;
 mod types;
 mod warp;
 
 pub use memory::Memory;
 use memory::{LOCAL, SHARED};
+pub use sectors::SECTOR_BYTES;
 use warp::{Lanes, Register, Step, Warp};
 
 type Result<T = ()> = std::result::Result<T, String>;
@@ -79,8 +82,8 @@ impl Kernel {
         &self.parameter_bits
     }
 
-    /// Runs a launch to its end, or to its first fault.
-    pub fn run(&self, shape: Shape, arguments: &[u64], memory: &mut Memory) -> Result {
+    /// Runs a launch to its end, or to its first fault. Returns the sectors that it touched.
+    pub fn run(&self, shape: Shape, arguments: &[u64], memory: &mut Memory) -> Result<u64> {
         shape.check()?;
         assert_eq!(arguments.len(), self.parameter_bits.len(), "arguments of {}", self.name);
         let mut registers: Vec<Lanes> = self.registers.iter().map(|&value| [value; 32]).collect();
@@ -90,31 +93,36 @@ impl Kernel {
             *register = [value; 32];
         }
         let (mut spare, mut waiting) = (Vec::new(), Vec::new());
+        let sectors_before = memory.sectors.total();
+        memory.clock.begin_launch();
         // Last block first: no order is promised, and a faulty kernel tends to assume the other.
         for block in (0..shape.blocks).rev() {
             memory.shared.reset(self.shared_bytes);
-            let mut advance = |mut warp: Warp, waiting: &mut Vec<_>, spare: &mut Vec<_>| {
-                warp.run(&self.steps, memory)
-                    .map_err(|why| format!("kernel {}, block {block}: {why}", self.name))?;
-                if warp.has_ended() { spare } else { waiting }.push(warp);
-                Result::Ok(())
-            };
+            memory.clock.begin_block(block);
+            let advance =
+                |mut warp: Warp, memory: &mut _, waiting: &mut Vec<_>, spare: &mut Vec<_>| {
+                    warp.run(&self.steps, memory)
+                        .map_err(|why| format!("kernel {}, block {block}: {why}", self.name))?;
+                    if warp.has_ended() { spare } else { waiting }.push(warp);
+                    Result::Ok(())
+                };
             for first in (0..shape.threads).step_by(32) {
                 let mut warp = spare.pop().unwrap_or_else(|| Warp::new(registers.clone()));
                 warp.registers[0] = std::array::from_fn(|lane| u64::from(first) + lane as u64);
                 warp.registers[2] = [block.into(); 32];
                 warp.start((shape.threads - first).min(32), self.local_bytes);
-                advance(warp, &mut waiting, &mut spare)?;
+                advance(warp, memory, &mut waiting, &mut spare)?;
             }
             // Every warp that has not ended is now at the barrier.
             while !waiting.is_empty() {
+                memory.clock.pass_barrier();
                 for mut warp in std::mem::take(&mut waiting) {
                     warp.pass_barrier();
-                    advance(warp, &mut waiting, &mut spare)?;
+                    advance(warp, memory, &mut waiting, &mut spare)?;
                 }
             }
         }
-        Ok(())
+        Ok(memory.sectors.total() - sectors_before)
     }
 
     fn new_register(&mut self, value: u64) -> Register {
