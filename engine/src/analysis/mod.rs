@@ -3,4 +3,5 @@
 pub mod centrality;
 pub mod diameter;
 pub mod distances;
+pub mod nearest_source;
 pub mod summary;

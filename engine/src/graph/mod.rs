@@ -12,6 +12,8 @@ mod scale;
 mod sorter;
 pub mod symmetry;
 
+use std::borrow::Cow;
+
 pub use adjacency::Adjacency;
 pub use build::{Dropped, EdgeList, Repeats};
 pub use components::Components;
@@ -150,6 +152,34 @@ impl Graph {
     pub fn into_undirected(self) -> Self {
         debug_assert!(self.outgoing() == self.incoming());
         Self { incoming: None, ..self }
+    }
+
+    /// The same graph, with every arc turned round if it is to be `reversed`.
+    pub fn reversed_if(&self, reversed: bool) -> Cow<'_, Self> {
+        let mut graph = Cow::Borrowed(self);
+        if reversed && self.is_directed() {
+            let Self { outgoing, incoming, .. } = graph.to_mut();
+            incoming.iter_mut().for_each(|incoming| std::mem::swap(incoming, outgoing));
+        }
+        graph
+    }
+
+    /// The vertices in `list`, if they all exist; every vertex for no list.
+    pub fn listed(&self, list: Option<&[u32]>) -> crate::Result<Vec<u32>> {
+        let n = self.vertices();
+        let Some(list) = list else { return Ok((0..n as u32).collect()) };
+        match list.iter().find(|&&v| v as usize >= n) {
+            None => Ok(list.to_vec()),
+            Some(v) => Err(crate::Error::Usage(format!(
+                "vertex {v} is not below {n}; number the vertices from 0"
+            ))),
+        }
+    }
+
+    /// The first occurrence of each of its vertices in `list`.
+    pub fn distinct(&self, list: &[u32]) -> Vec<u32> {
+        let mut seen = vec![false; self.vertices()];
+        list.iter().copied().filter(|&v| !std::mem::replace(&mut seen[v as usize], true)).collect()
     }
 
     /// The subgraph induced by the vertices `kept`, which are ascending.

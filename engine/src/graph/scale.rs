@@ -6,6 +6,9 @@ use std::hash::{Hash, Hasher};
 
 use serde::{Deserialize, Serialize};
 
+use super::MAX_DISTANCE;
+use crate::{Error, Result};
+
 /// One unit of weight stands for `10^-decimals`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Scale {
@@ -25,6 +28,23 @@ impl Scale {
     /// What one unit stands for, to the nearest `f64`.
     pub fn unit(self) -> f64 {
         self.of(1).to_f64()
+    }
+
+    /// The most units that lie within `radius`, which is taken as the shortest decimal that prints
+    /// as it. An infinite one takes in every path.
+    pub fn radius(self, radius: f64) -> Result<u64> {
+        if radius.is_nan() || radius < 0.0 {
+            return Err(Error::Usage(format!("{radius} is no distance; give --radius 0 or more")));
+        }
+        let text = format!("{:e}", radius.abs());
+        let Some((digits, exponent)) = text.split_once('e') else { return Ok(MAX_DISTANCE) };
+        let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+        let mantissa: u64 = [whole, fraction].concat().parse().expect("at most 17 digits");
+        let exponent: i32 = exponent.parse().expect("a whole number");
+        let shift = exponent - fraction.len() as i32 + self.decimals;
+        let power = 10u64.saturating_pow(shift.unsigned_abs());
+        let units = if shift < 0 { mantissa / power } else { mantissa.saturating_mul(power) };
+        Ok(units.min(MAX_DISTANCE))
     }
 
     /// The nearest `f64` to a distance of so many `units`; infinite for `u64::MAX`, which is no path.
@@ -202,6 +222,24 @@ mod tests {
             let number = Scale { decimals: round % 60 - 2 }.of(bits >> random.index(64));
             assert_eq!(number.to_f64(), number.parsed(), "{number}");
         }
+    }
+
+    #[test]
+    fn a_radius_is_the_decimal_that_it_prints_as() {
+        for (radius, decimals, units) in [
+            (0.3, 1, 3),
+            (0.3, 18, 3 * 10u64.pow(17)),
+            (0.29, 2, 29),
+            (2.99, 0, 2),
+            (1999.0, -3, 1),
+            (-0.0, 40, 0),
+            (1e-300, 3, 0),
+            (1e300, 0, MAX_DISTANCE),
+            (f64::INFINITY, 2, MAX_DISTANCE),
+        ] {
+            assert_eq!(Scale { decimals }.radius(radius).unwrap(), units, "{radius}");
+        }
+        assert!(Scale::WHOLE.radius(f64::NAN).is_err() && Scale::WHOLE.radius(-1.0).is_err());
     }
 
     #[test]

@@ -9,6 +9,17 @@ use super::heap::{Heap, HeapKey};
 use super::sequential::UNREACHED;
 use crate::graph::Adjacency;
 
+/// About the time that a search takes per vertex that it settles, on a road network.
+pub const SECONDS_PER_VERTEX: f64 = 50e-9;
+
+/// Whether searches from so many `sources`, which each settle so many `vertices` of `n`, take less
+/// time than a [`MultiSource`](super::multi_source::MultiSource) needs for their full rows of `width`.
+pub fn beats_full_rows(vertices: f64, sources: usize, width: usize, n: usize) -> bool {
+    // In units of one settled vertex: a contraction, and per source a lane of PHAST and its row.
+    let (set_up, per_source) = (30.0 * n as f64, n as f64 / 32.0 + width as f64 / 12.0);
+    sources as f64 * (vertices - per_source) < set_up
+}
+
 /// The state of bounded searches on one thread: 8 bytes per vertex, and what a search reaches.
 pub struct BoundedDijkstra {
     distances: Vec<u64>,
@@ -27,6 +38,11 @@ impl BoundedDijkstra {
     /// final for a vertex that has been visited.
     pub fn distance(&self, v: u32) -> u64 {
         self.distances[v as usize]
+    }
+
+    /// [`Self::distance`] for every vertex.
+    pub fn distances(&self) -> &[u64] {
+        &self.distances
     }
 
     /// Starts afresh. Visits the vertices within `radius` of any of `sources` with their distances,

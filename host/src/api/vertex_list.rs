@@ -1,6 +1,5 @@
 //! Vertices as a user names them: labels with commas between them, or `@FILE` with one per line.
 
-use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
@@ -94,15 +93,12 @@ impl VertexList {
             // It may be one label with commas in it, which the user has not quoted.
             found = found.or_else(|error| graph.find(&[labels.join(",")]).map_err(|_| error));
         }
-        let mut vertices = found.map_err(|error| match error {
+        found.map_err(|error| match error {
             Error::Input(cause) if graph.reading().kept.is_some() => Error::Input(format!(
                 "{cause} (--largest-component has dropped the other components)"
             )),
             error => error,
-        })?;
-        let mut seen = HashSet::new();
-        vertices.retain(|&v| seen.insert(v));
-        Ok(vertices)
+        })
     }
 }
 
@@ -110,6 +106,11 @@ impl Engine {
     /// The vertices of `graph` that `list` names, in its order and each once. Among ranks, only
     /// rank 0 reads a file.
     pub fn vertices(&self, graph: &Graph, list: &VertexList) -> Result<Vec<u32>> {
+        Ok(graph.inner.distinct(&self.vertices_with_repeats(graph, list)?))
+    }
+
+    /// The same, each as often as it is named.
+    pub fn vertices_with_repeats(&self, graph: &Graph, list: &VertexList) -> Result<Vec<u32>> {
         let ranks = self.runner().collectives();
         let found = if ranks.rank() == 0 {
             self.scheduler.install(|| list.find(graph))?

@@ -72,6 +72,17 @@ impl<'a> Invocation<'a> {
         self.engine.vertices(graph, list).map(Some)
     }
 
+    /// The same, each as often as it is named.
+    pub fn vertices_with_repeats(
+        &mut self,
+        graph: &Graph,
+        list: &Option<VertexList>,
+    ) -> Result<Option<Vec<u32>>> {
+        let Some(list) = list else { return Ok(None) };
+        self.inputs.extend(list.file().map(PathBuf::from));
+        self.engine.vertices_with_repeats(graph, list).map(Some)
+    }
+
     /// Whether this rank writes files.
     pub fn writes(&self) -> bool {
         self.writes

@@ -17,8 +17,8 @@ use farness::output::printable;
 use farness::{Error, Ranks, Result};
 
 use commands::{
-    centrality, convert, devices, diameter, distances, golf, graph500, manual, mst, pcenter,
-    scaling, summary,
+    centrality, convert, devices, diameter, distances, golf, graph500, manual, mst, nearest,
+    pcenter, scaling, summary,
 };
 
 /// Exact distances, centralities and facility location on large graphs, on GPUs, cores and clusters.
@@ -34,6 +34,7 @@ enum Command {
     Summary(summary::Args),
     Diameter(diameter::Args),
     Distances(distances::Args),
+    Nearest(nearest::Args),
     Centrality(centrality::Args),
     Mst(mst::Args),
     Graph500(graph500::Args),
@@ -57,6 +58,7 @@ impl Command {
             Self::Convert(args) => convert::run(args, ranks),
             Self::Diameter(args) => diameter::run(args, ranks),
             Self::Distances(args) => distances::run(args, ranks),
+            Self::Nearest(args) => nearest::run(args, ranks),
             Self::Centrality(args) => centrality::run(args, ranks),
             Self::Scaling(args) => scaling::run(args, ranks),
             Self::Completions(args) => manual::completions(args, Cli::command(), ranks),

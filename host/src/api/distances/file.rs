@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::path::Path;
 
+use farness_engine::analysis::distances::Query;
 use farness_engine::io::escape::in_quotes;
 use farness_engine::paths::sequential;
 
@@ -30,12 +31,12 @@ impl<'a> DistanceFile<'a> {
     pub fn create(
         path: &Path,
         graph: &'a Graph,
-        [sources, targets]: [&[u32]; 2],
+        query: &Query<'_>,
         paths: Paths,
         checkpoint: Option<&Path>,
     ) -> Result<Self> {
-        let (pairs, has_paths) =
-            (sources.len() as f64 * targets.len() as f64, paths != Paths::None);
+        let (sources, targets) = (query.sources(), query.targets());
+        let (pairs, has_paths) = (query.expected_pairs(), paths != Paths::None);
         if let Some(checkpoint) = checkpoint {
             require_room(checkpoint, pairs, "drop --checkpoint, which keeps the rows as well")?;
         }
@@ -46,7 +47,7 @@ impl<'a> DistanceFile<'a> {
                     "a matrix has no room for --paths; write a table, such as .csv".into(),
                 ));
             }
-            require_room(path, 8.0 * pairs, cure)?;
+            require_room(path, 8.0 * sources.len() as f64 * targets.len() as f64, cure)?;
             return MatrixFile::create(path, &labels, graph, sources, targets).map(Self::Matrix);
         }
         let start =
@@ -61,17 +62,25 @@ impl<'a> DistanceFile<'a> {
         Ok(Self::Table { file: start()?, has_paths })
     }
 
-    /// Adds the distances from one source to the `targets`.
-    pub fn append(&mut self, graph: &Graph, targets: &[u32], row: Row<'_>) -> Result<()> {
+    /// Adds the distances from one source, of which a table takes those in `listing`.
+    pub fn append(&mut self, graph: &Graph, row: Row<'_>, listing: &Listing<'_>) -> Result<()> {
         match self {
             Self::Matrix(matrix) => matrix.append(row),
             Self::Table { file, has_paths } => {
+                let Listing { targets, units, .. } = listing;
                 let before = has_paths.then(|| {
-                    (0..targets.len()).map(|index| predecessors(graph, row, index)).collect()
+                    (0..targets.len())
+                        .map(|at| predecessors(graph, row, listing.index(at)))
+                        .collect()
                 });
-                file.append(&table(graph, row.source(), targets, row.units(), before))
+                file.append(&table(graph, row.source(), targets, units, before))
             }
         }
+    }
+
+    /// The matrix, if it is one.
+    pub fn into_matrix(self) -> Option<MatrixFile> {
+        if let Self::Matrix(matrix) = self { Some(matrix) } else { None }
     }
 
     /// Puts the file in its place.
@@ -80,6 +89,41 @@ impl<'a> DistanceFile<'a> {
             Self::Table { file, .. } => file.end()?.commit(),
             Self::Matrix(matrix) => matrix.commit(),
         }
+    }
+}
+
+/// The pairs of a row that a table lists, in its order.
+pub struct Listing<'a> {
+    pub targets: Cow<'a, [u32]>,
+    pub units: Cow<'a, [u64]>,
+    /// The index of each among all targets, unless it lists them all.
+    indices: Option<Vec<usize>>,
+}
+
+impl<'a> Listing<'a> {
+    /// All pairs of `row`, or those within the bound of `query`.
+    pub fn new(query: &'a Query<'_>, row: Row<'a>, nearest_first: bool) -> Self {
+        if !query.is_bounded() {
+            return Self {
+                targets: query.targets().into(),
+                units: row.units().into(),
+                indices: None,
+            };
+        }
+        let mut entries: Vec<_> = row.entries().collect();
+        if nearest_first {
+            entries.sort_by_key(|(_, distance)| distance.units());
+        }
+        Self {
+            targets: entries.iter().map(|&(index, _)| query.targets()[index]).collect(),
+            units: entries.iter().map(|(_, distance)| distance.units() as u64).collect(),
+            indices: Some(entries.iter().map(|&(index, _)| index).collect()),
+        }
+    }
+
+    /// The index among all targets of the pair that is listed `at` this position.
+    pub fn index(&self, at: usize) -> usize {
+        self.indices.as_ref().map_or(at, |indices| indices[at])
     }
 }
 

@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
-use farness_engine::analysis::distances::{self, Block};
+use farness_engine::analysis::distances::{Block, Query, RepeatedRows};
 use farness_engine::paths::sequential;
 use farness_engine::runtime::job::{Merge, Resume, decode, encode};
 
-use super::file::{DistanceFile, predecessors};
+use super::file::{DistanceFile, Listing, predecessors};
 use crate::api::engine::coverage;
 use crate::runtime::journal::Journal;
-use crate::{Decimal, Graph, Result, Row};
+use crate::{Decimal, DistancesOptions, Graph, Result, Row};
 
 /// The pairs that are kept for the report.
 const LISTED: usize = 20;
@@ -25,86 +25,97 @@ pub struct Pair {
 }
 
 /// Checks evenly spaced rows by serial searches, as many as take a few seconds.
+#[derive(Clone, Copy)]
 pub struct Verifier<'a> {
-    graph: &'a Graph,
-    targets: Vec<u32>,
-    stride: usize,
-    rows: usize,
+    query: &'a Query<'a>,
+    /// None if no row is to be checked.
+    stride: Option<usize>,
 }
 
 impl<'a> Verifier<'a> {
-    pub fn new(graph: &'a Graph, targets: Vec<u32>, sources: usize) -> Self {
-        Self {
-            graph,
-            targets,
-            stride: sources.div_ceil(sequential::affordable(&graph.inner)).max(1),
-            rows: 0,
-        }
+    pub fn new(graph: &Graph, query: &'a Query<'a>, is_wanted: bool) -> Self {
+        let stride = query.sources().len().div_ceil(sequential::affordable(&graph.inner)).max(1);
+        Self { query, stride: is_wanted.then_some(stride) }
     }
 
-    pub fn check(&mut self, row: Row<'_>) -> Result<()> {
-        let is_due = self.rows.is_multiple_of(self.stride);
-        self.rows += 1;
-        if is_due { distances::verify(&self.graph.inner, &self.targets, row) } else { Ok(()) }
+    /// Checks row number `index`, if it is its turn.
+    pub fn check(&self, index: usize, row: Row<'_>) -> Result<()> {
+        let is_due = self.stride.is_some_and(|stride| index.is_multiple_of(stride));
+        if is_due { self.query.verify(row) } else { Ok(()) }
     }
 
-    pub fn coverage(&self) -> String {
-        coverage(self.rows.div_ceil(self.stride), self.rows)
+    /// What it has covered of the first so many `rows`.
+    pub fn coverage(&self, rows: usize) -> Option<String> {
+        self.stride.map(|stride| coverage(rows.div_ceil(stride), rows))
     }
 }
 
-/// Counts, checks and writes rows.
-pub struct Rows<'a> {
-    graph: &'a Graph,
-    targets: &'a [u32],
-    pub file: Option<DistanceFile<'a>>,
-    pub verifier: Option<Verifier<'a>>,
+/// What the rows held.
+#[derive(Default)]
+pub struct Totals {
+    pub pairs: u64,
     pub unreachable_pairs: u64,
     pub first: Vec<Pair>,
+}
+
+/// Counts, checks and writes rows in order. Under a checkpoint it also keeps the journal from
+/// which a resumed run writes them again.
+pub struct Sink<'a> {
+    pub rows: Rows<'a>,
+    pub repeats: RepeatedRows<'a>,
+    pub journal: Option<Journal>,
+}
+
+/// The part of a [`Sink`] that takes one row at a time.
+pub struct Rows<'a> {
+    graph: &'a Graph,
+    query: &'a Query<'a>,
+    nearest_first: bool,
+    verifier: Verifier<'a>,
+    /// The rows so far.
+    count: usize,
+    pub file: Option<DistanceFile<'a>>,
+    pub totals: Totals,
 }
 
 impl<'a> Rows<'a> {
     pub fn new(
         graph: &'a Graph,
-        targets: &'a [u32],
+        options: &DistancesOptions,
+        verifier: Verifier<'a>,
         file: Option<DistanceFile<'a>>,
-        verifier: Option<Verifier<'a>>,
     ) -> Self {
-        Self { graph, targets, file, verifier, unreachable_pairs: 0, first: Vec::new() }
+        let (query, nearest_first) = (verifier.query, options.nearest.is_some());
+        Self { graph, query, nearest_first, verifier, count: 0, file, totals: Totals::default() }
     }
 
-    fn take(&mut self, block: &Block) -> Result<()> {
-        for row in block.rows(self.graph.inner.scale()) {
-            if let Some(verifier) = &mut self.verifier {
-                verifier.check(row)?;
-            }
-            self.unreachable_pairs +=
-                row.units().iter().filter(|&&units| units == Row::UNREACHED).count() as u64;
-            let pairs = self.targets.iter().zip(row.distances()).enumerate();
-            for (index, (&target, distance)) in pairs.take(LISTED - self.first.len()) {
-                let predecessors = predecessors(self.graph, row, index);
-                self.first.push(Pair { source: row.source(), target, distance, predecessors });
-            }
-            if let Some(file) = &mut self.file {
-                file.append(self.graph, self.targets, row)?;
-            }
+    fn take(&mut self, row: Row<'_>) -> Result<()> {
+        self.verifier.check(self.count, row)?;
+        self.count += 1;
+        let listing = Listing::new(self.query, row, self.nearest_first);
+        let Totals { pairs, unreachable_pairs, first } = &mut self.totals;
+        *pairs += listing.units.len() as u64;
+        *unreachable_pairs +=
+            listing.units.iter().filter(|&&it| it == Row::UNREACHED).count() as u64;
+        for at in 0..listing.units.len().min(LISTED - first.len()) {
+            let units = listing.units[at];
+            first.push(Pair {
+                source: row.source(),
+                target: listing.targets[at],
+                distance: (units != Row::UNREACHED).then(|| self.graph.inner.scale().of(units)),
+                predecessors: predecessors(self.graph, row, listing.index(at)),
+            });
         }
-        Ok(())
+        self.file.as_mut().map_or(Ok(()), |file| file.append(self.graph, row, &listing))
     }
-}
-
-/// [`Rows`], and under a checkpoint the journal from which a resumed run writes them again.
-pub struct Sink<'a> {
-    pub rows: Rows<'a>,
-    pub journal: Option<Journal>,
 }
 
 impl Merge<Block> for Sink<'_> {
     fn merge(&mut self, _: Range<usize>, block: Block) -> Result<()> {
         if let Some(journal) = &mut self.journal {
-            journal.append(&encode(&block))?;
+            journal.append(&block.to_bytes())?;
         }
-        self.rows.take(&block)
+        self.repeats.expand(&block, &mut |row| self.rows.take(row))
     }
 
     fn resumable(&mut self) -> Option<&mut dyn Resume> {
@@ -119,6 +130,9 @@ impl Resume for Sink<'_> {
 
     fn restore(&mut self, saved: &[u8]) -> Result<()> {
         let Some(journal) = &mut self.journal else { return Ok(()) };
-        journal.replay(decode(saved)?, |entry| self.rows.take(&decode(entry)?))
+        journal.replay(decode(saved)?, |entry| {
+            let block = Block::from_bytes(entry, self.rows.query.is_bounded())?;
+            self.repeats.expand(&block, &mut |row| self.rows.take(row))
+        })
     }
 }

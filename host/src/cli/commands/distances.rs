@@ -25,6 +25,18 @@ pub struct Args {
     #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
     to: Option<VertexList>,
 
+    /// Keep only the pairs that are at most R apart
+    #[arg(long, value_name = "R", allow_negative_numbers = true)]
+    radius: Option<f64>,
+
+    /// Keep only each source's K nearest targets, itself included if it is one
+    #[arg(long, value_name = "K")]
+    nearest: Option<usize>,
+
+    /// Search against the arcs, for the distances from the targets to each source
+    #[arg(long)]
+    incoming: bool,
+
     /// Also give the vertex before each target, on one shortest path or on all
     #[arg(long, value_parser = PossibleValuesParser::new(["one", "all"]).map(|name| if name == "one" { Paths::One } else { Paths::All }))]
     paths: Option<Paths>,
@@ -52,9 +64,11 @@ pub fn run(args: &Args, ranks: &Ranks) -> Result<()> {
     let mut invocation = Invocation::start(&args.running, ranks)?;
     let graph = invocation.load(&args.input)?;
     let mut options = DistancesOptions::default();
-    options.from = invocation.vertices(&graph, &args.from)?;
-    options.to = invocation.vertices(&graph, &args.to)?;
+    options.from = invocation.vertices_with_repeats(&graph, &args.from)?;
+    options.to = invocation.vertices_with_repeats(&graph, &args.to)?;
     (options.paths, options.algorithm) = (args.paths.unwrap_or_default(), args.algorithm);
+    (options.radius, options.nearest, options.incoming) =
+        (args.radius, args.nearest, args.incoming);
 
     let count = |list: &Option<Vec<u32>>| list.as_ref().map_or(graph.vertex_count(), Vec::len);
     if args.plot.is_some() && (count(&options.from), count(&options.to)) != (1, 1) {

@@ -9,6 +9,7 @@ pub mod golf;
 pub mod graph500;
 pub mod manual;
 pub mod mst;
+pub mod nearest;
 pub mod pcenter;
 pub mod scaling;
 pub mod summary;

@@ -2,6 +2,7 @@
 
 pub mod chart;
 pub mod map;
+pub mod regions;
 
 use std::path::Path;
 

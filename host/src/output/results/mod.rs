@@ -8,5 +8,6 @@ mod golf;
 pub mod graph500;
 mod metric;
 mod mst;
+mod nearest_source;
 mod pcenter;
 mod summary;
