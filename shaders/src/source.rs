@@ -25,7 +25,9 @@ const FILES: &[(&str, &str)] = files![
     paths_count,
     paths_back,
     paths_score,
-    claims_relax,
+    voronoi_relax,
+    voronoi_reduce,
+    voronoi_advance,
     bfs_top_down,
     bfs_bottom_up,
     sssp_relax,
@@ -34,12 +36,13 @@ const FILES: &[(&str, &str)] = files![
 ];
 
 /// What kernels share. A file asks for a part with a line such as `// uses big`.
-const PARTS: [(&str, &str); 6] = [
+const PARTS: [(&str, &str); 7] = [
     ("common", include_str!("../kernels/parts/common.wgsl")),
     ("distance", include_str!("../kernels/parts/distance.wgsl")),
     ("segment", include_str!("../kernels/parts/segment.wgsl")),
     ("round", include_str!("../kernels/parts/round.wgsl")),
     ("step", include_str!("../kernels/parts/step.wgsl")),
+    ("label", include_str!("../kernels/parts/label.wgsl")),
     ("big", include_str!("../kernels/parts/big.wgsl")),
 ];
 

@@ -33,9 +33,13 @@ impl Permutation {
     /// Nearby sources reach any vertex at about the same time, which is what lets a
     /// batch of them share one search. Neighbours also land near each other in memory.
     pub fn locality_order(graph: &Graph, size: usize) -> Self {
-        let n = graph.vertices();
         let both = [graph.outgoing(), graph.incoming()];
-        let directions: &[&Adjacency] = if graph.is_directed() { &both } else { &both[..1] };
+        Self::locality_order_over(if graph.is_directed() { &both } else { &both[..1] }, size)
+    }
+
+    /// [`Self::locality_order`], for balls that grow over the arcs of all `directions`.
+    pub fn locality_order_over(directions: &[&Adjacency], size: usize) -> Self {
+        let n = directions[0].vertices();
         let mut order =
             Self { old: Vec::with_capacity(n), new: vec![ABSENT; n], component_starts: Vec::new() };
         // Numbered vertices that may still have a neighbour without a number, with how many of

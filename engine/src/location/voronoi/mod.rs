@@ -7,6 +7,7 @@ pub mod partition;
 mod subgraph;
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -19,7 +20,7 @@ use crate::Result;
 use crate::runtime::device::Device;
 use crate::runtime::job::{Runner, WorkerContext, decode, encode};
 use crate::util::random::Random;
-use gpu::{DeviceLabels, VoronoiCsr};
+use gpu::Partitioner;
 use one_center::VoronoiRound;
 use partition::Partition;
 
@@ -42,10 +43,10 @@ pub struct Voronoi<'a> {
 }
 
 /// The whole graph on a device.
-struct DeviceGraph<'a> {
-    device: &'a dyn Device,
-    csr: VoronoiCsr,
-    labels: DeviceLabels<'a>,
+struct DeviceGraph {
+    device: Arc<dyn Device>,
+    partitioner: Partitioner,
+    context: WorkerContext,
 }
 
 impl Voronoi<'_> {
@@ -95,13 +96,14 @@ impl Voronoi<'_> {
         let steps = starts.len() as f64 * SEARCHES_PER_START * self.problem.search_steps() as f64;
         // Whoever sets a threshold wants the GPUs, however small the job.
         let seconds = self.options.gpu_threshold.map_or(1e-9 * steps, |_| f64::MAX);
-        let devices = self.runner.devices(&gpu::SELF_TEST, seconds)?;
-        let mut device_graph = None;
-        if let Some(device) = devices.first() {
-            device_graph = self.survive(&**device, self.upload(&**device))?;
-        }
-        let whole_seconds = if devices.is_empty() { 0.0 } else { seconds };
+        let (mut has_gpu, mut device_graph) = (false, None);
         for centers in starts {
+            // A GPU may become ready while the CPU runs the first starts.
+            if !has_gpu && let Some(device) = self.runner.devices(&gpu::SELF_TEST, seconds)?.first()
+            {
+                (has_gpu, device_graph) = (true, self.upload(device)?);
+            }
+            let whole_seconds = if has_gpu { seconds } else { 0.0 };
             if !self.descend(centers, &mut device_graph, whole_seconds, best)? {
                 break;
             }
@@ -114,7 +116,7 @@ impl Voronoi<'_> {
     fn descend(
         &self,
         mut centers: Vec<u32>,
-        device_graph: &mut Option<DeviceGraph<'_>>,
+        device_graph: &mut Option<DeviceGraph>,
         whole_seconds: f64,
         best: &mut Incumbent,
     ) -> Result<bool> {
@@ -146,18 +148,14 @@ impl Voronoi<'_> {
         &self,
         partition: &mut Partition,
         centers: &[u32],
-        device_graph: &mut Option<DeviceGraph<'_>>,
+        device_graph: &mut Option<DeviceGraph>,
     ) -> Result<()> {
         let for_gpu = partition.centers.is_empty() || self.runner.resources().threads == 0;
-        let invalidated = partition.reseat(centers);
-        if let Some(DeviceGraph { device, csr, labels }) = device_graph.as_ref().filter(|_| for_gpu)
-        {
-            let mut context = WorkerContext::default();
-            if self
-                .survive(*device, labels.relax(csr, &mut partition.labels, &mut context))?
-                .is_some()
-            {
-                self.runner.record_work(Some(*device), 0, context.counters);
+        let invalidated = partition.set_centers(centers);
+        if for_gpu && let Some(DeviceGraph { device, partitioner, context }) = device_graph {
+            let outcome = partitioner.relax(&**device, &mut partition.labels, context);
+            if self.survive(&**device, outcome)?.is_some() {
+                self.runner.record_work(Some(&**device), 0, std::mem::take(&mut context.counters));
                 return Ok(());
             }
             *device_graph = None;
@@ -166,12 +164,15 @@ impl Voronoi<'_> {
         Ok(())
     }
 
-    fn upload<'d>(&self, device: &'d dyn Device) -> Result<DeviceGraph<'d>> {
-        let arcs = self.problem.graph.incoming();
-        gpu::room(device, self.runner.device_memory(device) / 2, arcs.vertices(), arcs.arcs())?;
-        let (csr, labels) =
-            (VoronoiCsr::new(device, arcs)?, DeviceLabels::new(device, arcs.vertices())?);
-        Ok(DeviceGraph { device, csr, labels })
+    /// Puts the graph in half of the memory of `device`, if it fits. The rest is for regions.
+    fn upload(&self, device: &Arc<dyn Device>) -> Result<Option<DeviceGraph>> {
+        let memory = self.runner.device_memory(&**device) / 2;
+        let outcome = Partitioner::new(&**device, memory, self.problem.graph.incoming());
+        Ok(self.survive(&**device, outcome)?.map(|partitioner| DeviceGraph {
+            device: Arc::clone(device),
+            partitioner,
+            context: WorkerContext::default(),
+        }))
     }
 
     /// Turns a device's failure into a warning, after which the CPU makes the partitions.

@@ -2,15 +2,18 @@
 //!
 //! A search toward a client bounds every site's eccentricity from below. So search from the site
 //! with the least bound, then toward its farthest client, and stop once no bound is below the best
-//! eccentricity seen. That takes a few searches, where all pairs would take one a vertex.
+//! eccentricity seen. That takes a few searches, where all pairs would take one per vertex.
+//!
+//! A CPU thread takes one region at a time, and a GPU a batch. Both break ties by local index, so
+//! they try the same sites in the same order.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::gpu;
+use super::gpu::{self, CenterSearch, Footprint};
 use super::partition::Partition;
-use super::subgraph::{SearchDirection, Subgraph};
+use super::subgraph::Subgraph;
 use crate::Result;
 use crate::graph::Adjacency;
 use crate::location::limit::TimeLimit;
@@ -23,11 +26,15 @@ use crate::util::jagged::Jagged;
 /// About the searches that a region takes.
 const SEARCHES: f64 = 5.0;
 
-/// A region's place in the placement, and its better center.
+/// The nodes in a batch that keeps a card busy. A V100 runs 160,000 threads at once, and only a
+/// part of the batch is in the frontier.
+const FULL_BATCH: usize = 1 << 20;
+
+/// A region's number, and its better center.
 pub type Move = (u32, u32);
 
 /// A region whose center may move.
-struct Open {
+struct OpenRegion {
     region: u32,
     radius: u64,
     farthest: u32,
@@ -39,9 +46,9 @@ pub struct VoronoiRound<'a> {
     partition: &'a Partition,
     limit: &'a TimeLimit,
     members: Jagged,
-    /// Each vertex's place among the members of its region.
-    places: Vec<u32>,
-    open: Vec<Open>,
+    /// Each vertex's index among the members of its region.
+    local_indices: Vec<u32>,
+    open: Vec<OpenRegion>,
     /// The fewest vertices of a region that goes to a GPU, if that is fixed.
     pub gpu_threshold: Option<usize>,
     /// The work that decides whether GPUs start, if it is more than this round's.
@@ -58,15 +65,17 @@ impl<'a> VoronoiRound<'a> {
         solved: &mut [Option<u64>],
         limit: &'a TimeLimit,
     ) -> Self {
-        let (members, mut places) = (partition.members(), vec![0; partition.labels.len()]);
+        let (members, mut local_indices) = (partition.members(), vec![0; partition.labels.len()]);
         let mut open = Vec::new();
         let regions = partition.farthest(problem).into_iter().enumerate();
         for (region, farthest) in regions.skip(problem.fixed.len()) {
             let Some((radius, farthest)) = farthest.filter(|far| far.0 > enough) else { continue };
             let hash = Some(fingerprint(&&members[region]));
             if std::mem::replace(&mut solved[region], hash) != hash {
-                members[region].iter().zip(0..).for_each(|(&v, place)| places[v as usize] = place);
-                open.push(Open { region: region as u32, radius, farthest });
+                for (&v, index) in members[region].iter().zip(0..) {
+                    local_indices[v as usize] = index;
+                }
+                open.push(OpenRegion { region: region as u32, radius, farthest });
             }
         }
         open.sort_by_key(|open| std::cmp::Reverse(members[open.region as usize].len()));
@@ -75,7 +84,7 @@ impl<'a> VoronoiRound<'a> {
             partition,
             limit,
             members,
-            places,
+            local_indices,
             open,
             gpu_threshold: None,
             whole_seconds: 0.0,
@@ -84,114 +93,156 @@ impl<'a> VoronoiRound<'a> {
 
     /// Solves all regions on this rank's threads.
     pub fn solve_here(&self) -> Result<Vec<Move>> {
-        let moves = self.open.par_iter().map(|open| self.on_cpu(open).transpose());
-        moves.flatten().collect()
+        Ok(self.open.par_iter().filter_map(|open| self.on_cpu(open)).collect())
     }
 
     /// About the nanoseconds that all regions take on one thread.
     pub fn steps(&self) -> f64 {
-        let share = self.sizes().sum::<usize>() as f64 / self.places.len() as f64;
+        let share = self.sizes().sum::<usize>() as f64 / self.local_indices.len() as f64;
         SEARCHES * share * self.problem.search_steps() as f64
     }
 
-    fn sizes(&self) -> impl Iterator<Item = usize> {
-        self.open.iter().map(|open| self.members[open.region as usize].len())
+    fn members_of(&self, open: &OpenRegion) -> &[u32] {
+        &self.members[open.region as usize]
     }
 
-    fn subgraph(&self, region: u32) -> Subgraph {
-        let graph = self.problem.graph;
+    fn sizes(&self) -> impl Iterator<Item = usize> {
+        self.open.iter().map(|open| self.members_of(open).len())
+    }
+
+    fn subgraph(&self, open: &OpenRegion) -> Subgraph {
+        let (graph, members) = (self.problem.graph, self.members_of(open));
         let (mut offsets, mut targets, mut lengths) = (vec![0], Vec::new(), Vec::new());
-        for &u in &self.members[region as usize] {
+        for &u in members {
             for (v, length) in graph.outgoing().weighted(u) {
-                if self.partition.labels[v as usize].region == region {
-                    targets.push(self.places[v as usize]);
+                if self.partition.labels[v as usize].region == open.region {
+                    targets.push(self.local_indices[v as usize]);
                     lengths.push(length);
                 }
             }
             offsets.push(targets.len());
         }
         let outgoing = Adjacency::new(offsets, targets, Some(lengths));
-        Subgraph { incoming: graph.is_directed().then(|| outgoing.reversed()), outgoing }
+        let marked = |marks: &[bool]| {
+            (0..members.len() as u32).filter(|&v| marks[members[v as usize] as usize]).collect()
+        };
+        Subgraph {
+            incoming: graph.is_directed().then(|| outgoing.reversed()),
+            outgoing,
+            sites: marked(&self.problem.is_site),
+            clients: marked(&self.problem.is_client),
+            radius: open.radius,
+            farthest: self.local_indices[open.farthest as usize],
+        }
     }
 
     /// The region's 1-center, if it is strictly better than its center; when out of time or
-    /// tries, the best so far. `search` fills in the distances from or toward a member.
-    fn one_center(
-        &self,
-        open: &Open,
-        mut search: impl FnMut(SearchDirection, u32, &mut [u64]) -> Result<()>,
-    ) -> Result<Option<Move>> {
-        let members = &self.members[open.region as usize];
-        let those = |marks: &[bool]| -> Vec<usize> {
-            (0..members.len()).filter(|&place| marks[members[place] as usize]).collect()
-        };
-        let clients = those(&self.problem.is_client);
-        let mut bounds: Vec<_> = those(&self.problem.is_site).into_iter().map(|v| (0, v)).collect();
-        let (mut best, mut found) = (open.radius, None);
-        let mut witness = self.places[open.farthest as usize];
-        let mut distances = vec![0; members.len()];
+    /// tries, the best so far.
+    fn on_cpu(&self, open: &OpenRegion) -> Option<Move> {
+        let region = self.subgraph(open);
+        let mut dijkstra = Dijkstra::new(region.outgoing.vertices());
+        let mut bounds: Vec<(u64, u32)> = region.sites.iter().map(|&site| (0, site)).collect();
+        let (mut best, mut witness, mut found) = (region.radius, region.farthest, None);
         for _ in (0..self.problem.tries).take_while(|_| !self.limit.is_reached()) {
-            search(SearchDirection::Toward, witness, &mut distances)?;
+            // Raise the bounds, and take the site with the least.
+            dijkstra.run(region.incoming.as_ref().unwrap_or(&region.outgoing), &[witness]);
+            let distances = dijkstra.distances();
             bounds.retain_mut(|(bound, site)| {
-                *bound = distances[*site].max(*bound);
+                *bound = distances[*site as usize].max(*bound);
                 *bound < best
             });
             let Some(least) = (0..bounds.len()).min_by_key(|&i| bounds[i]) else { break };
             let (bound, site) = bounds.swap_remove(least);
-            search(SearchDirection::From, site as u32, &mut distances)?;
-            let (radius, farthest) =
-                clients.iter().map(|&v| (distances[v], v)).fold((0, 0), Ord::max);
-            if radius < best {
-                (best, found) = (radius, Some((open.region, members[site])));
+
+            // Find its eccentricity. If that meets its bound, no site does better.
+            dijkstra.run(&region.outgoing, &[site]);
+            let distances = dijkstra.distances();
+            let clients = region.clients.iter().map(|&v| (distances[v as usize], v));
+            let (eccentricity, farthest) = clients.fold((0, 0), Ord::max);
+            if eccentricity < best {
+                (best, found) = (eccentricity, Some(site));
             }
-            if radius == bound {
+            if eccentricity == bound {
                 break;
             }
-            witness = farthest as u32;
+            witness = farthest;
         }
-        Ok(found)
+        found.map(|site| (open.region, self.members_of(open)[site as usize]))
     }
 
-    fn on_cpu(&self, open: &Open) -> Result<Option<Move>> {
-        let Subgraph { outgoing, incoming } = &self.subgraph(open.region);
-        let mut dijkstra = Dijkstra::new(outgoing.vertices());
-        self.one_center(open, |way, source, distances| {
-            let arcs = incoming.as_ref().filter(|_| matches!(way, SearchDirection::Toward));
-            dijkstra.run(arcs.unwrap_or(outgoing), &[source]);
-            distances.copy_from_slice(dijkstra.distances());
-            Ok(())
-        })
+    /// What [`Self::on_cpu`] gives for each of `batch`.
+    fn on_gpu(
+        &self,
+        device: &dyn Device,
+        search: &CenterSearch<'_>,
+        batch: &[OpenRegion],
+        context: &mut WorkerContext,
+    ) -> Result<Vec<Move>> {
+        let regions = batch.iter().map(|open| self.subgraph(open));
+        let found = search.run(regions, self.problem.tries, self.limit, context)?;
+        let moves = batch.iter().zip(found).filter_map(|(open, site)| {
+            let center = self.members_of(open).get(site? as usize);
+            Some(center.map(|&center| (open.region, center)))
+        });
+        moves.collect::<Option<_>>().ok_or_else(|| device.wrong("a center lies outside its region"))
     }
 
-    fn worker<'w>(
-        &'w self,
-        solve: impl Fn(&Open, &mut WorkerContext) -> Result<Option<Move>> + Send + 'w,
-    ) -> Worker<'w, Vec<Move>> {
-        Worker::new(1, move |unit: Range<usize>, context: &mut WorkerContext| {
-            self.open[unit].iter().filter_map(|open| solve(open, context).transpose()).collect()
-        })
+    fn footprints(&self) -> Vec<Footprint> {
+        let graph = self.problem.graph;
+        let directions = &[graph.outgoing(), graph.incoming()][..=graph.is_directed().into()];
+        let of = |open| Footprint::of(self.members_of(open).iter().copied(), directions);
+        self.open.iter().map(of).collect()
     }
+}
 
-    /// The vertices of the largest region, and a bound on its arcs.
-    fn largest(&self) -> (usize, usize) {
-        let arcs = |open: &Open| {
-            let members = self.members[open.region as usize].iter();
-            members.map(|&v| self.problem.graph.outgoing().degree(v)).sum()
-        };
-        (self.sizes().next().unwrap_or(0), self.open.iter().map(arcs).max().unwrap_or(0))
-    }
+/// How many of the leading `regions` fit in `room` together: at least one.
+fn batch_len(regions: &[Footprint], room: Footprint) -> usize {
+    let mut sum = Footprint::default();
+    let fits = |region: &&Footprint| {
+        sum.nodes += region.nodes;
+        sum.tile_bytes += region.tile_bytes;
+        sum.nodes <= room.nodes && sum.tile_bytes <= room.tile_bytes
+    };
+    regions.iter().take_while(fits).count().max(1)
+}
+
+/// The number of workers for `regions` in `memory` bytes of `device`, and the room of each.
+fn plan_batches(
+    device: &dyn Device,
+    memory: u64,
+    regions: &[Footprint],
+) -> Result<(usize, Footprint)> {
+    let bytes = |it: Footprint| CenterSearch::NODE_BYTES * it.nodes as u64 + it.tile_bytes;
+    let largest = Footprint {
+        nodes: regions.iter().map(|region| region.nodes).fold(0, usize::max),
+        tile_bytes: regions.iter().map(|region| region.tile_bytes).fold(0, u64::max),
+    };
+    device.require_room(memory, bytes(largest), gpu::LABEL_WORDS * largest.nodes)?;
+
+    // A second worker packs a batch while the first one's runs, but splitting a single batch in
+    // two would only double the launches.
+    let all_nodes: usize = regions.iter().map(|region| region.nodes).sum();
+    let copies = (memory / bytes(largest).max(1)) as usize;
+    let workers = all_nodes.div_ceil(FULL_BATCH).min(copies).clamp(1, IN_FLIGHT);
+
+    let most_nodes = FULL_BATCH.min(device.info().buffer_words / gpu::LABEL_WORDS).min(all_nodes);
+    let nodes = largest.nodes.saturating_mul(copies / workers).min(most_nodes).max(largest.nodes);
+    let tile_bytes = memory / workers as u64 - CenterSearch::NODE_BYTES * nodes as u64;
+    Ok((workers, Footprint { nodes, tile_bytes }))
 }
 
 impl Job for VoronoiRound<'_> {
     type Part = Vec<Move>;
 
     fn plan(&self) -> Plan {
-        let (vertices, arcs) = self.largest();
+        let outgoing = self.problem.graph.outgoing();
+        let arcs_of = |open| self.members_of(open).iter().map(|&v| outgoing.degree(v)).sum();
+        let most_arcs = self.open.iter().map(arcs_of).fold(0, usize::max);
         Plan {
             items: self.open.len(),
             winds_down: true,
             cpu_seconds: (1e-9 * self.steps()).max(self.whole_seconds),
-            cpu_bytes: (60 * vertices + 24 * arcs) as u64,
+            cpu_bytes: (60 * self.sizes().next().unwrap_or(0) + 24 * most_arcs) as u64,
             check: Some(&gpu::SELF_TEST),
             costs: Some(self.sizes().map(|size| size as f64).collect()),
             gpu_items: self.gpu_threshold.map(|least| self.sizes().filter(|&n| n >= least).count()),
@@ -200,7 +251,9 @@ impl Job for VoronoiRound<'_> {
     }
 
     fn cpu_worker(&self, _: usize) -> Result<Worker<'_, Vec<Move>>> {
-        Ok(self.worker(|open, _| self.on_cpu(open)))
+        Ok(Worker::new(1, |unit: Range<usize>, _: &mut WorkerContext| {
+            Ok(self.open[unit].iter().filter_map(|open| self.on_cpu(open)).collect())
+        }))
     }
 
     fn device_workers<'a>(
@@ -208,18 +261,25 @@ impl Job for VoronoiRound<'_> {
         device: &'a dyn Device,
         memory: u64,
     ) -> Result<Vec<Worker<'a, Vec<Move>>>> {
-        let (vertices, arcs) = self.largest();
-        let ways = 1 + usize::from(self.problem.graph.is_directed());
-        let count = gpu::room(device, memory, vertices, ways * arcs)?.min(IN_FLIGHT);
+        let footprints = self.footprints();
+        let (workers, room) = plan_batches(device, memory, &footprints)?;
+        let grain = batch_len(&footprints, room);
         let worker = |_| {
-            let labels = gpu::DeviceLabels::new(device, vertices)?;
-            Ok(self.worker(move |open, context| {
-                let region_csr = gpu::RegionCsr::new(device, &self.subgraph(open.region))?;
-                self.one_center(open, |way, source, distances| {
-                    labels.search(region_csr.leading(way), source, distances, context)
-                })
-            }))
+            let (search, footprints) = (CenterSearch::new(device, room.nodes)?, footprints.clone());
+            let run = move |mut unit: Range<usize>, context: &mut WorkerContext| {
+                let mut moves = Vec::new();
+                while !unit.is_empty() && !self.limit.is_reached() {
+                    let len = batch_len(&footprints[unit.clone()], room);
+                    let batch = &self.open[unit.start..][..len];
+                    moves.extend(self.on_gpu(device, &search, batch, context)?);
+                    unit.start += len;
+                }
+                Ok(moves)
+            };
+            let mut worker = Worker::new(1, run);
+            worker.grain = grain;
+            Ok(worker)
         };
-        (0..count).map(worker).collect()
+        (0..workers).map(worker).collect()
     }
 }

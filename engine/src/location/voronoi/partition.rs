@@ -1,7 +1,8 @@
 //! Network Voronoi regions, kept up to date as centers move.
 //!
-//! Each vertex takes the least [`VoronoiLabel`] that reaches it. That order is total, so the partition is
-//! the same whatever the sequence of relaxations: from scratch or by repair, on a CPU or a GPU.
+//! It is Dijkstra's algorithm from all centers at once, in which each vertex takes the least
+//! [`VoronoiLabel`] that reaches it. That order is total, so the partition is the same whatever the
+//! sequence of relaxations: from scratch or by repair, on a CPU or a GPU.
 
 use bytemuck::{Pod, Zeroable};
 
@@ -11,7 +12,7 @@ use crate::paths::heap::{Heap, HeapKey};
 use crate::paths::sequential::UNREACHED;
 use crate::util::jagged::Jagged;
 
-/// A center's hold on a vertex. Kernels see it as four words.
+/// A vertex's distance from a center, and that center's region. Kernels see it as four words.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
 #[repr(C)]
 pub struct VoronoiLabel {
@@ -19,15 +20,15 @@ pub struct VoronoiLabel {
     /// 0 at the center itself and all ones elsewhere, so that no edge of length 0 can take a
     /// center from its own region.
     pub remote: u32,
-    /// The center's place in the placement.
+    /// The center's index in the placement.
     pub region: u32,
 }
 
 impl VoronoiLabel {
     pub const NONE: Self = Self { distance: UNREACHED, remote: u32::MAX, region: u32::MAX };
 
-    /// The claim of a center on itself.
-    pub fn seat(region: u32) -> Self {
+    /// The label of the center of `region`.
+    pub fn center(region: u32) -> Self {
         Self { distance: 0, remote: 0, region }
     }
 
@@ -42,10 +43,10 @@ pub struct Partition {
     pub labels: Vec<VoronoiLabel>,
 }
 
-/// The vertices whose claims are void, and the regions that must grow anew.
+/// The vertices whose labels were cleared, and the centers whose regions must grow anew.
 pub struct Invalidated {
     cleared: Vec<u32>,
-    reseated: Vec<u32>,
+    restarted: Vec<u32>,
 }
 
 impl Partition {
@@ -56,41 +57,41 @@ impl Partition {
 
     /// Moves to `centers`, which are distinct and as many as before, if there were any.
     pub fn move_to(&mut self, graph: &Graph, centers: &[u32]) {
-        let invalidated = self.reseat(centers);
+        let invalidated = self.set_centers(centers);
         self.repair(graph, &invalidated);
     }
 
-    /// Clears the regions whose center moves, and seats the new centers. What is left are upper
-    /// bounds, from which any relaxation leads to the partition.
-    pub fn reseat(&mut self, centers: &[u32]) -> Invalidated {
-        let mut void = vec![false; centers.len()];
+    /// Clears the regions whose center moves, and labels the new centers. What is left are
+    /// upper bounds, from which any relaxation leads to the partition.
+    pub fn set_centers(&mut self, centers: &[u32]) -> Invalidated {
+        let mut is_stale = vec![false; centers.len()];
         for (region, &center) in centers.iter().enumerate() {
             if self.centers.get(region) != Some(&center) {
-                void[region] = true;
-                // Claims that came through here at no cost would never be outbid.
+                is_stale[region] = true;
+                // Labels that passed through here at distance 0 would never be replaced.
                 if let VoronoiLabel { distance: 0, region, .. } = self.labels[center as usize] {
-                    void[region as usize] = true;
+                    is_stale[region as usize] = true;
                 }
             }
         }
         let mut cleared = Vec::new();
         for (label, v) in self.labels.iter_mut().zip(0..) {
-            if void.get(label.region as usize) == Some(&true) {
+            if is_stale.get(label.region as usize) == Some(&true) {
                 *label = VoronoiLabel::NONE;
                 cleared.push(v);
             }
         }
-        let mut reseated = Vec::new();
-        for (&center, region) in centers.iter().zip(0..).filter(|&(_, r)| void[r as usize]) {
-            self.labels[center as usize] = VoronoiLabel::seat(region);
-            reseated.push(center);
+        let mut restarted = Vec::new();
+        for (&center, region) in centers.iter().zip(0..).filter(|&(_, r)| is_stale[r as usize]) {
+            self.labels[center as usize] = VoronoiLabel::center(region);
+            restarted.push(center);
         }
-        if reseated.len() == centers.len() {
+        if restarted.len() == centers.len() {
             // No region is left to grow in from the border.
             cleared.clear();
         }
         self.centers = centers.to_vec();
-        Invalidated { cleared, reseated }
+        Invalidated { cleared, restarted }
     }
 
     /// Relaxes from the new centers, and inward from the borders of what was cleared.
@@ -100,7 +101,7 @@ impl Partition {
             |label: VoronoiLabel, v: u32| HeapKey::with_tie_break(label.distance, label.region, v);
         let border = invalidated.cleared.iter().flat_map(|&v| graph.incoming().neighbours(v));
         let mut sources: Vec<u32> = border
-            .chain(&invalidated.reseated)
+            .chain(&invalidated.restarted)
             .copied()
             .filter(|&u| labels[u as usize] != VoronoiLabel::NONE)
             .collect();

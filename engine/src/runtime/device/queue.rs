@@ -59,6 +59,27 @@ impl<'a> Queue<'a> {
         params: &[u32],
         buffers: &[&'a Buffer],
     ) -> Result<()> {
+        if threads > 0 {
+            self.count_bytes(bytes);
+        }
+        self.launch_at_most(kernel, threads, bytes, params, buffers)
+    }
+
+    /// Counts `bytes` that launches recorded by [`Self::launch_at_most`] have really moved.
+    pub fn count_bytes(&mut self, bytes: usize) {
+        self.context.counters.bytes += bytes as u64;
+    }
+
+    /// [`Self::launch`] for a kernel that may exit early. Its worst case, `bytes`, sizes the
+    /// submission and is not counted.
+    pub fn launch_at_most(
+        &mut self,
+        kernel: &'static Kernel,
+        threads: usize,
+        bytes: usize,
+        params: &[u32],
+        buffers: &[&'a Buffer],
+    ) -> Result<()> {
         debug_assert_eq!(
             (params.len(), buffers.len()),
             (kernel.params.len(), kernel.buffers.len())
@@ -70,7 +91,6 @@ impl<'a> Queue<'a> {
         let (params, list) = (params.to_vec(), buffers.to_vec());
         self.recorded.push(Launch { kernel, threads, params, buffers: list });
         self.recorded_bytes += bytes as u64 + LAUNCH_BYTES;
-        self.context.counters.bytes += bytes as u64;
         self.context.counters.dispatches += 1;
 
         let budget = SUBMISSION_SECONDS * self.context.throughput.0;
