@@ -28,11 +28,16 @@ const FILES: &[(&str, &str)] = files![
     voronoi_relax,
     voronoi_reduce,
     voronoi_advance,
-    bfs_top_down,
-    bfs_bottom_up,
+    bfs_advance,
+    bfs_expand,
+    sssp_select,
+    sssp_expand,
+    sssp_parents,
     sssp_relax,
     mst_lightest,
-    mst_merge,
+    mst_hook,
+    mst_jump,
+    mst_contract,
 ];
 
 /// What kernels share. A file asks for a part with a line such as `// uses big`.

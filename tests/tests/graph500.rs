@@ -147,6 +147,20 @@ fn a_device_that_fails_is_dropped() {
     }
 }
 
+/// Release 1 read back over 5 times per breadth-first search here, and 37 times per search for
+/// shortest paths.
+#[test]
+fn a_lone_gpu_keeps_the_frontier() {
+    for device in devices(&["wgpu", "cuda"]) {
+        let readbacks = |words: &str| {
+            let result = farness(&format!("graph500 --scale 8 --device {device} {words}")).json();
+            result["run"]["workers"][0]["readbacks"].as_u64().unwrap()
+        };
+        let (bfs, both) = (readbacks(""), readbacks("--sssp"));
+        assert!((64..=96).contains(&bfs) && both <= bfs + 6 * 64, "{device}: {bfs}, {both}");
+    }
+}
+
 #[test]
 fn the_fields_are_those_of_the_specification() {
     let mut options = Graph500Options::default();

@@ -138,9 +138,11 @@ fn a_device_that_fails_is_dropped() {
         1u64 << 40
     );
     for ranks in rank_counts(&[1, 3]) {
-        // Halfway between the first round and the last.
+        // Ranks fail halfway between the first round and the last. A lone card reports whole
+        // phases, so it fails in the second.
         let all_rounds = farness(&job).ranks(ranks).launches() / ranks;
-        let launch = format!("cuLaunchKernel:{}", one_round.midpoint(all_rounds) + 1);
+        let launch = if ranks == 1 { all_rounds } else { one_round.midpoint(all_rounds) + 1 };
+        let launch = format!("cuLaunchKernel:{launch}");
         let failing = |it: Farness| it.on_stand_in(&[("FAIL", &launch)]).ranks(ranks);
         let (found, result) = forest_of(1 << 40, "--force-gpus --device cpu,cuda", failing);
         assert_eq!(found, expected);
@@ -148,6 +150,17 @@ fn a_device_that_fails_is_dropped() {
         let workers = result["run"]["workers"].as_array().unwrap();
         assert_eq!(workers.len(), 2 * ranks);
         assert!(workers.iter().all(|worker| worker["units"].as_u64() > Some(0)), "{workers:?}");
+    }
+}
+
+/// Release 1 read back 4 times per round.
+#[test]
+fn a_lone_gpu_reads_back_less_than_once_per_round() {
+    for device in devices(&["wgpu", "cuda"]) {
+        let job = format!("mst gen:grid,w=60,h=60,max-weight=99 --verify --device {device}");
+        let result = farness(&job).json();
+        let readbacks = result["run"]["workers"][0]["readbacks"].as_u64().unwrap();
+        assert!(0 < readbacks && readbacks < result["rounds"].as_u64().unwrap(), "{result}");
     }
 }
 

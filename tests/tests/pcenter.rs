@@ -152,6 +152,56 @@ fn a_seed_gives_the_same_placement_on_every_device() {
     }
 }
 
+/// Regions of several blocks, one-way arcs, and buffers that split the arcs into tiles.
+#[test]
+fn large_regions_are_the_same_on_every_device() {
+    let mut one_way = cases::grid(30, 24).directed();
+    let back: Vec<_> = one_way.edges.iter().map(|&(u, v, length)| (v, u, length)).collect();
+    one_way.edges.extend(back);
+    let mut options = PCenterOptions::default();
+    (options.p, options.method, options.starts) = (2, PCenterMethod::Voronoi, 1);
+    for case in [one_way.weighted(&[0, 3, 7, 11, 1 << 33]), cases::path(700)] {
+        let expected = engine("cpu").pcenter(&case.graph(), &options).unwrap();
+        for device in devices(&["wgpu", "cuda"]) {
+            assert_eq!(engine(device).pcenter(&case.graph(), &options).unwrap(), expected);
+        }
+    }
+    let words = "pcenter gen:grid,w=30,h=30,max-weight=9 -p 3 --method voronoi --starts 1 --device";
+    for device in devices(&["wgpu"]) {
+        let run = farness(&format!("{words} {device}")).env("FARNESS_WGPU_BUFFER_BYTES", "20000");
+        assert_eq!(run.json()["regions"], farness(&format!("{words} cpu")).json()["regions"]);
+    }
+}
+
+/// The dispatches and the readbacks of the only worker.
+fn gpu_counts(result: &Value) -> [u64; 2] {
+    ["dispatches", "readbacks"].map(|key| result["run"]["workers"][0][key].as_u64().unwrap())
+}
+
+#[test]
+fn a_gpu_takes_many_regions_and_hops_in_a_launch() {
+    const RELEASE_1: [u64; 2] = [16_044, 1_653];
+    for device in devices(&["wgpu", "cuda"]) {
+        let words = "pcenter gen:grid,w=40,h=40,max-weight=99 -p 8 --method voronoi --starts 1";
+        let counts = gpu_counts(&farness(&format!("{words} --device {device}")).json());
+        assert!(counts[0] > 0, "{device}");
+        assert!(8 * counts[0] <= RELEASE_1[0] && 10 * counts[1] <= RELEASE_1[1], "{counts:?}");
+    }
+}
+
+#[test]
+fn dispatches_do_not_grow_with_the_greatest_degree() {
+    for device in devices(&["wgpu", "cuda"]) {
+        // Vertex 0 leads to the other hubs, which share the leaves.
+        let dispatches = |hubs: usize| {
+            let edge = |v: usize| format!("{} {v}\n", if v <= hubs { 0 } else { 1 + v % hubs });
+            let words = format!("pcenter - -p 1 --method voronoi --starts 1 --device {device}");
+            gpu_counts(&farness(&words).input((1..4000).map(edge).collect::<String>()).json())[0]
+        };
+        assert!(dispatches(1) <= dispatches(60), "{device}");
+    }
+}
+
 #[test]
 fn ranks_share_the_regions_and_agree() {
     for method in ["voronoi --starts 3", "exact"] {

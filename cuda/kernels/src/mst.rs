@@ -1,19 +1,25 @@
-//! The spanning forest. An edge is its two trees, its arc and its weight.
+//! Borůvka's algorithm. An edge is its two trees, its arc and its weight.
 
 use crate::prelude::*;
+
+const NONE: u32 = u32::MAX;
+
+const JUMP_STEPS: u32 = 31;
 
 #[kernel]
 pub unsafe fn mst_lightest(
     threads: u32,
     stage: u32,
+    length: u32,
     edges: Array<Vec4<u32>>,
+    counts: Array<u32>,
     weights: Array<u32>,
     arcs: Array<u32>,
     mut partners: Array<u32>,
 ) {
-    let Some(t) = thread_below(threads) else { return };
+    let Some(t) = thread_below(threads.min(counts[length])) else { return };
     let Vec4([a, b, arc, weight]) = edges[t];
-    // A plain load spares most atomics.
+    // A load spares most atomics.
     let mut offer = |tree: u32, partner: u32| {
         let least = weights.atomic_load(tree);
         if stage == 0 {
@@ -34,19 +40,65 @@ pub unsafe fn mst_lightest(
 }
 
 #[kernel]
-pub unsafe fn mst_merge(
+pub unsafe fn mst_hook(
     threads: u32,
-    piece: u32,
-    renumbering: Array<u32>,
+    round: u32,
+    hooks: u32,
+    partners: Array<u32>,
+    mut weights: Array<u32>,
+    mut arcs: Array<u32>,
+    mut parents: Array<u32>,
+    mut hooked_in: Array<u32>,
+    counts: Array<u32>,
+) {
+    let (t, mut is_hooked) = (thread_number(), false);
+    if t < threads && hooked_in[t] == 0 && partners[t] != NONE {
+        let partner = partners[t];
+        if t < partner && partners[partner] == t {
+            (weights[t], arcs[t]) = (NONE, NONE);
+        } else {
+            (parents[t], hooked_in[t], is_hooked) = (partner, round, true);
+        }
+    }
+    let votes = ballot(is_hooked);
+    if lane() == 0 && votes != 0 {
+        counts.atomic_add(hooks, votes.count_ones());
+    }
+}
+
+/// Each step is stored at once, so that other threads can leap over it.
+#[kernel]
+pub unsafe fn mst_jump(threads: u32, round: u32, hooked_in: Array<u32>, parents: Array<u32>) {
+    let Some(t) = thread_below(threads) else { return };
+    if hooked_in[t] != round {
+        return;
+    }
+    let mut ancestor = parents.atomic_load(t);
+    for _ in 0..JUMP_STEPS {
+        ancestor = parents.atomic_load(ancestor);
+        if ancestor == NONE {
+            return;
+        }
+        parents.atomic_store(t, ancestor);
+    }
+}
+
+#[kernel]
+pub unsafe fn mst_contract(
+    threads: u32,
+    length: u32,
+    new_length: u32,
+    parents: Array<u32>,
     before: Array<Vec4<u32>>,
     mut after: Array<Vec4<u32>>,
     counts: Array<u32>,
 ) {
-    let edge = thread_below(threads).map_or([0; 4], |t| {
+    let root = |tree: u32| if parents[tree] == NONE { tree } else { parents[tree] };
+    let edge = thread_below(threads.min(counts[length])).map_or([0; 4], |t| {
         let Vec4([a, b, arc, weight]) = before[t];
-        [renumbering[a], renumbering[b], arc, weight]
+        [root(a), root(b), arc, weight]
     });
-    if let Some(slot) = warp_append(counts, piece, edge[0] != edge[1]) {
+    if let Some(slot) = warp_append(counts, new_length, edge[0] != edge[1]) {
         after[slot] = Vec4(edge);
     }
 }

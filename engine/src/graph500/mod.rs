@@ -9,7 +9,7 @@
 //! | kernel 3: a shortest-path tree from each | yes | `sssp` |
 //! | check each tree against the list | no | `validate` |
 //!
-//! The list and the graph are divided among the ranks: 20 bytes an edge, or 32 with weights. Only
+//! The list and the graph are divided among the ranks: 20 bytes per edge, or 32 with weights. Only
 //! arrays with an entry for each vertex are whole on every rank.
 
 mod build;
@@ -19,7 +19,8 @@ mod sssp;
 mod tuples;
 mod validate;
 
-use std::time::Instant;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 
@@ -29,13 +30,15 @@ pub use tuples::{Tuple, Tuples};
 pub use validate::{FAR, SearchTree};
 
 use crate::graph::generate::Kronecker;
-use crate::paths::bfs::{self, CpuBfs, GpuBfs, Levels, Method, Search, Traversal};
+use crate::paths::bfs::{self, CpuBfs, GpuBfs, Method, Search, Traversal};
+use crate::runtime::device::SelfTest;
 use crate::runtime::job::{Counters, DeviceGroup, Runner};
 use crate::util::memory::Pages;
 use crate::util::random::Random;
+use crate::util::simd::AsAtomic;
 use crate::{Error, Result};
 use build::RankGraph;
-use gpu::{Arcs, Relaxers};
+use gpu::GpuSssp;
 
 const EDGE_FACTOR: u64 = 16;
 const ROOTS: usize = 64;
@@ -115,7 +118,8 @@ pub fn graph500(options: &Graph500Options, runner: &dyn Runner) -> Result<Graph5
     let model = Kronecker::graph500(scale)
         .map_err(|cause| Error::Usage(format!("{cause}; lower --scale")))?;
     let cpu_seconds = (2 * model.edges() * ROOTS as u64) as f64 * ARC_SECONDS;
-    let mut group = DeviceGroup::new(runner, &bfs::SELF_TEST, cpu_seconds)?;
+    let mut bfs_gpus = GpuRequest::new(&bfs::SELF_TEST, cpu_seconds);
+    let group = bfs_gpus.ask(runner, 0)?;
 
     runner.status("drawing the edges");
     let ((edges, weights), generation_seconds) = timed(runner, || {
@@ -124,22 +128,16 @@ pub fn graph500(options: &Graph500Options, runner: &dyn Runner) -> Result<Graph5
     })?;
     let tuples = Tuples { edges: &edges, weights: weights.as_deref() };
     runner.status("building the graph");
-    let ((part, gpus), mut construction_seconds) = timed(runner, || {
-        let part = RankGraph::build(tuples, runner)?;
-        GpuBfs::new(&mut group, &part.rows()).map(|gpus| (part, gpus))
-    })?;
+    let (part, build_seconds) = timed(runner, || RankGraph::build(tuples, runner))?;
 
     let bench = Bench { runner, tuples, roots: roots(&part, seed)?, part };
-    let (bfs, mut sssp) = (bench.breadth_first(method, &mut group, gpus)?, Vec::new());
+    let (bfs, mut sssp) = (bench.breadth_first(method, &mut bfs_gpus, group)?, Vec::new());
+    let mut sssp_gpus = GpuRequest::new(&SELF_TEST, SSSP_COST * cpu_seconds);
     if options.sssp {
-        let (group, rows) =
-            (DeviceGroup::new(runner, &SELF_TEST, SSSP_COST * cpu_seconds)?, bench.part.rows());
-        let arcs =
-            Arcs { vertices: rows.vertices, targets: rows.targets, weights: &bench.part.weights };
-        let (gpus, upload_seconds) = timed(runner, || Relaxers::new(group, arcs))?;
-        construction_seconds += upload_seconds;
-        sssp = bench.shortest_paths(gpus)?;
+        sssp = bench.shortest_paths(&mut sssp_gpus)?;
     }
+    let upload_seconds = slowest(runner, bfs_gpus.upload_time + sssp_gpus.upload_time)?;
+    let construction_seconds = build_seconds + upload_seconds;
     let Method { traversal: algorithm, inside } = method;
     let ranks = runner.collectives().size();
     Ok(Graph500 {
@@ -186,9 +184,14 @@ fn timed<T>(runner: &dyn Runner, work: impl FnOnce() -> Result<T>) -> Result<(T,
     runner.collectives().all_reduce_sum(0)?;
     let start = Instant::now();
     let value = work()?;
-    let mut nanoseconds = [(start.elapsed().as_nanos() as u64).max(1)];
+    Ok((value, slowest(runner, start.elapsed())?))
+}
+
+/// The greatest `time` of any rank, in seconds above 0.
+fn slowest(runner: &dyn Runner, time: Duration) -> Result<f64> {
+    let mut nanoseconds = [(time.as_nanos() as u64).max(1)];
     runner.collectives().all_reduce(&mut nanoseconds, u64::max)?;
-    Ok((value, nanoseconds[0] as f64 / 1e9))
+    Ok(nanoseconds[0] as f64 / 1e9)
 }
 
 fn roots(part: &RankGraph, seed: u64) -> Result<Vec<u32>> {
@@ -197,8 +200,57 @@ fn roots(part: &RankGraph, seed: u64) -> Result<Vec<u32>> {
     if joined.is_empty() {
         return Err(Error::Input("every edge is a loop; raise --scale, or change --seed".into()));
     }
-    let places = Random::new(seed, 0).sample(joined.len(), ROOTS);
-    Ok(places.into_iter().map(|place| joined[place as usize]).collect())
+    let picks = Random::new(seed, 0).sample(joined.len(), ROOTS);
+    Ok(picks.into_iter().map(|pick| joined[pick as usize]).collect())
+}
+
+/// Gives each of `labels` its depth in the tree of `parents`, and its parent. A vertex that does not
+/// hang from `root` stays [`FAR`], which validation reports if it has a parent.
+fn label_by_depth(root: u32, parents: &[u32], labels: &mut [[u32; 2]]) {
+    labels.par_iter_mut().zip(parents).for_each(|(label, &parent)| *label = [FAR, parent]);
+    labels[root as usize][0] = 0;
+    let words = u32::shared(labels.as_flattened_mut());
+    let depth_of = |v: u32| words.get(2 * v as usize).map(|depth| depth.load(Relaxed));
+    for depth in 0.. {
+        let children = words.par_chunks(2).zip(parents).filter(|&(label, &parent)| {
+            label[0].load(Relaxed) == FAR && depth_of(parent) == Some(depth)
+        });
+        if children.map(|(label, _)| label[0].store(depth + 1, Relaxed)).count() == 0 {
+            break;
+        }
+    }
+}
+
+/// A search kernel's request for GPUs. The CPU starts without them, so it is made again before each
+/// root, until it has been granted once.
+struct GpuRequest {
+    self_test: &'static SelfTest,
+    /// The time of all roots on one thread.
+    cpu_seconds: f64,
+    is_granted: bool,
+    /// The time that this rank has spent on uploading the graph.
+    upload_time: Duration,
+}
+
+impl GpuRequest {
+    fn new(self_test: &'static SelfTest, cpu_seconds: f64) -> Self {
+        Self { self_test, cpu_seconds, is_granted: false, upload_time: Duration::ZERO }
+    }
+
+    /// The GPUs for the roots that are left when so many are `done`.
+    fn ask<'a>(&mut self, runner: &'a dyn Runner, done: usize) -> Result<DeviceGroup<'a>> {
+        let seconds = self.cpu_seconds * (ROOTS - done) as f64 / ROOTS as f64;
+        let group = DeviceGroup::new(runner, self.self_test, seconds)?;
+        self.is_granted = !group.devices.is_empty();
+        Ok(group)
+    }
+
+    /// Runs `upload`, and adds its time.
+    fn upload<T>(&mut self, upload: impl FnOnce() -> T) -> T {
+        let (start, value) = (Instant::now(), upload());
+        self.upload_time += start.elapsed();
+        value
+    }
 }
 
 /// What the search kernels run on.
@@ -209,64 +261,72 @@ struct Bench<'a> {
     roots: Vec<u32>,
 }
 
-impl Bench<'_> {
+impl<'a> Bench<'a> {
     fn breadth_first(
         &self,
         method: Method,
-        group: &mut DeviceGroup<'_>,
-        mut gpus: Option<GpuBfs>,
+        request: &mut GpuRequest,
+        mut group: DeviceGroup<'a>,
     ) -> Result<Vec<Trial>> {
-        let (rows, ranks) = (self.part.rows(), self.runner.collectives());
-        let mut search = Search::new([rows; 2], method, Some(ranks));
-        let (mut trials, mut labels) = (Vec::new(), Pages::zeroed(rows.vertices)?);
+        let (csr, ranks) = (self.part.rows(), self.runner.collectives());
+        let mut gpus = request.upload(|| GpuBfs::new(&mut group, &csr))?;
+        let mut search = Search::new([csr; 2], method, Some(ranks));
+        let (mut trials, mut labels) = (Vec::new(), Pages::zeroed(csr.vertices)?);
         while let Some(&root) = self.roots.get(trials.len()) {
             self.announce("breadth-first search", trials.len());
-            let levels: &mut dyn Levels =
-                if let Some(gpus) = &mut gpus { gpus } else { &mut CpuBfs };
-            let mut frontiers = Vec::new();
-            let ((), seconds) =
-                timed(self.runner, || search.run(root, levels, |level| frontiers.push(level)))?;
+            if !request.is_granted {
+                group = request.ask(self.runner, trials.len())?;
+                gpus = request.upload(|| GpuBfs::new(&mut group, &csr))?;
+            }
+            let ((), seconds) = timed(self.runner, || match &mut gpus {
+                Some(gpus) => gpus.run(&mut search, root),
+                None => search.run(root, &mut CpuBfs, |_| {}),
+            })?;
 
-            let failure = gpus.as_mut().and_then(|gpus| gpus.settle(group).err());
-            let spoiled = u64::from(failure.is_some());
+            // If a device has failed on any rank, all repeat this root without it.
+            let failure = gpus.as_mut().and_then(|gpus| gpus.record_work(&group).err());
+            let failures = u64::from(failure.is_some());
             if let Some(failure) = failure {
                 group.remove_failed(failure)?;
                 drop(gpus);
-                gpus = GpuBfs::new(group, &rows)?;
+                gpus = GpuBfs::new(&mut group, &csr)?;
             }
-            if ranks.all_reduce_sum(spoiled)? > 0 {
+            if ranks.all_reduce_sum(failures)? > 0 {
                 continue;
             }
             if gpus.is_none() {
                 self.runner.record_work(None, 1, Counters::default());
             }
-            let parents = ranks.concatenate(&search.parents())?;
-            labels.par_iter_mut().zip(parents).for_each(|(label, parent)| *label = [FAR, parent]);
-            for (hops, frontier) in (0..).zip(frontiers) {
-                frontier.for_each(|v| labels[v as usize][0] = hops);
-            }
+
+            label_by_depth(root, &ranks.concatenate(&search.parents())?, &mut labels);
             let hops = Tuples { weights: None, ..self.tuples };
             trials.push(self.trial(SearchTree { root, labels: &labels }, hops, seconds)?);
         }
         Ok(trials)
     }
 
-    fn shortest_paths(&self, mut gpus: Relaxers<'_>) -> Result<Vec<Trial>> {
-        let (rows, runner) = (self.part.rows(), self.runner);
-        let (mut words, mut labels) =
-            (Pages::zeroed(rows.vertices)?, Pages::zeroed(rows.vertices)?);
-        let trial = |(done, &root): (usize, &u32)| {
+    fn shortest_paths(&self, request: &mut GpuRequest) -> Result<Vec<Trial>> {
+        let (csr, runner) = (self.part.rows(), self.runner);
+        let upload = |request: &mut GpuRequest, done| {
+            let group = request.ask(runner, done)?;
+            request.upload(|| GpuSssp::new(group, csr, &self.part.weights))
+        };
+        let (mut gpus, mut trials) = (upload(request, 0)?, Vec::new());
+        let (mut words, mut labels) = (Pages::zeroed(csr.vertices)?, Pages::zeroed(csr.vertices)?);
+        for (done, &root) in self.roots.iter().enumerate() {
             self.announce("shortest paths", done);
+            if !request.is_granted {
+                gpus = upload(request, done)?;
+            }
             let ((), seconds) =
                 timed(runner, || sssp::search(&self.part, root, &mut words, &mut gpus, runner))?;
-            let all = runner.collectives().concatenate(&words[rows.range()])?;
-            labels
-                .iter_mut()
-                .zip(all)
-                .for_each(|(label, word)| *label = [(word >> 32) as u32, word as u32]);
-            self.trial(SearchTree { root, labels: &labels }, self.tuples, seconds)
-        };
-        self.roots.iter().enumerate().map(trial).collect()
+            let all = runner.collectives().concatenate(&words[csr.range()])?;
+            for (label, word) in labels.iter_mut().zip(all) {
+                *label = [(word >> 32) as u32, word as u32];
+            }
+            trials.push(self.trial(SearchTree { root, labels: &labels }, self.tuples, seconds)?);
+        }
+        Ok(trials)
     }
 
     fn announce(&self, kernel: &str, done: usize) {

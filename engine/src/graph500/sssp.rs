@@ -12,7 +12,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use rayon::prelude::*;
 
 use super::build::RankGraph;
-use super::gpu::{Path, Reached, Relaxers};
+use super::gpu::{GpuSssp, Path, Reached};
 use super::tuples::WEIGHT_BITS;
 use crate::Result;
 use crate::paths::bfs::owner;
@@ -26,7 +26,7 @@ const SERIAL_ARCS: usize = 1 << 13;
 /// Where there is a CPU to work on, a round with fewer arcs is not worth a GPU's readbacks.
 const CPU_ARCS: usize = 1 << 18;
 
-/// How many rows ahead the cache is told of.
+/// The prefetch distance, in vertices.
 const AHEAD: usize = 4;
 
 /// Searches from `root`. `labels` has a word for each vertex. Those of this rank's vertices end as
@@ -35,20 +35,25 @@ pub fn search(
     part: &RankGraph,
     root: u32,
     labels: &mut [u64],
-    gpus: &mut Relaxers<'_>,
+    gpus: &mut GpuSssp<'_>,
     runner: &dyn Runner,
 ) -> Result<()> {
-    labels.par_chunks_mut(1 << 16).for_each(|labels| labels.fill(u64::MAX));
-    let (labels, rows, ranks) =
-        (PathLabels(u64::shared(labels)), part.rows(), runner.collectives());
+    let (csr, ranks) = (part.rows(), runner.collectives());
     // Hubs lie the closer together the larger the graph is, so Δ is about 1 / √n.
-    let width_bits = WEIGHT_BITS - rows.vertices.ilog2() / 2;
+    let width_bits = WEIGHT_BITS - csr.vertices.ilog2() / 2;
+    if gpus.search(root, 1 << width_bits, labels)? {
+        return Ok(());
+    }
+
+    labels.par_chunks_mut(1 << 16).for_each(|labels| labels.fill(u64::MAX));
+    let labels = PathLabels(u64::shared(labels));
     let cpu_arcs = if runner.resources().threads > 0 { CPU_ARCS } else { 0 };
     let (mut buckets, mut cpu_worked) = (BTreeMap::<u32, Vec<[u32; 2]>>::new(), false);
     let mut improved = labels.keep(vec![[root, 0, root]]);
     loop {
         runner.stop().check()?;
-        for [v, distance, _] in labels.send_home(improved, ranks)? {
+        // File the improved vertices, and take the first bucket that any rank has.
+        for [v, distance, _] in labels.send_to_owners(improved, ranks)? {
             buckets.entry(distance >> width_bits).or_default().push([v, distance]);
         }
         let mut first = [buckets.keys().next().map_or(u64::MAX, |&bucket| bucket.into())];
@@ -56,8 +61,11 @@ pub fn search(
         let Ok(first) = u32::try_from(first[0]) else { break };
         let mut bucket = buckets.remove(&first).unwrap_or_default();
         bucket.retain(|&[v, distance]| labels.distance(v) == distance);
-        let reached: Vec<_> =
-            bucket.into_iter().map(|from| Reached { arcs: rows.span(from[0]), from }).collect();
+
+        // Relax its arcs: on GPUs, on one thread or on all, by their number.
+        let reach =
+            |[vertex, distance]: [u32; 2]| Reached { vertex, distance, arcs: csr.span(vertex) };
+        let reached: Vec<_> = bucket.into_iter().map(reach).collect();
         let arcs: usize = reached.iter().map(|it| it.arcs.len()).sum();
         let from_gpus = if arcs >= cpu_arcs { gpus.relax(&reached)? } else { None };
         cpu_worked |= from_gpus.is_none();
@@ -105,7 +113,7 @@ impl PathLabels<'_> {
     /// Records and returns the paths that one more arc makes the shortest so far.
     fn relax(self, part: &RankGraph, reached: &[Reached]) -> Vec<Path> {
         let (targets, weights, mut improved) = (part.rows().targets, &part.weights[..], Vec::new());
-        for (index, &Reached { ref arcs, from: [u, distance] }) in reached.iter().enumerate() {
+        for (index, &Reached { ref arcs, vertex: u, distance }) in reached.iter().enumerate() {
             if let Some(soon) = reached.get(index + AHEAD) {
                 prefetch(targets, soon.arcs.start);
                 prefetch(weights, soon.arcs.start);
@@ -121,7 +129,7 @@ impl PathLabels<'_> {
     }
 
     /// Sends each path to the owner of its last vertex, and returns the improvements here.
-    fn send_home(self, paths: Vec<Path>, ranks: &dyn Collectives) -> Result<Vec<Path>> {
+    fn send_to_owners(self, paths: Vec<Path>, ranks: &dyn Collectives) -> Result<Vec<Path>> {
         if ranks.size() == 1 {
             return Ok(paths);
         }

@@ -20,7 +20,7 @@ pub const FAR: u32 = u32::MAX;
 /// The edges in one task.
 const TASK: usize = 1 << 16;
 
-/// How many edges ahead the cache is told of.
+/// The prefetch distance, in edges.
 const AHEAD: usize = 24;
 
 /// What a search gives.

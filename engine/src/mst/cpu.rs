@@ -10,10 +10,10 @@ use super::edge::{Edge, Merger};
 use super::supervertices::MinEdges;
 use crate::util::simd::{AsAtomic, prefetch};
 
-/// How many edges ahead the cache is told of.
+/// The prefetch distance, in edges.
 const AHEAD: usize = 16;
 
-/// Merges the edges of `blocks`, if their trees have new numbers, and makes them the `min_edges`.
+/// Contracts the edges of `blocks`, if their trees have new numbers, and offers them to `min_edges`.
 pub fn round(blocks: &mut [Vec<Edge>], renumbering: Option<&[u32]>, min_edges: &mut MinEdges) {
     let (keys, partners) = (u64::shared(&mut min_edges.keys), u32::shared(&mut min_edges.partners));
     blocks.par_iter_mut().for_each_init(Merger::default, |merger, edges| {
@@ -21,12 +21,15 @@ pub fn round(blocks: &mut [Vec<Edge>], renumbering: Option<&[u32]>, min_edges: &
             let kept = merger.merge(edges, |tree| renumbering[tree as usize]);
             edges.truncate(kept);
         }
+        // Lower each tree's key. A load spares most atomics.
         each_end(edges, keys, |[tree, _], key| {
             if key < keys[tree as usize].load(Relaxed) {
                 keys[tree as usize].fetch_min(key, Relaxed);
             }
         });
     });
+    // The edge that has a tree's key gives it its partner. Others write to a spare word, which
+    // costs less than a branch.
     blocks.par_iter().for_each(|edges| {
         let spare = AtomicU32::new(0);
         each_end(edges, keys, |[tree, partner], key| {
@@ -36,7 +39,7 @@ pub fn round(blocks: &mut [Vec<Edge>], renumbering: Option<&[u32]>, min_edges: &
     });
 }
 
-/// Calls `visit` with each edge, once from each end, having asked for that end's entry in `keys`.
+/// Calls `visit` with each edge, once from each end, having prefetched that end's entry in `keys`.
 #[inline(always)]
 fn each_end(edges: &[Edge], keys: &[AtomicU64], visit: impl Fn([u32; 2], u64)) {
     for (index, &Edge { ends: [a, b], key }) in edges.iter().enumerate() {

@@ -13,13 +13,13 @@ const SLOT_BITS: u32 = 13;
 pub struct Edge {
     /// The trees.
     pub ends: [u32; 2],
-    /// 32 bits that order its weight, above its place among the graph's arcs. No two are equal.
+    /// 32 bits that order its weight, above its index among the graph's arcs. No two are equal.
     pub key: u64,
 }
 
 /// Drops the edges within a tree, and most of those that a lighter one runs beside.
 ///
-/// It remembers where it last saw each pair of trees, in a table small enough for the first cache.
+/// It remembers where it last saw each pair of trees, in a table small enough for the L1 cache.
 /// A pair that it has forgotten keeps two edges, which costs time and changes no result.
 pub struct Merger(Box<[u32; 1 << SLOT_BITS]>);
 

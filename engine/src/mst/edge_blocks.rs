@@ -1,4 +1,4 @@
-//! Where the edges come from: the graph's rows, in blocks that are dealt to the ranks in turn.
+//! Where the edges come from: the graph's CSR, in blocks that go to the ranks in turn.
 
 use std::hint::select_unpredictable;
 use std::ops::{Range, RangeInclusive};
@@ -18,16 +18,16 @@ use crate::util::simd::{AsAtomic, prefetch};
 /// The most arcs in a block, hubs apart. Its edges then stay in a core's own cache.
 const BLOCK: usize = 1 << 15;
 
-/// So many edges a vertex count as light.
+/// So many edges per vertex count as light.
 const LIGHT: f64 = 1.5;
 
 /// The weights that the bound on light edges is estimated from.
 const SAMPLE: usize = 1024;
 
-/// In a longer row it pays to seek the first higher neighbour, and skip the rest.
+/// In a longer adjacency list it pays to seek the first higher neighbour, and skip the rest.
 const LONG_ROW: usize = 32;
 
-/// How many rows ahead the cache is told of.
+/// The prefetch distance, in vertices.
 const AHEAD: usize = 8;
 
 /// The weights that one phase takes.
@@ -211,7 +211,7 @@ impl<'a> EdgeBlocks<'a> {
 pub enum WeightRanks {
     /// By how far they exceed the least.
     Above(i64),
-    /// Where that does not fit: by their places among the sorted `weights`.
+    /// Where that does not fit: by their ranks among the sorted `weights`.
     Among {
         weights: Vec<i64>,
         /// Few enough of them to stay in the cache.

@@ -21,7 +21,7 @@ struct Superstep {
     barrier: bool,
 }
 
-/// Settles the picks of all ranks, and keeps the accounts.
+/// Settles the picks of all ranks, and records what each superstep costs.
 pub struct Exchange<'a> {
     ranks: &'a dyn Collectives,
     /// The arcs of the forest that this rank has settled.

@@ -1,12 +1,14 @@
-//! `mst`: the minimum spanning forest, by Sollin's (Borůvka's) method in supersteps.
+//! `mst`: the minimum spanning forest, by Borůvka's (Sollin's) algorithm in supersteps.
 //!
 //! Every vertex starts as a tree. A round has four steps, and at least halves the trees that have
 //! an edge:
 //!
-//! 1. each tree picks its **lightest edge** (`cpu`, `gpu`), and the ranks settle their picks (`exchange`);
-//! 2. **pointer jumping** along the picks finds a root for each tree (`trees`);
-//! 3. a prefix sum **renumbers** the roots (`trees`);
-//! 4. **merging** moves the edges to the new numbers, and drops those within a tree (`cpu`, `gpu`).
+//! 1. each tree picks its **lightest edge** (`cpu`), and the ranks agree on the picks (`exchange`);
+//! 2. **pointer jumping** along the picks finds a root for each tree (`supervertices`);
+//! 3. a prefix sum **renumbers** the roots (`supervertices`);
+//! 4. **contraction** moves the edges to the new numbers, and drops those within a tree (`cpu`).
+//!
+//! A GPU takes steps 1 and 4 for its share of the edges, or whole rounds if it has them all (`gpu`).
 //!
 //! Edges are ordered by weight, then source, then target. No two tie, so the picks close no cycle
 //! and there is one right forest, whoever computes it.
@@ -14,8 +16,8 @@
 //! In all but sparse graphs the rounds first run on the light edges alone. Few heavy ones then join
 //! two trees, and only those are ever listed (Osipov, Sanders and Singler's filter).
 //!
-//! Time is O(m log n) at worst. Memory is at most 16 bytes an edge, divided among the ranks, and
-//! about 30 bytes a vertex.
+//! Time is O(m log n) at worst. Memory is at most 16 bytes per edge, divided among the ranks, and
+//! about 30 bytes per vertex.
 
 mod bsp;
 mod cpu;
@@ -96,17 +98,26 @@ pub fn mst(graph: &Graph, options: &MstOptions, runner: &dyn Runner) -> Result<F
     let mut group = DeviceGroup::new(runner, &SELF_TEST, graph.edges() as f64 * EDGE_SECONDS)?;
     let bytes = size_of::<Edge>() * graph.edges() / ranks.size() + 30 * n;
     memory::require_within(runner.resources().memory, bytes as u64, "the spanning forest")?;
-    let from_rows = ranks.all_reduce_sum(group.devices.len() as u64)? == 0 && !graph.is_directed();
+    let picks_from_csr =
+        ranks.all_reduce_sum(group.devices.len() as u64)? == 0 && !graph.is_directed();
 
     let (mut exchange, mut trees) = (Exchange::new(ranks, arcs), Supervertices::new(n));
-    let source = EdgeBlocks::new(graph, options, ranks);
-    for band in &source.bands() {
-        let mut store = EdgeStore::new(&source, band);
+    let blocks = EdgeBlocks::new(graph, options, ranks);
+    for band in &blocks.bands() {
+        let mut store = EdgeStore::new(&blocks, band);
+        if trees.count > 1
+            && let Some(mut contraction) = store.contract_on_device(&mut trees, &mut group)?
+        {
+            exchange.settle(&mut contraction.hooks)?;
+            trees.join(&mut contraction.hooks.partners)?;
+            contraction.trees.into_iter().for_each(|left| exchange.end_round(left));
+            continue;
+        }
         while trees.count > 1 {
             runner.stop().check()?;
-            let mut min_edges = if from_rows && trees.count == n {
+            let mut min_edges = if picks_from_csr && trees.count == n {
                 runner.record_work(None, 1, Counters::default());
-                source.first_picks(band)?
+                blocks.first_picks(band)?
             } else {
                 store.lightest(&mut trees, &mut group)?
             };
@@ -157,7 +168,7 @@ fn edges_of(graph: &Graph, chosen: &[u64]) -> Vec<Vec<(u32, u32, i64)>> {
     chosen.par_chunks(TASK).enumerate().map(piece).collect()
 }
 
-/// Checks `forest`, edge for edge, by Kruskal's method on one thread.
+/// Checks `forest`, edge for edge, by Kruskal's algorithm on one thread.
 pub fn verify(graph: &Graph, options: &MstOptions, forest: &Forest) -> Result<()> {
     memory::require(32 * graph.edges() as u64, "Kruskal's method")?;
     let mut edges: Vec<_> = graph.edge_list().collect();

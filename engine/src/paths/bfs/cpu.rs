@@ -15,7 +15,7 @@ const SERIAL_ARCS: usize = 1 << 14;
 /// The words of the bit set in one bottom-up task.
 const TASK_WORDS: usize = 64;
 
-/// How many rows ahead the cache is told of.
+/// The prefetch distance, in vertices.
 const AHEAD: usize = 8;
 
 /// The threads of the current pool.
@@ -25,7 +25,7 @@ impl Levels for CpuBfs {
     fn top_down(&mut self, search: &Search<'_>, frontier: &[u32], arcs: usize) -> Vec<u32> {
         if arcs < SERIAL_ARCS {
             let mut found = Vec::with_capacity(arcs);
-            claim(search, frontier, (0, 1), &mut found);
+            visit_neighbours(search, frontier, (0, 1), &mut found);
             return found;
         }
         // The lanes of one piece are consecutive tasks, so different threads have them at once.
@@ -36,7 +36,7 @@ impl Levels for CpuBfs {
             loop {
                 let task = next.fetch_add(1, Relaxed);
                 let Some(piece) = frontier.chunks(piece).nth(task / lanes) else { return found };
-                claim(search, piece, (task % lanes, lanes), &mut found);
+                visit_neighbours(search, piece, (task % lanes, lanes), &mut found);
             }
         };
         (0..threads).into_par_iter().map(work).collect::<Vec<_>>().concat()
@@ -46,14 +46,19 @@ impl Levels for CpuBfs {
         let mut found = vec![0; search.backward.range().len().div_ceil(64)];
         let tasks = found.par_chunks_mut(TASK_WORDS).enumerate();
         tasks.for_each_init(Vec::new, |open, (task, found)| {
-            adopt(search, frontier, task * TASK_WORDS, found, open);
+            find_parents(search, frontier, task * TASK_WORDS, found, open);
         });
         found
     }
 }
 
-/// Claims the unseen among neighbours number `lane`, `lane + lanes` and so on of each of `piece`.
-fn claim(search: &Search<'_>, piece: &[u32], (lane, lanes): (usize, usize), found: &mut Vec<u32>) {
+/// Visits the unseen among neighbours number `lane`, `lane + lanes` and so on of each of `piece`.
+fn visit_neighbours(
+    search: &Search<'_>,
+    piece: &[u32],
+    (lane, lanes): (usize, usize),
+    found: &mut Vec<u32>,
+) {
     let Search { forward: rows, seen, parents, .. } = search;
     for (index, &u) in piece.iter().enumerate() {
         if let Some(&soon) = piece.get(index + AHEAD) {
@@ -72,7 +77,7 @@ fn claim(search: &Search<'_>, piece: &[u32], (lane, lanes): (usize, usize), foun
 
 /// Seeks a parent in `frontier` for the unseen rows of the words from number `first_word` on.
 /// `open` is scratch space.
-fn adopt(
+fn find_parents(
     search: &Search<'_>,
     frontier: &[u64],
     first_word: usize,
@@ -81,15 +86,16 @@ fn adopt(
 ) {
     let rows = &search.backward;
     let (seen, parents) = (&search.seen.0[rows.first / 64..], &search.parents[rows.range()]);
+    // Try each vertex's first neighbour, which settles most, and list those that have others.
     open.clear();
     for (word, found) in (first_word..).zip(&mut *found) {
         let mut unseen = !seen[word].load(Relaxed);
         if let Some(first_neighbours) = rows.first_neighbours {
             let mut hits = 0;
             for bit in set_bits(unseen & first_neighbours.some[word]) {
-                let lead = first_neighbours.targets[64 * word + bit];
-                let hit = bitset::contains(frontier, lead);
-                let parent = std::hint::select_unpredictable(hit, lead, NO_PARENT);
+                let first = first_neighbours.targets[64 * word + bit];
+                let hit = bitset::contains(frontier, first);
+                let parent = std::hint::select_unpredictable(hit, first, NO_PARENT);
                 parents[64 * word + bit].store(parent, Relaxed);
                 hits |= u64::from(hit) << bit;
             }
@@ -97,6 +103,7 @@ fn adopt(
         }
         open.extend(set_bits(unseen).map(|bit| (64 * word + bit) as u32));
     }
+    // Scan the adjacency lists of the rest.
     for (index, &row) in open.iter().enumerate() {
         if let Some(&soon) = open.get(index + AHEAD) {
             prefetch(rows.targets, rows.offsets[soon as usize]);
@@ -108,6 +115,7 @@ fn adopt(
             found[row / 64 - first_word] |= 1 << (row % 64);
         }
     }
+    // No other task has these words, so they need no atomic update.
     for (seen, found) in seen[first_word..].iter().zip(found) {
         seen.store(seen.load(Relaxed) | *found, Relaxed);
     }

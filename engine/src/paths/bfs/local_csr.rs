@@ -19,7 +19,7 @@ pub fn owner(vertices: usize, v: u32, ranks: usize) -> usize {
     ((v as usize / 64 + 1) * ranks - 1) / vertices.div_ceil(64)
 }
 
-/// The rows of consecutive vertices.
+/// The CSR of consecutive vertices. A *row* is a vertex's adjacency list.
 #[derive(Clone, Copy)]
 pub struct LocalCsr<'a> {
     /// The number of vertices in the whole graph.
@@ -61,12 +61,24 @@ impl<'a> LocalCsr<'a> {
     pub fn neighbours(&self, v: u32) -> &'a [u32] {
         &self.targets[self.span(v)]
     }
+
+    /// The arcs that count as one in [`Self::coarse_degrees`]: 1 below 2^30 arcs.
+    pub fn degree_unit(&self) -> usize {
+        (self.targets.len() >> 30) + 1
+    }
+
+    /// Each vertex's arcs on this rank, rounded up to a unit in which their sum fits a GPU's 32 bits.
+    pub fn coarse_degrees(&self) -> Vec<u32> {
+        let unit = self.degree_unit();
+        let degree = |v| self.span(v).len().div_ceil(unit) as u32;
+        (0..self.vertices as u32).into_par_iter().map(degree).collect()
+    }
 }
 
 /// The first arc of every row, in an array of its own.
 ///
 /// Where that arc leads to the neighbour of highest degree, it settles most vertices of a
-/// bottom-up level, which then streams through 4 bytes a vertex and never touches their rows.
+/// bottom-up level, which then streams through 4 bytes per vertex and never touches their rows.
 pub struct FirstNeighbours {
     /// Each row's first target; anything for an empty row.
     pub(super) targets: Vec<u32>,

@@ -1,16 +1,16 @@
-//! One breadth-first search, shared by threads, GPUs and ranks.
+//! Direction-optimizing breadth-first search from one root, shared by threads, GPUs and ranks.
 //!
-//! A level goes one of two ways. *Top-down*, each vertex of the frontier claims its unseen
+//! A level goes one of two ways. *Top-down*, each vertex of the frontier visits its unseen
 //! neighbours. *Bottom-up*, each unseen vertex looks for a neighbour in the frontier and stops at
 //! the first, which skips most arcs when the frontier is large. The search turns when the frontier
 //! has a fair share of the arcs that are left, and turns back when it is small and shrinking
 //! (Beamer, Asanović and Patterson, SC 2012).
 //!
-//! A rank holds the rows of a range of vertices. After each level the ranks gather what they have
+//! A rank holds the adjacency lists of a range of vertices. After each level the ranks gather what they have
 //! found: lists after a top-down level, bit sets after a bottom-up one. Parents stay with whoever
 //! found them, and go to their owners once, at the end.
 //!
-//! Time is O(n + m). Beside its rows, a rank takes 4 bytes and 3 bits a vertex, and the frontier.
+//! Time is O(n + m). Beside its CSR, a rank takes 4 bytes and 3 bits per vertex, and the frontier.
 
 mod cpu;
 mod gpu;
@@ -36,11 +36,11 @@ use crate::util::bitset::{self, SharedBits};
 /// The parent of a vertex that is not in the tree: -1.
 pub const NO_PARENT: u32 = u32::MAX;
 
-/// The search turns bottom-up when the frontier has more than one in so many of the arcs left.
-const TURN: usize = 30;
+/// Beamer's α: the search turns bottom-up when the frontier has more than one in so many of the arcs left.
+const ALPHA: usize = 30;
 
-/// It turns back when a shrinking frontier has fewer than one in so many of the vertices.
-const TURN_BACK: usize = 64;
+/// His β: it turns back when a shrinking frontier has fewer than one in so many of the vertices.
+const BETA: usize = 64;
 
 /// The vertices at one number of hops.
 #[derive(Clone)]
@@ -114,7 +114,7 @@ impl<'a> Search<'a> {
             let own_arcs = frontier.iter().map(|&v| self.forward.span(v).len()).sum();
             let arcs = if may_turn { self.total(own_arcs)? } else { 0 };
             // A bottom-up level reads the whole bit set, however few arcs are left.
-            if arcs > (arcs_left / TURN).max(n / 64) {
+            if arcs > (arcs_left / ALPHA).max(n / 64) {
                 frontier = self.go_bottom_up(&frontier, levels, &mut visit)?;
             } else {
                 let mut found = levels.top_down(self, &frontier, own_arcs);
@@ -155,7 +155,7 @@ impl<'a> Search<'a> {
             let found = self.share_bits(levels.bottom_up(self, &frontier))?;
             let count = found.iter().map(|word| word.count_ones() as usize).sum();
             visit(Frontier::Bits(std::mem::replace(&mut frontier, found)));
-            if count < std::mem::replace(&mut size, count) && count <= n / TURN_BACK {
+            if count < std::mem::replace(&mut size, count) && count <= n / BETA {
                 return Ok(bitset::members(&frontier).collect());
             }
         }
