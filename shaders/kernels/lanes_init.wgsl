@@ -1,8 +1,10 @@
-// Starts a block of distances: each source is at 0 in its own lane.
+// Starts rows of distances: each source is at 0 in its own lane.
 // uses distance
+// uses distance_writes
 
-@group(0) @binding(1) var<storage, read> column_of: array<u32>;
-@group(0) @binding(2) var<storage, read_write> distances: array<u32>;
+@group(0) @binding(1) var<storage, read> rows: array<u32>;
+@group(0) @binding(2) var<storage, read> sources: array<u32>;
+@group(0) @binding(3) var<storage, read_write> distances: array<u32>;
 
 @compute @workgroup_size(GROUP)
 fn main(thread: Thread) {
@@ -10,10 +12,10 @@ fn main(thread: Thread) {
     if t >= params.threads {
         return;
     }
-    let is_source = column_of[t / params.lanes] - params.first == t % params.lanes;
-    let value = select(infinite(), vec2(0u), is_source);
-    distances[t << params.wide] = value.x;
-    if params.wide == 1u {
-        distances[2u * t + 1u] = value.y;
+    let lane = t % params.lanes;
+    var row = t / params.lanes;
+    if params.listed == 1u {
+        row = rows[row];
     }
+    set_distance(row * params.lanes + lane, select(infinite(), vec2(0u), sources[lane] == row));
 }

@@ -1,5 +1,6 @@
-// Relaxes arcs: a level of a hierarchy, or a round over the whole graph.
+// One round of Bellman-Ford in lanes, from one half of the distances into the other.
 // uses distance
+// uses distance_writes
 // uses segment
 // uses round
 
@@ -16,18 +17,14 @@ fn main(thread: Thread) {
         return;
     }
     let share = share_of(t);
-    let own = distance_at(params.own + share.index);
+    let own = distance_at(params.read + share.index);
+    let others = select(params.read, params.written, params.combine == 1u) + share.lane;
     var least = own;
     for (var arc = share.start; arc < share.end; arc++) {
-        let near = distance_at(params.read + other_end(arc) * params.lanes + share.lane);
-        let through = add64(near, arc_length(arc));
+        let through = add64(distance_at(others + other_end(arc) * params.lanes), arc_length(arc));
         least = select(least, through, less64(through, least));
     }
-    let index = params.written + share.index;
-    distances[index << params.wide] = least.x;
-    if params.wide == 1u {
-        distances[2u * index + 1u] = least.y;
-    }
+    set_distance(params.written + share.result, least);
     if any(least != own) {
         atomicStore(&changed[params.round], 1u);
     }

@@ -1,14 +1,29 @@
-// Sums each lane's finite distances, 1,024 rows to a thread. The host adds up the rest.
+// Sums each lane's finite distances over a chunk of rows. The host adds up the chunks.
 // uses distance
-// uses big
+// uses wide_float
 
 @group(0) @binding(1) var<storage, read> distances: array<u32>;
-@group(0) @binding(2) var<storage, read_write> sums: array<vec4<u32>>;
+@group(0) @binding(2) var<storage, read> sources: array<u32>;
+@group(0) @binding(3) var<storage, read> trees: array<vec4<u32>>;
+@group(0) @binding(4) var<storage, read_write> sums: array<vec4<u32>>;
+
+// A sum of 96 bits.
+var<private> sum: vec3<u32>;
+
+fn add_to_sum(low: vec2<u32>, high: u32) {
+    let total = add64(sum.xy, low);
+    sum = vec3(total, sum.z + high + u32(less64(total, low)));
+}
 
 // For a normal number above 0.
-fn big_of(value: f32) -> Big {
+fn float_from_f32(value: f32) -> WideFloat {
     let bits = bitcast<u32>(value);
-    return Big(((bits & 0x7fffffu) | 0x800000u) << 7u, (bits >> 23u) - 157u);
+    return WideFloat(((bits & 0x7fffffu) | 0x800000u) << 7u, (bits >> 23u) - 157u);
+}
+
+fn shifted(value: vec2<u32>) -> vec2<u32> {
+    let crossing = select(value.y << (32u - params.shift), 0u, params.shift == 0u);
+    return vec2((value.x >> params.shift) | crossing, value.y >> params.shift);
 }
 
 @compute @workgroup_size(GROUP)
@@ -17,32 +32,41 @@ fn main(thread: Thread) {
     if t >= params.threads {
         return;
     }
-    let start = 1024u * (t / params.lanes);
-    let end = min(start + 1024u, params.len);
-    var sum = vec2(0u);
-    var carries = 0u;
+    let lane = t % params.lanes;
+    let source = sources[lane];
+    let start = params.chunk * (t / params.lanes);
+    let end = min(start + params.chunk, params.len);
     var count = 0u;
     var greatest = vec2(0u);
-    var harmonic = Big(0u);
-    // A sum in f32 would lose more than 1e-6. Runs of 32 keep the loss far below that.
-    for (var run = start; run < end; run += 32u) {
-        var reciprocals = Big(0u);
-        for (var row = run; row < min(run + 32u, end); row++) {
-            let value = distance_at(row * params.lanes + t % params.lanes);
-            if any(value != infinite()) {
-                sum = add64(sum, value);
-                carries += u32(less64(sum, value));
-                count++;
-                greatest = select(greatest, value, less64(greatest, value));
-                if any(value != vec2(0u)) {
-                    let length = f32(value.y) * 4294967296.0 + f32(value.x);
-                    reciprocals = big_add(reciprocals, big_of(1.0 / length));
-                }
+    var harmonic = WideFloat(0u);
+    // One long sum of reciprocals could lose more than 1e-6. Runs of 64 lose far less.
+    for (var run = start; run < end; run += 64u) {
+        var reciprocals = WideFloat(0u);
+        for (var row = run; row < min(run + 64u, end); row++) {
+            var value = distance_at(row * params.lanes + lane);
+            if all(value == infinite()) || row == source {
+                continue;
             }
+            if params.harmonic == 1u && any(value != vec2(0u)) {
+                let length = f32(value.y) * 4294967296.0 + f32(value.x);
+                reciprocals = float_add(reciprocals, float_from_f32(1.0 / length));
+            }
+            if params.weighted == 1u {
+                let tree = trees[row];
+                value = shifted(value);
+                let high = mul32(value.y, tree.x);
+                add_to_sum(mul32(value.x, tree.x), 0u);
+                add_to_sum(vec2(0u, high.x), high.y);
+                count += tree.x;
+                value = add64(value, tree.zw);
+            } else {
+                add_to_sum(value, 0u);
+                count++;
+            }
+            greatest = select(greatest, value, less64(greatest, value));
         }
-        harmonic = big_add(harmonic, reciprocals);
+        harmonic = float_add(harmonic, reciprocals);
     }
-    let rounded = ldexp(f32(harmonic.x), bitcast<i32>(harmonic.y));
-    sums[2u * t] = vec4(sum, carries, count);
-    sums[2u * t + 1u] = vec4(greatest, bitcast<u32>(rounded), 0u);
+    sums[2u * t] = vec4(sum, count);
+    sums[2u * t + 1u] = vec4(greatest, harmonic);
 }

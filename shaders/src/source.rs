@@ -16,15 +16,21 @@ const FILES: &[(&str, &str)] = files![
     fill,
     bits_init,
     bits_or,
+    bits_sum,
     bits_count,
     lanes_init,
     lanes_relax,
     lanes_sum,
-    paths_zeros,
-    paths_depth,
-    paths_count,
-    paths_back,
-    paths_score,
+    lanes_histogram,
+    phast_sweep,
+    phast_count,
+    phast_accumulate,
+    brandes_bfs,
+    brandes_zeros,
+    brandes_depth,
+    brandes_count,
+    brandes_accumulate,
+    brandes_score,
     voronoi_relax,
     voronoi_reduce,
     voronoi_advance,
@@ -40,15 +46,19 @@ const FILES: &[(&str, &str)] = files![
     mst_contract,
 ];
 
-/// What kernels share. A file asks for a part with a line such as `// uses big`.
-const PARTS: [(&str, &str); 7] = [
+/// What kernels share. A file asks for a part with a line such as `// uses distance`.
+const PARTS: &[(&str, &str)] = &[
     ("common", include_str!("../kernels/parts/common.wgsl")),
     ("distance", include_str!("../kernels/parts/distance.wgsl")),
     ("segment", include_str!("../kernels/parts/segment.wgsl")),
     ("round", include_str!("../kernels/parts/round.wgsl")),
-    ("step", include_str!("../kernels/parts/step.wgsl")),
     ("label", include_str!("../kernels/parts/label.wgsl")),
-    ("big", include_str!("../kernels/parts/big.wgsl")),
+    ("distance_writes", include_str!("../kernels/parts/distance_writes.wgsl")),
+    ("chain", include_str!("../kernels/parts/chain.wgsl")),
+    ("dag", include_str!("../kernels/parts/dag.wgsl")),
+    ("wide_float", include_str!("../kernels/parts/wide_float.wgsl")),
+    ("record", include_str!("../kernels/parts/record.wgsl")),
+    ("record_writes", include_str!("../kernels/parts/record_writes.wgsl")),
 ];
 
 /// The whole module of `kernel`: its parameters, the parts that it uses and its own file.

@@ -154,7 +154,9 @@ fn equal_lengths_are_counted_as_hops() {
 fn every_device_matches_the_oracle() {
     for device in devices(&["wgpu", "cuda", "cpu,wgpu"]) {
         let engine = RefCell::new(engine(device));
-        let test = |case: &Case| compare(&mut engine.borrow_mut(), 1e-6, case, &[Algorithm::Auto]);
+        let test = |case: &Case| {
+            compare(&mut engine.borrow_mut(), 1e-6, case, &[Algorithm::Mslc, Algorithm::Phast])
+        };
         [cases::shapes(), cases::weighted_shapes()]
             .concat()
             .iter()
@@ -164,6 +166,51 @@ fn every_device_matches_the_oracle() {
         // These distances have no bits to spare for counting the zeros.
         let crowded = cases::grid(6, 4).weighted(&[0, 0, 1 << 57, 1 << 58]);
         [crowded.clone(), crowded.directed()].iter().for_each(test);
+    }
+}
+
+/// Hubs with several segments, and roads with several warps of sources, against the CPU.
+#[test]
+fn devices_give_the_cpus_estimates_on_hubs_and_on_roads() {
+    let hubs =
+        Case::new("two hubs", 602, (2..602).flat_map(|v| [(0, v), (v, 1), (v, 2 + (7 * v) % 600)]));
+    let roads = cases::grid(23, 11).weighted(&Vec::from_iter(1..9));
+    let mut one_way = roads.clone().directed();
+    one_way.edges.extend(
+        roads.edges.iter().filter(|edge| edge.0 % 5 != 0).map(|&(u, v, length)| (v, u, length)),
+    );
+    let cases = [
+        (hubs.clone(), Algorithm::Mslc),
+        (hubs.clone().directed(), Algorithm::Mslc),
+        (hubs.weighted(&[1, 2, 3]), Algorithm::Mslc),
+        (roads, Algorithm::Phast),
+        (one_way, Algorithm::Phast),
+    ];
+    for device in devices(&["wgpu", "cuda"]) {
+        let mut engine = engine(device);
+        for (case, algorithm) in &cases {
+            let sample = if *algorithm == Algorithm::Phast { 100 } else { 12 };
+            let on = |engine: &mut Engine| {
+                scores(engine, &case.graph(), |options| {
+                    (options.sample, options.edges) = (Some(sample), true)
+                })
+            };
+            let (found, expected) = (on(&mut engine), on(&mut farness_tests::engine("cpu")));
+            assert_eq!(found.algorithm, *algorithm, "{}", case.name);
+            for (found, expected) in [
+                (&found.betweenness, &expected.betweenness),
+                (&found.edge_stress, &expected.edge_stress),
+            ] {
+                assert_close(&found.values, &expected.values, 1e-6, &case.name);
+                let mut errors = found.errors.iter().zip(&expected.errors).zip(&expected.values);
+                assert!(
+                    errors
+                        .all(|((found, expected), score)| (found - expected).abs() <= 1e-4 * score),
+                    "{}",
+                    case.name
+                );
+            }
+        }
     }
 }
 

@@ -92,6 +92,7 @@ fn the_row_split_matches_the_oracle() {
     for device in devices(&["cpu", "wgpu", "cpu,cuda"]) {
         let mut options = EngineOptions::default();
         (options.devices, options.split) = (device.parse().unwrap(), Split::Rows);
+        options.force_gpus = true;
         let mut engine = Engine::new(&options).unwrap();
         cases::shapes().iter().for_each(|case| compare(&mut engine, case, &[Algorithm::Auto]));
     }

@@ -3,6 +3,10 @@
 use core::ops::Range;
 
 use crate::prelude::*;
+use crate::wide_float::WideFloat;
+
+/// Marks a segment of a hub.
+const PARTIAL: u32 = 1 << 31;
 
 /// Values of 32 bits, or of 64 if `wide` is 1.
 #[derive(Clone, Copy)]
@@ -28,7 +32,7 @@ impl Distances {
         }
     }
 
-    fn set(mut self, index: u32, value: u64) {
+    pub fn set(mut self, index: u32, value: u64) {
         if self.wide == 1 {
             self.words.cast::<u64>()[index] = value;
         } else {
@@ -42,33 +46,62 @@ impl Distances {
     }
 }
 
+/// The parameters and buffers that every kernel over segments starts with.
+pub struct Tile {
+    pub wide: u32,
+    pub lanes: u32,
+    pub first: u32,
+    pub partials: u32,
+    pub rows: Array<u32>,
+    pub starts: Array<u32>,
+    pub arcs: Array<u32>,
+}
+
 /// A thread's share of a tile: one lane of one segment.
 pub struct Share {
     pub row: u32,
     /// The row's value in this lane.
     pub index: u32,
+    /// Where the segment's result goes: to the row, or for a hub to a row of its own.
+    pub result: u32,
     lane: u32,
-    lanes: u32,
     span: Range<u32>,
+    tile: Tile,
+}
+
+/// An arc, as one lane sees it.
+pub struct Arc {
+    /// Its other end, and that end's value in this lane.
+    pub end: u32,
+    pub other: u32,
+    pub length: u64,
+}
+
+impl Tile {
+    pub fn share(self, t: u32) -> Share {
+        let Self { lanes, rows, starts, .. } = self;
+        let (segment, lane) = (self.first + t / lanes.max(1), t % lanes.max(1));
+        let (marked, span) = (rows[segment], starts[segment]..starts[segment + 1]);
+        let row = marked & !PARTIAL;
+        let result = if marked == row { row } else { self.partials + segment };
+        Share {
+            row,
+            index: row * lanes + lane,
+            result: result * lanes + lane,
+            lane,
+            span,
+            tile: self,
+        }
+    }
 }
 
 impl Share {
-    pub fn new(t: u32, lanes: u32, first: u32, rows: Array<u32>, starts: Array<u32>) -> Self {
-        let (segment, lane) = (first + t / lanes.max(1), t % lanes.max(1));
-        let (row, span) = (rows[segment], starts[segment]..starts[segment + 1]);
-        Self { row, index: row * lanes + lane, lane, lanes, span }
-    }
-
-    /// Each arc's other end, that end's value in this lane, and its length.
-    pub fn arcs(
-        &self,
-        arcs: Array<u32>,
-        is_wide: u32,
-    ) -> impl Iterator<Item = (u32, u32, u64)> + use<'_> {
+    pub fn arcs(&self) -> impl Iterator<Item = Arc> + use<'_> {
+        let Tile { wide: is_wide, lanes, arcs, .. } = self.tile;
         self.span.clone().map(move |arc| {
             let at = arc * (2 + is_wide);
-            let length = wide(arcs[at + 1], arcs[at + 1 + is_wide] * is_wide);
-            (arcs[at], arcs[at] * self.lanes + self.lane, length)
+            let (end, high) = (arcs[at], if is_wide == 1 { arcs[at + 2] } else { 0 });
+            Arc { end, other: end * lanes + self.lane, length: wide(arcs[at + 1], high) }
         })
     }
 }
@@ -83,14 +116,16 @@ pub unsafe fn lanes_init(
     threads: u32,
     wide: u32,
     lanes: u32,
-    first: u32,
-    column_of: Array<u32>,
+    listed: u32,
+    rows: Array<u32>,
+    sources: Array<u32>,
     distances: Array<u32>,
 ) {
     let Some(t) = thread_below(threads) else { return };
-    let distances = Distances { words: distances, wide };
-    let is_source = column_of[t / lanes.max(1)].wrapping_sub(first) == t % lanes.max(1);
-    distances.set(t, if is_source { 0 } else { distances.infinite() });
+    let (distances, number, lane) =
+        (Distances { words: distances, wide }, t / lanes.max(1), t % lanes.max(1));
+    let row = if listed == 1 { rows[number] } else { number };
+    distances.set(row * lanes + lane, if sources[lane] == row { 0 } else { distances.infinite() });
 }
 
 #[kernel]
@@ -99,7 +134,8 @@ pub unsafe fn lanes_relax(
     wide: u32,
     lanes: u32,
     first: u32,
-    own: u32,
+    partials: u32,
+    combine: u32,
     read: u32,
     written: u32,
     round: u32,
@@ -110,13 +146,13 @@ pub unsafe fn lanes_relax(
     distances: Array<u32>,
 ) {
     let Some(t) = thread_in_round(threads, round, changed) else { return };
-    let (share, distances) =
-        (Share::new(t, lanes, first, rows, starts), Distances { words: distances, wide });
-    let old = distances.get(own + share.index);
-    let offers =
-        share.arcs(arcs, wide).map(|(_, other, length)| distances.get(read + other) + length);
-    let least = offers.fold(old, u64::min);
-    distances.set(written + share.index, least);
+    let share = Tile { wide, lanes, first, partials, rows, starts, arcs }.share(t);
+    let distances = Distances { words: distances, wide };
+    let (old, others) =
+        (distances.get(read + share.index), if combine == 1 { written } else { read });
+    let least =
+        share.arcs().map(|arc| distances.get(others + arc.other) + arc.length).fold(old, u64::min);
+    distances.set(written + share.result, least);
     if least != old {
         changed.atomic_store(round, 1);
     }
@@ -128,22 +164,54 @@ pub unsafe fn lanes_sum(
     wide: u32,
     lanes: u32,
     len: u32,
+    chunk: u32,
+    harmonic: u32,
+    weighted: u32,
+    shift: u32,
     distances: Array<u32>,
+    sources: Array<u32>,
+    trees: Array<Vec4<u32>>,
     mut sums: Array<Vec4<u32>>,
 ) {
     let Some(t) = thread_below(threads) else { return };
-    let (distances, start) = (Distances { words: distances, wide }, 1024 * (t / lanes.max(1)));
-    let (mut sum, mut carries, mut count, mut greatest, mut harmonic) = (0u64, 0, 0, 0, 0.0);
-    for row in start..len.min(start + 1024) {
-        let value = distances.get(row * lanes + t % lanes.max(1));
-        if value != distances.infinite() {
-            sum = sum.wrapping_add(value);
-            (carries, count, greatest) =
-                (carries + u32::from(sum < value), count + 1, value.max(greatest));
-            harmonic += if value > 0 { f64::from(1.0 / value as f32) } else { 0.0 };
+    let (distances, start, lane) =
+        (Distances { words: distances, wide }, chunk * (t / lanes.max(1)), t % lanes.max(1));
+    // The sums of the low and of the high halves cannot overflow.
+    let (mut low, mut high, mut count, mut greatest, mut reciprocals) = (0u64, 0u64, 0, 0u64, 0.0);
+    let source = sources[lane];
+    for row in start..len.min(start + chunk) {
+        let value = distances.get(row * lanes + lane);
+        if value == distances.infinite() || row == source {
+            continue;
         }
+        if harmonic == 1 && value > 0 {
+            reciprocals += f64::from(1.0 / value as f32);
+        }
+        let Vec4([times, _, height_low, height_high]) =
+            if weighted == 1 { trees[row] } else { Vec4([1, 0, 0, 0]) };
+        let value = value >> (shift % 32);
+        low += (value & 0xffff_ffff) * u64::from(times);
+        high += (value >> 32) * u64::from(times);
+        count += times;
+        greatest = greatest.max(value + crate::prelude::wide(height_low, height_high));
     }
-    sums[2 * t] = Vec4([sum as u32, (sum >> 32) as u32, carries, count]);
-    sums[2 * t + 1] =
-        Vec4([greatest as u32, (greatest >> 32) as u32, (harmonic as f32).to_bits(), 0]);
+    high += low >> 32;
+    let [mantissa, exponent] = WideFloat::of_f64(reciprocals).words();
+    sums[2 * t] = Vec4([low as u32, high as u32, (high >> 32) as u32, count]);
+    sums[2 * t + 1] = Vec4([greatest as u32, (greatest >> 32) as u32, mantissa, exponent]);
+}
+
+#[kernel]
+pub unsafe fn lanes_histogram(
+    threads: u32,
+    greatest: u32,
+    copies: u32,
+    distances: Array<u32>,
+    bins: Array<u32>,
+) {
+    let Some(t) = thread_below(threads) else { return };
+    let hops = distances[t];
+    if hops <= greatest {
+        bins.atomic_add(hops * copies + t % copies.max(1), 1);
+    }
 }

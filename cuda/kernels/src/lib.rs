@@ -17,11 +17,12 @@ pub mod prelude;
 mod warp;
 
 mod bfs;
-mod big;
 mod bits;
+mod brandes;
 mod fill;
 mod lanes;
 mod mst;
-mod paths;
+mod phast;
 mod sssp;
 mod voronoi;
+mod wide_float;

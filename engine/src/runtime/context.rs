@@ -56,6 +56,13 @@ impl std::ops::AddAssign for Counters {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Throughput(pub f64);
 
+impl Throughput {
+    /// Whether it has moved from its first guess.
+    pub fn is_measured(self) -> bool {
+        self.0 != Self::default().0
+    }
+}
+
 impl Default for Throughput {
     /// Slower than any card, so that the first submissions are safe.
     fn default() -> Self {

@@ -4,14 +4,15 @@
 //! The work items are the sources of the reduced graph. All variants give the same partial results,
 //! so workers of any kind can share a run or resume it.
 
+use super::brandes_batched;
 use super::brandes_phast::BrandesPhast;
 use super::brandes_phast::down_graph::{self, DownGraph};
 use super::brandes_phast::lane_distances::K;
 use super::brandes_serial::BrandesSerial;
 use super::degree_one::PrunedTrees;
 use super::dependency::{Counted, Dependency, Requested};
+use super::gpu::{self, DeviceHierarchy};
 use super::reduced_graph::{Batches, PartialScores, ReducedGraph};
-use super::{brandes_batched, gpu};
 use crate::Result;
 use crate::graph::Graph;
 use crate::graph::symmetry::Orbits;
@@ -23,9 +24,9 @@ use crate::runtime::job::{self, Job, PerNode, Plan, Runner, Worker};
 use crate::util::simd::SimdLevel;
 
 enum Variant {
-    BrandesSerial,
-    BrandesBatched,
-    BrandesPhast(Box<PerNode<DownGraph>>),
+    Serial,
+    Batched,
+    Phast(Box<PerNode<DownGraph>>),
 }
 
 struct Counting<'a> {
@@ -34,6 +35,7 @@ struct Counting<'a> {
     sources: Vec<u32>,
     variant: Variant,
     cpu_seconds: f64,
+    for_gpus: DeviceHierarchy,
     simd: SimdLevel,
 }
 
@@ -61,10 +63,19 @@ pub fn count(
         .collect();
     let mut sources = reduced.reordered.numbers(&in_core);
     sources.sort_unstable();
-    let (variant, cpu_seconds) = choose(&reduced, &sources, algorithm, runner)?;
+    let profile = GraphProfile::new(&reduced.reordered, &sources);
+    let (variant, cpu_seconds) = choose(&reduced, &profile, sources.len(), algorithm, runner)?;
+    let for_gpus = DeviceHierarchy::new(&reduced, &profile, algorithm, runner)?;
     let reduced = PerNode::new(reduced, &runner.resources());
-    let job =
-        Counting { graph, reduced, sources, variant, cpu_seconds, simd: SimdLevel::chosen()? };
+    let job = Counting {
+        graph,
+        reduced,
+        sources,
+        variant,
+        cpu_seconds,
+        for_gpus,
+        simd: SimdLevel::chosen()?,
+    };
     let part = runner.sum(&job)?;
 
     // Map the results back to the graph's vertex ids, and complete them by symmetry.
@@ -104,9 +115,10 @@ pub fn count(
     });
 
     let ran = match (&job.variant, runner.resources().all_threads, graph.is_weighted()) {
-        (Variant::BrandesPhast(_), ..) => Algorithm::Phast,
-        (Variant::BrandesSerial, 1.., true) => Algorithm::Dijkstra,
-        (Variant::BrandesSerial, 1.., false) => Algorithm::Bfs,
+        (Variant::Phast(_), ..) => Algorithm::Phast,
+        _ if job.for_gpus.is_built() && runner.resources().all_threads == 0 => Algorithm::Phast,
+        (Variant::Serial, 1.., true) => Algorithm::Dijkstra,
+        (Variant::Serial, 1.., false) => Algorithm::Bfs,
         _ => Algorithm::Mslc,
     };
     let (reach, paths): (Vec<_>, _) = ends.into_iter().unzip();
@@ -135,30 +147,31 @@ fn complete_edges(edges: &mut [Dependency], orbits: &Orbits, image: impl Fn(usiz
 /// The variant for CPU workers, and the seconds that it would take one thread.
 fn choose(
     reduced: &ReducedGraph,
-    sources: &[u32],
+    profile: &GraphProfile,
+    sources: usize,
     wanted: Algorithm,
     runner: &dyn Runner,
 ) -> Result<(Variant, f64)> {
     let (reordered, resources) = (&reduced.reordered, runner.resources());
-    let (profile, weighted) =
-        (GraphProfile::new(reordered, sources), reordered.outgoing().weights().is_some());
+    let weighted = reordered.outgoing().weights().is_some();
     wanted.require_suitable(weighted, resources.all_threads)?;
     let plain = if weighted { 1.5 * profile.dijkstra() } else { 4.0 * profile.bfs() };
     let lanes_fit = brandes_batched::bytes(reordered) <= resources.memory;
     let usual = match wanted {
-        Algorithm::Bfs | Algorithm::Dijkstra => return Ok((Variant::BrandesSerial, plain)),
-        _ if weighted || !lanes_fit => (Variant::BrandesSerial, plain),
-        _ => (Variant::BrandesBatched, plain / if profile.is_road_like() { 1.5 } else { 4.0 }),
+        Algorithm::Bfs | Algorithm::Dijkstra => return Ok((Variant::Serial, plain)),
+        _ if weighted || !lanes_fit => (Variant::Serial, plain),
+        _ => (Variant::Batched, plain / if profile.is_road_like() { 1.5 } else { 4.0 }),
     };
+    if resources.all_threads == 0 {
+        return Ok(usual);
+    }
     let obstacles = [
-        (resources.all_threads == 0, "phast counts paths only on the CPU"),
-        (reduced.requested.squares, "phast gives no standard errors"),
+        (reduced.requested.squares, "on the CPU, phast gives no standard errors"),
         (reduced.has_zeros, "these lengths have too many digits and zeros for phast"),
     ];
     let obstacle = obstacles.into_iter().find_map(|(holds, cause)| holds.then_some(cause));
-    let passes =
-        down_graph::seconds(reordered.vertices(), reordered.outgoing().arcs(), sources.len());
-    let Some(seconds) = time_to_contract(wanted, reordered, &profile, [passes, usual.1]) else {
+    let passes = down_graph::seconds(reordered.vertices(), reordered.outgoing().arcs(), sources);
+    let Some(seconds) = time_to_contract(wanted, reordered, profile, [passes, usual.1]) else {
         return Ok(usual);
     };
     let aim = ContractionParams::paths(reduced.longest, seconds);
@@ -166,12 +179,9 @@ fn choose(
         obstacle.map_or_else(|| Hierarchy::new(reordered, aim, runner.stop()), |_| Ok(None))?;
     let down_graph = hierarchy.map(|hierarchy| DownGraph::new(reduced, hierarchy));
     if let Some(down_graph) = down_graph.filter(|it| it.bytes() <= resources.memory) {
-        let seconds = down_graph.seconds(sources.len());
+        let seconds = down_graph.seconds(sources);
         if seconds < usual.1 || wanted == Algorithm::Phast {
-            return Ok((
-                Variant::BrandesPhast(PerNode::new(down_graph, &resources).into()),
-                seconds,
-            ));
+            return Ok((Variant::Phast(PerNode::new(down_graph, &resources).into()), seconds));
         }
     } else if wanted == Algorithm::Phast && runner.collectives().rank() == 0 {
         let cause = obstacle.unwrap_or("phast finds no hierarchy that fits in memory");
@@ -214,9 +224,9 @@ impl Job for Counting<'_> {
             self.reduced.multiplicities.len() + self.reduced.edge_of.len(),
         );
         let bytes = match &self.variant {
-            Variant::BrandesSerial => super::brandes_serial::bytes(reordered),
-            Variant::BrandesBatched => brandes_batched::bytes(reordered),
-            Variant::BrandesPhast(down_graph) => down_graph.bytes(),
+            Variant::Serial => super::brandes_serial::bytes(reordered),
+            Variant::Batched => brandes_batched::bytes(reordered),
+            Variant::Phast(down_graph) => down_graph.bytes(),
         };
         Plan {
             items: self.sources.len(),
@@ -225,7 +235,11 @@ impl Job for Counting<'_> {
                 .then_some("--sample 1000 would estimate betweenness and stress far sooner"),
             cpu_seconds: self.cpu_seconds,
             cpu_bytes: bytes + (scored * size_of::<Dependency>()) as u64,
-            check: Some(&gpu::SELF_TEST),
+            check: Some(if self.for_gpus.is_built() {
+                &gpu::HIERARCHY_SELF_TEST
+            } else {
+                &gpu::SELF_TEST
+            }),
             ..Plan::default()
         }
     }
@@ -239,15 +253,15 @@ impl Job for Counting<'_> {
     fn cpu_worker(&self, node: usize) -> Result<Worker<'_, PartialScores>> {
         let reduced = self.reduced.on(node);
         Ok(match &self.variant {
-            Variant::BrandesSerial => self.worker(reduced, BrandesSerial::new(reduced)),
-            Variant::BrandesBatched => {
+            Variant::Serial => self.worker(reduced, BrandesSerial::new(reduced)),
+            Variant::Batched => {
                 self.worker(reduced, brandes_batched::BrandesBatched::new(reduced, self.simd)?)
             }
-            Variant::BrandesPhast(down_graph) if is_wide(reduced.longest) => self.worker(
+            Variant::Phast(down_graph) if is_wide(reduced.longest) => self.worker(
                 reduced,
                 BrandesPhast::<u64, K>::new(reduced, down_graph.on(node), self.simd),
             ),
-            Variant::BrandesPhast(down_graph) => self.worker(
+            Variant::Phast(down_graph) => self.worker(
                 reduced,
                 BrandesPhast::<u32, { K / 2 }>::new(reduced, down_graph.on(node), self.simd),
             ),
@@ -259,6 +273,10 @@ impl Job for Counting<'_> {
         device: &'a dyn Device,
         memory: u64,
     ) -> Result<Vec<Worker<'a, PartialScores>>> {
-        gpu::workers(device, memory, &self.reduced, &self.sources)
+        let hierarchy = match &self.variant {
+            Variant::Phast(down_graph) => Some(&down_graph.hierarchy),
+            _ => self.for_gpus.get(&self.reduced, &device.abandoned())?,
+        };
+        gpu::workers(device, memory, &self.reduced, hierarchy, &self.sources)
     }
 }

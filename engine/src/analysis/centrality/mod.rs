@@ -35,7 +35,7 @@ mod reduced_graph;
 mod verify;
 mod wide_float;
 
-pub use gpu::SELF_TEST;
+pub use gpu::{HIERARCHY_SELF_TEST, SELF_TEST};
 pub use metrics::Metrics;
 pub use verify::verify;
 

@@ -11,6 +11,7 @@ use std::any::Any;
 use std::fmt;
 use std::time::Duration;
 
+use super::context::CancelToken;
 pub use crate::error::DeviceError;
 pub use kernels::Kernel;
 pub use queue::Queue;
@@ -27,6 +28,12 @@ pub const IN_FLIGHT: usize = 2;
 pub trait Device: Send + Sync {
     /// What the device is, and its limits.
     fn info(&self) -> &Info;
+
+    /// Requested once nobody waits for this device any longer. Long work on the host that only
+    /// serves the device should end then.
+    fn abandoned(&self) -> CancelToken {
+        CancelToken::default()
+    }
 
     /// A buffer of `words` 32-bit words, at least 1, with unspecified contents.
     fn allocate(&self, words: usize) -> Result<Buffer, DeviceError>;

@@ -11,8 +11,12 @@ use crate::runtime::context::{Throughput, WorkerContext};
 /// How long one submission should run.
 const SUBMISSION_SECONDS: f64 = 0.025;
 
-/// The submissions after which the host waits, so that cancelling and time-outs stay prompt.
-const AHEAD: usize = 8;
+/// The submissions after which the host waits: about a second's worth, so that time-outs mean
+/// something, and a device that has been abandoned soon comes to rest.
+const AHEAD: usize = 32;
+
+/// The same while the device's speed is only a guess.
+const AHEAD_UNMEASURED: usize = 4;
 
 /// The most launches in one submission. Each takes descriptors, and a DirectX 12 device that runs
 /// out of those is lost.
@@ -96,9 +100,11 @@ impl<'a> Queue<'a> {
         let budget = SUBMISSION_SECONDS * self.context.throughput.0;
         if self.recorded_bytes as f64 >= budget || self.recorded.len() == LAUNCHES {
             self.submit()?;
+            let ahead =
+                if self.context.throughput.is_measured() { AHEAD } else { AHEAD_UNMEASURED };
             let is_long =
-                self.running.is_some_and(|(_, bytes)| bytes as f64 >= AHEAD as f64 * budget);
-            if is_long || self.submissions >= AHEAD {
+                self.running.is_some_and(|(_, bytes)| bytes as f64 >= ahead as f64 * budget);
+            if is_long || self.submissions >= ahead {
                 self.read(buffers[0], 0, &mut [0u32])?;
             }
         }
@@ -127,7 +133,7 @@ impl<'a> Queue<'a> {
             // Launches that exit early look fast, so trust in speed grows slowly.
             let measured = bytes as f64 / start.elapsed().as_secs_f64().max(1e-6);
             let Throughput(throughput) = &mut self.context.throughput;
-            *throughput = measured.clamp(*throughput / 8.0, *throughput * 2.0).clamp(1e8, 2e12);
+            *throughput = measured.clamp(*throughput / 8.0, *throughput * 4.0).clamp(1e8, 2e12);
         }
         Ok(())
     }

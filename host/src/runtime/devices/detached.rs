@@ -145,6 +145,10 @@ impl Device for DetachedDevice {
         self.0.device.info()
     }
 
+    fn abandoned(&self) -> CancelToken {
+        self.0.abandoned.clone()
+    }
+
     fn allocate(&self, words: usize) -> Result<Buffer, DeviceError> {
         self.require_wanted()?;
         let buffer = Some(Arc::new(self.0.call(move |device| device.allocate(words))?));

@@ -1,20 +1,22 @@
 //! The bit matrix on a device. Adjacent threads take adjacent words of a row, so blocks are as wide
 //! as memory allows.
 //!
-//! A matrix that is too large for one buffer is cut into *slabs* of rows, and the arcs into tiles
-//! that each lead from one slab to one slab. Levels are recorded ahead, as many as the last block
-//! needed, and the kernels skip those that turn out to be spare: a block usually costs one readback.
+//! Levels are recorded ahead, as many as the last block needed, and the kernels skip those that turn out
+//! to be spare. Each level counts its own gains, and sums by vertex stay on the device to the end of a
+//! unit. So a block usually costs one readback. Only a table of distances downloads the matrix.
 
+use std::cell::Cell;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::device_csr::{DeviceCsr, Level, ROW_SUMS};
 use super::{capacity, place};
 use crate::Result;
-use crate::graph::{Adjacency, EdgeList};
+use crate::graph::EdgeList;
 use crate::paths::multi_source::{Accumulator, DistanceStats, OutputPlan};
 use crate::paths::reordered::ReorderedGraph;
-use crate::runtime::device::kernels::{BITS_COUNT, BITS_INIT, BITS_OR, FILL};
-use crate::runtime::device::{Buffer, Device, IN_FLIGHT, Queue, SelfTest, Step, Tile, Tiler};
+use crate::runtime::device::kernels::{BITS_COUNT, BITS_INIT, BITS_OR, BITS_SUM, FILL, wide_float};
+use crate::runtime::device::{Buffer, Device, IN_FLIGHT, Queue, SelfTest, Tiler};
 use crate::runtime::job::{Worker, WorkerContext};
 
 /// The widest row, in 64-bit words.
@@ -32,76 +34,6 @@ const NARROWEST: usize = 4;
 /// The most levels between two readbacks.
 const LEVELS: usize = 64;
 
-/// Marks a segment that shares its row with others.
-const SHARED_ROW: u32 = 1 << 31;
-
-/// The arcs into some rows, on a device.
-pub(super) struct DeviceCsr {
-    /// The rows of each slab.
-    pub slabs: Vec<Range<usize>>,
-    tiles: Vec<Tile>,
-    /// Each tile, with the slabs that it reads and writes.
-    steps: Vec<(Step, usize, usize)>,
-}
-
-impl DeviceCsr {
-    /// Uploads the arcs into `rows`, for a matrix of up to `width` words.
-    pub fn new(
-        device: &dyn Device,
-        arcs: &Adjacency,
-        rows: Range<usize>,
-        width: usize,
-    ) -> Result<Self> {
-        let (n, height) = (arcs.vertices(), (device.info().buffer_words / (2 * width)).max(1));
-        let slabs: Vec<_> =
-            (0..n).step_by(height).map(|first| first..n.min(first + height)).collect();
-        let (mut tiles, mut steps, mut inputs) = (Vec::new(), Vec::new(), Vec::new());
-        for (to, written) in slabs.iter().enumerate() {
-            for (from, read) in slabs.iter().enumerate() {
-                let mut tiler = Tiler::new(device, 1);
-                let most = tiler.segment_words();
-                for v in written.start.max(rows.start)..written.end.min(rows.end) {
-                    // A row is its own neighbour, so that it keeps its bits.
-                    let all = arcs.neighbours(v as u32).iter().map(|&u| u as usize).chain([v]);
-                    inputs.clear();
-                    inputs
-                        .extend(all.filter(|u| read.contains(u)).map(|u| (u - read.start) as u32));
-                    let shared = inputs.len() > most || inputs.len() <= arcs.degree(v as u32);
-                    let row = (v - written.start) as u32 | if shared { SHARED_ROW } else { 0 };
-                    inputs.chunks(most).try_for_each(|segment| tiler.push(row, segment))?;
-                }
-                let moved = |step: Step| (Step { tile: tiles.len() + step.tile, ..step }, from, to);
-                steps.extend(tiler.steps().into_iter().map(moved));
-                tiles.extend(tiler.finish()?);
-            }
-        }
-        Ok(Self { slabs, tiles, steps })
-    }
-
-    /// A matrix of `width` words.
-    pub fn matrix(&self, device: &dyn Device, width: usize) -> Result<Vec<Buffer>> {
-        self.slabs.iter().map(|rows| Ok(device.allocate(2 * width * rows.len())?)).collect()
-    }
-
-    /// Records one level. `params` are those of [`BITS_OR`]. `after` must hold no bit that the
-    /// level would not set.
-    pub fn record<'a>(
-        &'a self,
-        queue: &mut Queue<'a>,
-        params: [u32; 4],
-        counts: &'a Buffer,
-        [before, after]: [&'a [Buffer]; 2],
-    ) -> Result<()> {
-        let width = params[0] as usize;
-        self.steps.iter().try_for_each(|&(step, from, to)| {
-            let Tile { rows, starts, arcs } = &self.tiles[step.tile];
-            let bytes = 8 * width * (step.arcs + step.segments) + 4 * step.arcs;
-            let buffers = [rows, starts, arcs, counts, &before[from], &after[to]];
-            queue.launch(&BITS_OR, step.segments * width, bytes, &params, &buffers)
-        })
-    }
-}
-
 /// Workers that share one copy of the graph.
 pub fn workers<'a>(
     device: &'a dyn Device,
@@ -111,7 +43,9 @@ pub fn workers<'a>(
     goal: &'a OutputPlan,
 ) -> Result<Vec<Worker<'a, Accumulator>>> {
     let (n, arcs) = (reordered.vertices(), reordered.incoming());
-    let fixed = Tiler::bytes(n, arcs.arcs() + n, 1) + 4 * n as u64;
+    let by_row = matches!(goal, OutputPlan::PerVertex { .. });
+    let row_bytes = 4 + if by_row { IN_FLIGHT * 4 * ROW_SUMS } else { 0 };
+    let fixed = Tiler::bytes(n, arcs.arcs(), 1) + (row_bytes * n) as u64;
     let per_word = 16 * n as u64;
     let words = (memory.saturating_sub(fixed) / per_word) as usize;
     if words == 0 {
@@ -127,27 +61,33 @@ pub fn workers<'a>(
     (0..).zip(sources).for_each(|(column, &source)| column_of[source as usize] = column);
     let columns = csr.slabs.iter().map(|rows| device.holding(&column_of[rows.clone()]));
     let columns = columns.collect::<Result<_, _>>()?;
-    let shared = Arc::new(SharedBuffers { device, reordered, sources, goal, csr, columns });
+    let shared = Arc::new(SharedGraph { device, reordered, sources, goal, csr, columns });
 
     let worker = |_| {
-        let matrices = [shared.csr.matrix(device, width)?, shared.csr.matrix(device, width)?];
-        let mut block = BitBlock { matrices, counts: device.allocate(2 * (LEVELS + 2))?, depth: 8 };
+        let block = BitBlock {
+            matrices: [
+                shared.csr.allocate(device, 2 * width)?,
+                shared.csr.allocate(device, 2 * width)?,
+            ],
+            counts: device.allocate(4 * (LEVELS + 1))?,
+            sums: if by_row {
+                shared.csr.allocate(device, ROW_SUMS)?
+            } else {
+                vec![device.allocate(1)?]
+            },
+            depth: 8.into(),
+        };
         let shared = Arc::clone(&shared);
-        let worker = Worker::new(64, move |unit: Range<usize>, context: &mut WorkerContext| {
-            let mut accumulator = goal.blank(unit.len());
-            for first in unit.clone().step_by(64 * width) {
-                let columns = first..unit.end.min(first + 64 * width);
-                block.search(&shared, columns, first - unit.start, context, &mut accumulator)?;
-            }
-            Ok(accumulator)
-        });
-        Ok(Worker { grain: 64 * width.min(COALESCED), ..worker })
+        let run = move |unit: Range<usize>, context: &mut WorkerContext| {
+            block.run(&shared, unit, 64 * width, context)
+        };
+        Ok(Worker { grain: 64 * width.min(COALESCED), ..Worker::new(64, run) })
     };
     (0..count).map(worker).collect()
 }
 
 /// What the workers of a device have in common.
-struct SharedBuffers<'a> {
+struct SharedGraph<'a> {
     device: &'a dyn Device,
     reordered: &'a ReorderedGraph,
     sources: &'a [u32],
@@ -160,116 +100,224 @@ struct SharedBuffers<'a> {
 /// One worker's buffers.
 struct BitBlock {
     matrices: [Vec<Buffer>; 2],
-    /// The bits after each recorded level, behind those of the two levels before.
+    /// The bits gained and the words read in each recorded level, behind those of the level before.
     counts: Buffer,
+    /// See [`Level::sums`].
+    sums: Vec<Buffer>,
     /// The levels that the last block took.
-    depth: usize,
+    depth: Cell<usize>,
 }
 
 impl BitBlock {
+    /// Searches from the sources numbered `unit`, so many `columns` at a time.
+    fn run(
+        &self,
+        shared: &SharedGraph<'_>,
+        unit: Range<usize>,
+        columns: usize,
+        context: &mut WorkerContext,
+    ) -> Result<Accumulator> {
+        let (mut accumulator, queue) =
+            (shared.goal.blank(unit.len()), &mut Queue::new(shared.device, context));
+        let by_row = matches!(shared.goal, OutputPlan::PerVertex { .. });
+        if by_row {
+            self.sums.iter().try_for_each(|sums| queue.fill(sums, sums.words(), 0))?;
+        }
+        for start in unit.clone().step_by(columns) {
+            self.search(
+                queue,
+                shared,
+                start..unit.end.min(start + columns),
+                start - unit.start,
+                &mut accumulator,
+            )?;
+        }
+        if let OutputPlan::PerVertex { harmonic, .. } = *shared.goal {
+            let mut records = vec![[0u32; ROW_SUMS]; accumulator.reach.len()];
+            for (sums, rows) in self.sums.iter().zip(&shared.csr.slabs) {
+                queue.read(sums, 0, &mut records[rows.clone()])?;
+            }
+            for (stats, [_, pairs, greatest, _, low, high, mantissa, exponent]) in
+                accumulator.reach.iter_mut().zip(records)
+            {
+                *stats = DistanceStats {
+                    pairs: pairs.into(),
+                    sum: u128::from(high) << 32 | u128::from(low),
+                    greatest: greatest.into(),
+                    harmonic: if harmonic { wide_float::to_f64([mantissa, exponent]) } else { 0.0 },
+                };
+            }
+        }
+        Ok(accumulator)
+    }
+
     /// Searches from the sources numbered `columns`, which start at number `first` of their unit.
-    fn search(
-        &mut self,
-        shared: &SharedBuffers<'_>,
+    fn search<'a>(
+        &'a self,
+        queue: &mut Queue<'a>,
+        shared: &'a SharedGraph<'_>,
         columns: Range<usize>,
         first: usize,
-        context: &mut WorkerContext,
         accumulator: &mut Accumulator,
     ) -> Result<()> {
-        let SharedBuffers { csr, goal, .. } = shared;
+        // Each source has reached itself.
+        let SharedGraph { csr, goal, .. } = shared;
         let (sources, width) = (&shared.sources[columns.clone()], columns.len().div_ceil(64));
-        let full = capacity(shared.reordered, sources);
-        let mut queue = Queue::new(shared.device, context);
-        let [mut before, mut after] = self.matrices.each_ref().map(Vec::as_slice);
+        let [before, after] = self.matrices.each_ref().map(Vec::as_slice);
         for (slab, rows) in csr.slabs.iter().enumerate() {
-            let (len, params) = (width * rows.len(), [width, columns.start, columns.len()]);
-            let buffers = [&shared.columns[slab], &before[slab]];
-            queue.launch(&BITS_INIT, len, 8 * len, &params.map(|value| value as u32), &buffers)?;
+            let (len, params) = (
+                width * rows.len(),
+                [width, columns.start, columns.len()].map(|value| value as u32),
+            );
+            queue.launch(
+                &BITS_INIT,
+                len,
+                9 * len,
+                &params,
+                &[&shared.columns[slab], &before[slab]],
+            )?;
             queue.fill(&after[slab], 2 * len, 0)?;
         }
-        // Anything but a histogram needs each level's rows.
-        let mut known = Vec::new();
-        if !matches!(goal, OutputPlan::Histogram) {
-            known = vec![0u64; width * shared.reordered.vertices()];
-            for (bit, &source) in sources.iter().enumerate() {
-                known[source as usize * width + bit / 64] = 1 << (bit % 64);
-                goal.place(accumulator, first + bit, source, 0);
-            }
-        }
+        let by_row = matches!(goal, OutputPlan::PerVertex { .. });
+        let mut level = Level {
+            width,
+            number: 0,
+            counts: &self.counts,
+            before,
+            after,
+            sums: &self.sums,
+            by_row,
+        };
+        let mut table = matches!(goal, OutputPlan::Rows { .. })
+            .then(|| Table::new(shared, sources, first, accumulator));
 
-        let (mut counts, mut hops) = ([0, sources.len() as u64], 0);
-        while counts[1] != counts[0] && counts[1] != full {
-            let ahead = if hops < self.depth { self.depth - hops } else { 2 + hops / 2 };
-            let levels = if known.is_empty() { ahead.min(LEVELS) } else { 1 };
-            let mut recorded = [&counts[..], &vec![0; levels]].concat();
-            queue.write(&self.counts, 0, &recorded)?;
-            for level in 2..2 + levels as u32 {
-                let params = [width as u32, level, full as u32, (full >> 32) as u32];
-                csr.record(&mut queue, params, &self.counts, [before, after])?;
-                for (slab, rows) in after.iter().zip(&csr.slabs) {
-                    let (len, buffers) = (width * rows.len(), [slab, &self.counts]);
-                    queue.launch(
-                        &BITS_COUNT,
-                        len.div_ceil(16),
-                        8 * len,
-                        &[len as u32, level],
-                        &buffers,
-                    )?;
+        // Record some levels, read what they gained, and go on until all pairs are found.
+        let (mut missing, mut hops) =
+            (capacity(shared.reordered, sources) - sources.len() as u64, 0);
+        while missing > 0 {
+            let depth = self.depth.get();
+            let ahead = if hops < depth { depth - hops } else { 2 + hops };
+            let mut counts =
+                vec![[0u64; 2]; 1 + if table.is_some() { 1 } else { ahead.min(LEVELS) }];
+            counts[0][0] = 1;
+            queue.write(&self.counts, 0, &counts)?;
+            for number in 1..counts.len() {
+                csr.record(queue, Level { number, ..level })?;
+                if by_row {
+                    for (sums, rows) in self.sums.iter().zip(&csr.slabs) {
+                        queue.launch(
+                            &BITS_SUM,
+                            rows.len(),
+                            96 * rows.len(),
+                            &[(hops + number) as u32],
+                            &[sums],
+                        )?;
+                    }
                 }
-                (before, after) = (after, before);
+                (level.before, level.after) = (level.after, level.before);
             }
-            queue.read(&self.counts, 0, &mut recorded)?;
-            for &count in &recorded[2..] {
-                if counts[1] != counts[0] && counts[1] != full {
-                    if !(counts[1]..=full).contains(&count) {
-                        return Err(shared.device.wrong("the bit matrix lost count"));
-                    }
-                    (counts, hops) = ([counts[1], count], hops + 1);
-                    if known.is_empty() {
-                        accumulator.count(hops, counts[1] - counts[0]);
-                    }
+            queue.read(&self.counts, 0, &mut counts)?;
+
+            for pair in counts.windows(2).take_while(|pair| pair[0][0] > 0) {
+                let [gained, words_read] = pair[1];
+                queue.count_bytes(csr.level_bytes(width, words_read as usize));
+                let left = missing
+                    .checked_sub(gained)
+                    .ok_or_else(|| shared.device.wrong("the bit matrix lost count"))?;
+                // In a directed graph some pairs stay missing, and a level that gains nothing is the last.
+                (missing, hops) =
+                    (if gained > 0 { left } else { 0 }, hops + usize::from(missing > 0));
+                if matches!(goal, OutputPlan::Histogram) {
+                    accumulator.count(hops, gained);
                 }
             }
-            for (slab, rows) in before.iter().zip(&csr.slabs).filter(|_| levels == 1) {
-                let Some(known) = known.get_mut(width * rows.start..width * rows.end) else {
-                    break;
-                };
-                let mut fresh = vec![0u64; known.len()];
-                queue.read(slab, 0, &mut fresh)?;
-                fresh
-                    .iter_mut()
-                    .zip(known)
-                    .for_each(|(new, old)| *new &= !std::mem::replace(old, *new));
-                for (v, words) in rows.clone().zip(fresh.chunks(width)) {
-                    if let OutputPlan::PerVertex { harmonic, .. } = **goal {
-                        let pairs = words.iter().map(|word| u64::from(word.count_ones())).sum();
-                        accumulator.reach[v] = accumulator.reach[v].and(DistanceStats::of(
-                            hops as u64,
-                            pairs,
-                            harmonic,
-                        ));
-                    } else {
-                        place(goal, accumulator, first, v as u32, words, hops);
-                    }
-                }
+            if let Some(table) = &mut table {
+                table.add_level(queue, shared, level.before, hops, accumulator)?;
             }
         }
-        self.depth = hops.max(1);
+        self.depth.set(hops.max(1));
         Ok(())
     }
 }
 
-/// A hub with more arcs than a segment, a tail, and a last block that does not fill its word.
+/// The host's copy of a block, from which each level's new bits become distances.
+struct Table {
+    known: Vec<u64>,
+    width: usize,
+    /// The block's first source within its unit.
+    first: usize,
+}
+
+impl Table {
+    fn new(
+        shared: &SharedGraph<'_>,
+        sources: &[u32],
+        first: usize,
+        accumulator: &mut Accumulator,
+    ) -> Self {
+        let (width, used) = (sources.len().div_ceil(64), sources.len() % 64);
+        let mut empty_row = vec![0; width];
+        empty_row[width - 1] = if used > 0 { u64::MAX << used } else { 0 };
+        let mut known = empty_row.repeat(shared.reordered.vertices());
+        for (bit, &source) in sources.iter().enumerate() {
+            known[source as usize * width + bit / 64] |= 1 << (bit % 64);
+            shared.goal.place(accumulator, first + bit, source, 0);
+        }
+        Self { known, width, first }
+    }
+
+    fn add_level(
+        &mut self,
+        queue: &mut Queue<'_>,
+        shared: &SharedGraph<'_>,
+        matrix: &[Buffer],
+        hops: usize,
+        accumulator: &mut Accumulator,
+    ) -> Result<()> {
+        for (slab, rows) in matrix.iter().zip(&shared.csr.slabs) {
+            let known = &mut self.known[self.width * rows.start..self.width * rows.end];
+            let mut fresh = vec![0u64; known.len()];
+            queue.read(slab, 0, &mut fresh)?;
+            fresh
+                .iter_mut()
+                .zip(known)
+                .for_each(|(new, old)| *new &= !std::mem::replace(old, *new));
+            for (v, words) in rows.clone().zip(fresh.chunks(self.width)) {
+                place(shared.goal, accumulator, self.first, v as u32, words, hops);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Searches from some leaves of a hub that has more arcs than a segment, and a tail. Their block
+/// does not fill its last word.
+fn from_leaves(device: &dyn Device, goal: &OutputPlan) -> Result<Accumulator> {
+    let ends = (1..300).map(|leaf| [0, leaf]).chain([[299, 300]]).collect();
+    let reordered = ReorderedGraph::for_locality(&EdgeList::numbered(301, ends).build()?.0, 512);
+    let sources = reordered.numbers(&(1..=70).collect::<Vec<_>>());
+    let mut workers = workers(device, 1 << 20, &reordered, &sources, goal)?;
+    (workers[0].run)(0..70, &mut WorkerContext::default())
+}
+
+/// The histogram and the sums by vertex of that search, and a count of bits.
 pub static SELF_TEST: SelfTest = SelfTest {
     name: "bit matrix",
-    kernels: &[&FILL, &BITS_INIT, &BITS_OR, &BITS_COUNT],
+    kernels: &[&FILL, &BITS_INIT, &BITS_OR, &BITS_SUM, &BITS_COUNT],
     run: |device| {
-        let ends = (1..300).map(|leaf| [0, leaf]).chain([[299, 300]]).collect();
-        let reordered =
-            ReorderedGraph::for_locality(&EdgeList::numbered(301, ends).build()?.0, 512);
-        let sources = reordered.numbers(&(1..=70).collect::<Vec<_>>());
-        let mut workers = workers(device, 1 << 20, &reordered, &sources, &OutputPlan::Histogram)?;
-        let accumulator = (workers[0].run)(0..70, &mut WorkerContext::default())?;
-        Ok(accumulator.histogram == [0, 70, 70 * 298, 70])
+        let by_vertex =
+            from_leaves(device, &OutputPlan::PerVertex { harmonic: true, vertices: 301 })?.reach;
+        let all = by_vertex.into_iter().fold(DistanceStats::default(), DistanceStats::and);
+        let harmonic = 70.0 * (1.0 + 298.0 / 2.0 + 1.0 / 3.0);
+
+        let (words, count) = (device.holding(&[0b111u64 << 31, 1])?, device.holding(&[0u64])?);
+        let (mut context, mut bits) = (WorkerContext::default(), [0u64]);
+        let mut queue = Queue::new(device, &mut context);
+        queue.launch(&BITS_COUNT, 1, 16, &[2, 0], &[&words, &count])?;
+        queue.read(&count, 0, &mut bits)?;
+
+        Ok(from_leaves(device, &OutputPlan::Histogram)?.histogram == [0, 70, 70 * 298, 70]
+            && (all.pairs, all.sum, all.greatest, bits) == (70 * 300, 70 * 600, 3, [4])
+            && (all.harmonic / harmonic - 1.0).abs() < 1e-6)
     },
 };

@@ -15,6 +15,7 @@
 //! therefore reversed.
 
 mod cpu;
+mod device_csr;
 mod gpu;
 mod level;
 mod rows;

@@ -9,7 +9,8 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::gpu::{DeviceCsr, SELF_TEST};
+use super::device_csr::{DeviceCsr, Level};
+use super::gpu::SELF_TEST;
 use super::level::pulled;
 use crate::Result;
 use crate::graph::Adjacency;
@@ -201,10 +202,12 @@ fn count_new(isa: impl Isa, new: &[Vec512], old: &[Vec512]) -> u64 {
 struct GpuBand {
     device: Arc<dyn Device>,
     rows: Range<usize>,
+    arcs: usize,
     csr: DeviceCsr,
     matrices: [Vec<Buffer>; 2],
-    /// A count at which the kernel never skips a level.
-    unfinished: Buffer,
+    /// The counts of a level that is never skipped, and the word that stands for sums.
+    counts: Buffer,
+    no_sums: [Buffer; 1],
     context: WorkerContext,
 }
 
@@ -221,14 +224,16 @@ impl GpuBand {
             + (2 * size_of::<Vec512>() * arcs.vertices()) as u64;
         device.require_room(runner.device_memory(&*device), bytes, 2 * WORDS)?;
         let csr = DeviceCsr::new(&*device, arcs, rows.clone(), WORDS)?;
-        let matrices = [csr.matrix(&*device, WORDS)?, csr.matrix(&*device, WORDS)?];
-        let unfinished = device.holding(&[1u64])?;
+        let matrices = [csr.allocate(&*device, 2 * WORDS)?, csr.allocate(&*device, 2 * WORDS)?];
+        let (counts, no_sums) = (device.holding(&[1u64, 0, 0, 0])?, [device.allocate(1)?]);
         Ok(Self {
             device,
             rows,
+            arcs: own,
             csr,
             matrices,
-            unfinished,
+            counts,
+            no_sums,
             context: WorkerContext::new(runner.stop()),
         })
     }
@@ -240,7 +245,17 @@ impl GpuBand {
             queue.write(&before[slab], 0, &seen[rows.clone()])?;
             queue.fill(&after[slab], 2 * WORDS * rows.len(), 0)?;
         }
-        self.csr.record(&mut queue, [WORDS as u32, 1, 0, 0], &self.unfinished, [before, after])?;
+        let level = Level {
+            width: WORDS,
+            number: 1,
+            counts: &self.counts,
+            before,
+            after,
+            sums: &self.no_sums,
+            by_row: false,
+        };
+        self.csr.record(&mut queue, level)?;
+        queue.count_bytes(self.csr.level_bytes(WORDS, WORDS * self.arcs));
         for (slab, rows) in after.iter().zip(&self.csr.slabs) {
             let mine = rows.start.max(self.rows.start)..rows.end.min(self.rows.end);
             if !mine.is_empty() {

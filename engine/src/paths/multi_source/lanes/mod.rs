@@ -4,7 +4,6 @@
 //! bound shows that all distances fit, and 64 otherwise. An algorithm only has to pass each
 //! vertex's final row to a [`Collect`], once.
 
-pub mod block;
 mod collect;
 pub mod gpu;
 mod mslc;

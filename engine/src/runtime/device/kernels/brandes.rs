@@ -1,35 +1,82 @@
-//! The kernels of Brandes's algorithm.
+//! The kernels of Brandes's algorithm. Lanes, segments and chains are those of `lanes.rs`.
+//!
+//! A *wide float* is a mantissa, 0 or from 2^30 to below 2^31, and a signed power of two, so path
+//! counts cannot overflow. `records` has four of them for each vertex v in each lane, all 0 at first:
+//!
+//! | name | is |
+//! |---|---|
+//! | `count` | σ(v), the number of shortest paths from the lane's source |
+//! | `own_term` | `multiplicities[v]` / σ(v) |
+//! | `betweenness`, `stress` | the dependency of the source on v, divided by σ(v) |
+//!
+//! `multiplicities[v]` is the number of vertices that v stands for after degree-1 reduction.
+//!
+//! An arc u → v is *tight* in a lane when d(u) + length is the finite d(v). If `zero_ties` is 0, the
+//! tight arcs are the source's shortest-path DAG. If it is 1, some lengths are zero: `zeros` then has
+//! the fewest such arcs on a shortest path, and a tight arc is in the DAG only if it keeps to that.
+//! A vertex's *depth* is the most arcs on a path to it in the DAG. By hops, that is its distance.
 
 registry! {
-    /// Lowers `zeros`, toward the fewest arcs of length zero on any shortest path. Threads, segments,
-    /// arcs and `changed` are as in [`LANES_RELAX`](super::LANES_RELAX). An arc into a row is *tight* in a lane when its
-    /// length plus its other end's distance is the row's finite distance. The row's number falls to
-    /// that of the other end of each tight arc, plus 1 if its length is zero.
-    PATHS_ZEROS = paths_zeros(wide, lanes, first, round; rows, starts, arcs, distances, zeros, changed);
-
-    /// Raises `depths`, toward the most arcs on any path that counts: each row's to 1 more than that
-    /// of the other end of each *step*. A step is a tight arc over which [`PATHS_ZEROS`] would give
-    /// the row's number. Unless `ranked` is 1, no length is zero and `zeros` is taken to be all 0.
-    PATHS_DEPTH = paths_depth(wide, lanes, first, round, ranked; rows, starts, arcs, distances, zeros, changed, depths);
-
-    /// Counts shortest paths, in the lanes whose depth is `level`. `records` has 4 *big* numbers for
-    /// each distance. A big number is a mantissa, 0 or from 2^30 to below 2^31, and a signed power
-    /// of two. The first, the count, becomes 1 at the source, and elsewhere gains the counts over
-    /// the row's steps. The second becomes the row's mass over that count.
-    PATHS_COUNT = paths_count(wide, lanes, first, level, ranked; rows, starts, arcs, distances, zeros, depths, masses, records);
-
-    /// Walks back, in the lanes whose depth is `level`, over the steps *out of* each row. From
-    /// each other end, the row's third number gains the second and third, and its fourth gains the
-    /// mass and the fourth.
-    PATHS_BACK = paths_back(wide, lanes, first, level, ranked; rows, starts, arcs, distances, zeros, depths, masses, records);
-
-    /// Thread `t` writes 5 big numbers to `scores`: over the lanes, the sums of betweenness and
-    /// stress, each times its lane's entry in `sources`; the sums of their squares; and for a
-    /// vertex, its fourth number in the lane whose source it is.
+    /// One level of a bottom-up BFS over segments, which counts paths as it goes. `wide` is 0.
     ///
-    /// If `edges` is 0 they are those of vertex `first + t`, where it is not the source: its count
-    /// times its third and fourth numbers. Otherwise `ends` has 4 words for each thread: an arc's
-    /// two ends and its 64-bit length. They are what [`PATHS_BACK`] sends over it, times the count
-    /// of the end that gains; if `edges` is 2, in whichever direction it is a step.
-    PATHS_SCORE = paths_score(wide, lanes, first, edges, ranked; ends, distances, zeros, masses, sources, records, scores);
+    /// An unreached v with arcs from vertices at `level - 1` gets the distance `level`, and the sum
+    /// of their counts. At level 0 each source gets the count 1. `changed` is as in `LANES_RELAX`.
+    BRANDES_BFS = brandes_bfs(wide, lanes, first, partials, combine, level, round; rows, starts, arcs, multiplicities, changed, distances, records);
+
+    /// One round toward `zeros`, over segments. It needs no launch to combine hubs.
+    ///
+    /// ```text
+    /// zeros[v] = min(zeros[v], zeros[u] + (length == 0))     for the tight arcs u → v
+    /// ```
+    BRANDES_ZEROS = brandes_zeros(wide, lanes, first, partials, round; rows, starts, arcs, distances, zeros, changed);
+
+    /// One round toward `depths`, over segments. It needs no launch to combine hubs.
+    ///
+    /// ```text
+    /// depths[v] = max(depths[v], depths[u] + 1)     for the arcs u → v of the DAG
+    /// ```
+    BRANDES_DEPTH = brandes_depth(wide, lanes, first, partials, round, zero_ties; rows, starts, arcs, distances, zeros, changed, depths);
+
+    /// One level of the forward pass, over segments of incoming arcs. A thread does nothing unless
+    /// its vertex v has the depth `level`. Launch the levels from 0 on.
+    ///
+    /// ```text
+    /// σ(v) = Σ σ(u)     for the arcs u → v of the DAG; 1 at the source
+    /// ```
+    BRANDES_COUNT = brandes_count(wide, lanes, first, partials, combine, level, zero_ties; rows, starts, arcs, distances, zeros, depths, multiplicities, records);
+
+    /// One level of the backward pass (dependency accumulation), over segments of outgoing arcs. A
+    /// thread does nothing unless its vertex v has the depth `level`. Launch the deepest level first.
+    ///
+    /// ```text
+    /// betweenness[v] = Σ own_term[w] + betweenness[w]     for the arcs v → w of the DAG
+    /// stress[v]      = Σ multiplicities[w] + stress[w]
+    /// ```
+    BRANDES_ACCUMULATE = brandes_accumulate(wide, lanes, first, partials, combine, level, zero_ties; rows, starts, arcs, distances, zeros, depths, multiplicities, records);
+
+    /// The forward pass in a hierarchy, over chains of incoming arcs. An arc stands for m paths.
+    ///
+    /// ```text
+    /// σ(v) += m · σ(u)     for the tight arcs u → v; σ is 1 at the source
+    /// ```
+    PHAST_COUNT = phast_count(wide, lanes, sharing, stride; chains, distances, multiplicities, records);
+
+    /// The backward pass in a hierarchy, over chains of outgoing arcs.
+    ///
+    /// ```text
+    /// betweenness[v] += m · (own_term[w] + betweenness[w])     for the tight arcs v → w
+    /// stress[v]      += m · (multiplicities[w] + stress[w])
+    /// ```
+    PHAST_ACCUMULATE = phast_accumulate(wide, lanes, sharing, stride; chains, distances, multiplicities, records);
+
+    /// Sums the scores of one vertex or edge over all lanes, each times its source's multiplicity.
+    ///
+    /// Thread `t` writes 5 wide floats to `scores`: betweenness, stress, the sums of their squares,
+    /// and for a vertex that is some lane's source, its `stress` in that lane.
+    ///
+    /// If `edges` is 0 they are those of vertex `first + t`: σ(v) times its two dependencies.
+    /// Otherwise `ends` has 4 words for each thread: an arc's two ends v and w, and its 64-bit length.
+    /// Its scores are σ(v) times what w passes back, where it is in the DAG. If `edges` is 2, it is
+    /// tried in both directions.
+    BRANDES_SCORE = brandes_score(wide, lanes, first, edges, zero_ties; ends, distances, zeros, multiplicities, sources, records, scores);
 }

@@ -1,4 +1,4 @@
-//! The catalogue of kernels: the contract between jobs and backends.
+//! The kernel registry: the contract between jobs and backends.
 //!
 //! Every kernel takes `threads`, then its [`Kernel::params`], all `u32`, then its
 //! [`Kernel::buffers`]. In WGSL the first two make the uniform struct at binding 0 and buffers
@@ -40,6 +40,7 @@ mod graph500;
 mod lanes;
 mod mst;
 mod voronoi;
+pub mod wide_float;
 
 pub use bit_matrix::*;
 pub use brandes::*;

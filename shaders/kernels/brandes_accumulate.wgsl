@@ -1,8 +1,10 @@
-// Passes betweenness and stress back to the vertices of one depth.
+// One level of Brandes's backward pass: the dependencies of the vertices of one depth.
 // uses distance
-// uses step
+// uses dag
 // uses segment
-// uses big
+// uses wide_float
+// uses record
+// uses record_writes
 
 @group(0) @binding(1) var<storage, read> rows: array<u32>;
 @group(0) @binding(2) var<storage, read> starts: array<u32>;
@@ -10,7 +12,7 @@
 @group(0) @binding(4) var<storage, read> distances: array<u32>;
 @group(0) @binding(5) var<storage, read> zeros: array<u32>;
 @group(0) @binding(6) var<storage, read> depths: array<u32>;
-@group(0) @binding(7) var<storage, read> masses: array<u32>;
+@group(0) @binding(7) var<storage, read> multiplicities: array<u32>;
 @group(0) @binding(8) var<storage, read_write> records: array<Record>;
 
 @compute @workgroup_size(GROUP)
@@ -23,17 +25,15 @@ fn main(thread: Thread) {
     if depths[share.index] != params.level {
         return;
     }
-    var betweenness = Big(0u);
-    var stress = Big(0u);
+    var sum = Terms();
     for (var arc = share.start; arc < share.end; arc++) {
         let end = other_end(arc);
         let other = end * params.lanes + share.lane;
-        if is_step(share.index, arc_length(arc), other) {
-            let record = records[other];
-            betweenness = big_add(betweenness, big_add(record.seed, record.betweenness));
-            stress = big_add(stress, big_add(big(masses[end]), record.stress));
+        if params.combine == 1u {
+            sum = add_terms(sum, dependencies_at(other));
+        } else if is_in_dag(share.index, arc_length(arc), other) {
+            sum = add_terms(sum, terms_of(end, other));
         }
     }
-    records[share.index].betweenness = big_add(betweenness, records[share.index].betweenness);
-    records[share.index].stress = big_add(stress, records[share.index].stress);
+    set_dependencies(share.result, sum);
 }

@@ -1,13 +1,13 @@
-//! Path counts of any size, rounded exactly as in the WGSL kernels.
+//! Floats that cannot overflow, for path counts, rounded exactly as in the WGSL kernels.
 
 use core::ops::{Add, Div, Mul};
 
 /// A mantissa, 0 or from 2^30 to below 2^31, and a power of two.
 #[derive(Clone, Copy)]
 #[repr(C, align(8))]
-pub struct Big(pub u32, i32);
+pub struct WideFloat(u32, i32);
 
-impl Big {
+impl WideFloat {
     pub const ZERO: Self = Self(0, 0);
 
     /// For a whole number from 1 to below 2^31.
@@ -15,9 +15,32 @@ impl Big {
         let shift = number.leading_zeros() - 1;
         Self(number << shift, -(shift as i32))
     }
+
+    /// For 0, or a normal number above it.
+    pub fn of_f64(number: f64) -> Self {
+        let bits = number.to_bits();
+        let mantissa = (bits >> 22) as u32 & 0x3fff_ffff | 1 << 30;
+        if bits == 0 {
+            Self::ZERO
+        } else {
+            Self(mantissa, (bits >> 52) as i32 - 1053)
+        }
+    }
+
+    pub fn from_words([mantissa, exponent]: [u32; 2]) -> Self {
+        Self(mantissa, exponent as i32)
+    }
+
+    pub fn words(self) -> [u32; 2] {
+        [self.0, self.1 as u32]
+    }
+
+    pub fn is_zero(self) -> bool {
+        self.0 == 0
+    }
 }
 
-impl Add for Big {
+impl Add for WideFloat {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
@@ -36,7 +59,7 @@ impl Add for Big {
     }
 }
 
-impl Mul for Big {
+impl Mul for WideFloat {
     type Output = Self;
 
     fn mul(self, other: Self) -> Self {
@@ -46,7 +69,7 @@ impl Mul for Big {
     }
 }
 
-impl Div for Big {
+impl Div for WideFloat {
     type Output = Self;
 
     /// For numbers above 0.

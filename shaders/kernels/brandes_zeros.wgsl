@@ -1,7 +1,6 @@
-// Raises each vertex's depth toward the most arcs on a shortest path to it. Depths only rise, so
-// it does not matter whether a thread sees another's write.
+// Lowers each vertex's number toward the fewest arcs of length zero on a shortest path to it.
+// Numbers only fall, so it does not matter whether a thread sees another's write.
 // uses distance
-// uses step
 // uses segment
 // uses round
 
@@ -9,9 +8,8 @@
 @group(0) @binding(2) var<storage, read> starts: array<u32>;
 @group(0) @binding(3) var<storage, read> arcs: array<u32>;
 @group(0) @binding(4) var<storage, read> distances: array<u32>;
-@group(0) @binding(5) var<storage, read> zeros: array<u32>;
+@group(0) @binding(5) var<storage, read_write> zeros: array<atomic<u32>>;
 @group(0) @binding(6) var<storage, read_write> changed: array<atomic<u32>>;
-@group(0) @binding(7) var<storage, read_write> depths: array<atomic<u32>>;
 
 @compute @workgroup_size(GROUP)
 fn main(thread: Thread) {
@@ -20,15 +18,17 @@ fn main(thread: Thread) {
         return;
     }
     let share = share_of(t);
-    var depth = 0u;
+    let old = atomicLoad(&zeros[share.index]);
+    var least = old;
     for (var arc = share.start; arc < share.end; arc++) {
         let other = other_end(arc) * params.lanes + share.lane;
-        if is_step(other, arc_length(arc), share.index) {
-            depth = max(depth, atomicLoad(&depths[other]) + 1u);
+        let span = arc_length(arc);
+        if is_tight(distance_at(other), span, distance_at(share.index)) {
+            least = min(least, atomicLoad(&zeros[other]) + u32(all(span == vec2(0u))));
         }
     }
-    if depth > atomicLoad(&depths[share.index]) {
-        atomicStore(&depths[share.index], depth);
+    if least < old {
+        atomicMin(&zeros[share.index], least);
         atomicStore(&changed[params.round], 1u);
     }
 }
