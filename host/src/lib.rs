@@ -37,7 +37,7 @@ mod runtime;
 pub use api::golf;
 
 pub use api::builder::GraphBuilder;
-pub use api::devices::{Cpu, DeviceList, DevicesOptions, Gpu, devices};
+pub use api::devices::{Cpu, DeviceList, DevicesOptions, Gpu, Timing, devices};
 pub use api::distances::Distances;
 pub use api::edge_list::EdgeListBuilder;
 pub use api::engine::Engine;

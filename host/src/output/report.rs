@@ -18,6 +18,8 @@ pub(crate) fn real(value: f64) -> String {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Report {
     lines: Vec<(String, String)>,
+    /// Text that follows the lines as it is.
+    appendix: String,
     keys: Vec<(String, Json)>,
 }
 
@@ -38,6 +40,7 @@ impl Report {
     /// Adds all of `other`.
     pub fn append(&mut self, other: Self) -> &mut Self {
         self.lines.extend(other.lines);
+        self.appendix += &other.appendix;
         for (key, value) in other.keys {
             self.key(&key, value);
         }
@@ -61,6 +64,12 @@ impl Report {
         self
     }
 
+    /// Adds a paragraph for people, after all lines.
+    pub(crate) fn appendix(&mut self, text: impl Display) -> &mut Self {
+        self.appendix += &format!("\n{text}");
+        self
+    }
+
     /// Adds an exact number or a label, as a line and as a key.
     pub(crate) fn figure(&mut self, key: &str, value: impl Display + Into<Json>) -> &mut Self {
         self.line(&key.replace('_', " "), &value).key(key, value)
@@ -79,6 +88,6 @@ impl Display for Report {
         for (heading, text) in &self.lines {
             writeln!(f, "{}", format!("{heading:width$}  {text}").trim_end())?;
         }
-        Ok(())
+        f.write_str(&self.appendix)
     }
 }

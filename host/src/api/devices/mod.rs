@@ -1,4 +1,9 @@
-//! The list of this machine's devices.
+//! The list of this machine's devices, their self-tests and their benchmark.
+
+mod benchmark;
+mod workloads;
+
+use std::time::Duration;
 
 use farness_engine::runtime::bandwidth;
 use farness_engine::runtime::device::Adapter;
@@ -8,10 +13,12 @@ use farness_engine::util::simd::SimdLevel;
 use farness_engine::util::text::Bytes;
 use farness_engine::util::threads::on_own_pool;
 
+pub use benchmark::Timing;
+
 use crate::output::Report;
 use crate::output::json::{Json, object};
 use crate::runtime::devices::{enumerate, run_self_test};
-use crate::{DeviceError, Error, Result, WorkerKind};
+use crate::{Cancel, DeviceError, EngineOptions, Error, Listener, Result, WorkerKind};
 
 /// The arrays that each thread reads at random: one that a shared cache holds, and one that none does.
 const WORKING_SETS: [usize; 2] = [4 << 20, 128 << 20];
@@ -22,6 +29,12 @@ const WORKING_SETS: [usize; 2] = [4 << 20, 128 << 20];
 pub struct DevicesOptions {
     /// Run every kernel's known-answer test on each GPU, and measure each device's bandwidth.
     pub check: bool,
+    /// For about this long, time every job on each GPU and on the CPU, and compare their answers.
+    pub benchmark: Option<Duration>,
+    /// Hears of the benchmark's progress.
+    pub listener: Option<Listener>,
+    /// Keep a clone of this to cancel the benchmark.
+    pub cancel: Cancel,
 }
 
 /// The devices that can be used here, and why others cannot.
@@ -34,6 +47,8 @@ pub struct DeviceList {
     pub gpus: Vec<Gpu>,
     /// Why others are not usable: one line each, with the cure.
     pub problems: Vec<String>,
+    /// The benchmark's results, if it was run.
+    pub timings: Vec<Timing>,
 }
 
 /// The CPU of this machine.
@@ -80,6 +95,17 @@ pub struct Gpu {
 /// # Ok::<(), farness::Error>(())
 /// ```
 pub fn devices(options: &DevicesOptions) -> Result<DeviceList> {
+    let mut list = list(options)?;
+    if let Some(time) = options.benchmark {
+        let gpus: Vec<String> = list.gpus.iter().map(|gpu| gpu.device.clone()).collect();
+        let (listener, cancel) = (options.listener.clone(), options.cancel.clone());
+        let base = EngineOptions { listener, cancel, ..EngineOptions::default() };
+        list.timings = benchmark::run(&gpus, time, &base)?;
+    }
+    Ok(list)
+}
+
+fn list(options: &DevicesOptions) -> Result<DeviceList> {
     on_own_pool(usize::MAX, || {
         let (threads, free_bytes) =
             (std::thread::available_parallelism().map_or(1, usize::from), memory::available());
@@ -95,7 +121,7 @@ pub fn devices(options: &DevicesOptions) -> Result<DeviceList> {
         };
         let found = enumerate(|_| true);
         let gpus = found.adapters.iter().map(|adapter| Gpu::new(&**adapter, options)).collect();
-        Ok(DeviceList { cpu, gpus, problems: found.problems })
+        Ok(DeviceList { cpu, gpus, problems: found.problems, timings: Vec::new() })
     })
 }
 
@@ -189,11 +215,33 @@ impl DeviceList {
             report.line("not usable", problem);
         }
         report.key("devices", entries).key("problems", self.problems.clone());
+        if !self.timings.is_empty() {
+            self.describe_benchmark(&mut report);
+        }
         report
     }
 
-    /// The fault of the first GPU that has failed its check, if any has.
+    fn describe_benchmark(&self, report: &mut Report) {
+        use std::env::consts::{ARCH, OS};
+        report.line("farness", format_args!("{} on {OS}, {ARCH}", env!("CARGO_PKG_VERSION")));
+        for gpu in self.gpus.iter().filter(|gpu| gpu.software) {
+            let remark = "is software: its times say nothing of a GPU's";
+            report.line("note", format_args!("{} {remark}", gpu.device));
+        }
+        report.appendix(benchmark::MarkdownTable(&self.timings));
+        report.key("benchmark", Json::from_iter(self.timings.iter().map(Timing::json)));
+    }
+
+    /// The fault of the first GPU that has failed its check or the benchmark, if any has.
     pub fn failure(&self) -> Option<Error> {
-        self.gpus.iter().find_map(|gpu| gpu.check.clone()?.err()).map(Error::from)
+        let in_benchmark = |timing: &Timing| {
+            let Timing { job, device, failure, .. } = timing;
+            Some(Error::Failed(format!(
+                "{device} fails at {job}: {}; use another --device, and report the table",
+                failure.as_ref()?
+            )))
+        };
+        let in_check = self.gpus.iter().find_map(|gpu| gpu.check.clone()?.err()).map(Error::from);
+        in_check.or_else(|| self.timings.iter().find_map(in_benchmark))
     }
 }
