@@ -54,14 +54,19 @@ def farness(*arguments: str) -> Any:
     return json.loads(output(named("FARNESS_BINARY"), *arguments, "--json"))
 
 
-def ours(key: str | None, *arguments: str) -> Callable[[], Run]:
+def release_1(*arguments: str) -> Any:
+    """The same from release 1."""
+    return json.loads(output(named("FARNESS_RELEASE_1"), *arguments, "--json"))
+
+
+def ours(key: str | None, *arguments: str, run: Callable[..., Any] = farness) -> Callable[[], Run]:
     """A contestant that runs farness, with `run.seconds` as its time and `key` as its answer."""
 
-    def run() -> Run:
-        result = farness(*arguments)
+    def contestant() -> Run:
+        result = run(*arguments)
         return Run(result["run"]["seconds"], result[key] if key else None)
 
-    return run
+    return contestant
 
 
 def timed(

@@ -1,4 +1,4 @@
-//! The Device seam on one card.
+//! The `Device` trait on one card.
 //!
 //! A host thread borrows a stream, which keeps its calls in order and lets them overlap another
 //! thread's. It keeps the stream only while launches are queued on it, so threads may come and go.
@@ -43,7 +43,7 @@ pub struct CudaDevice(Arc<Shared>);
 struct Shared {
     info: Info,
     context: Context,
-    /// In the order of the catalogue.
+    /// In the order of the registry.
     functions: Vec<Function>,
     /// Read while a stream is out of `streams`, and written to keep the card from new work.
     gate: RwLock<()>,
@@ -117,7 +117,7 @@ impl CudaDevice {
         let Launch { kernel, threads, params, buffers } = launch;
         let fits = (params.len(), buffers.len()) == (kernel.params.len(), kernel.buffers.len());
         let Some(index) = kernels::ALL.iter().position(|known| fits && known == kernel) else {
-            let problem = format!("a launch of {} does not match the catalogue", kernel.name);
+            let problem = format!("a launch of {} does not match the registry", kernel.name);
             return Err(DeviceError::fault(self.info(), problem));
         };
         let scalars = [&[*threads], params.as_slice()].concat();

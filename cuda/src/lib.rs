@@ -6,7 +6,7 @@
 //! ordinary case.
 //!
 //! `driver` wraps the calls and holds all the unsafe code, `survey` finds the cards, and `device`
-//! implements the seam.
+//! implements the `Device` trait.
 
 mod device;
 #[allow(unsafe_code)]
@@ -16,5 +16,5 @@ mod survey;
 
 pub use survey::enumerate;
 
-/// Every kernel of the catalogue, as PTX for sm_70 and later.
+/// Every kernel of the registry, as PTX for sm_70 and later.
 pub const PTX: &str = include_str!("../kernels.ptx");

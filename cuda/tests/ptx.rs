@@ -1,4 +1,4 @@
-//! The committed PTX, its sources and the catalogue agree.
+//! The committed PTX, its sources and the registry agree.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -23,8 +23,8 @@ fn signatures(
     text.split(marker).skip(1).map(signature).collect()
 }
 
-/// Checks that `found` is the catalogue, whose scalars and buffers the two functions describe.
-fn assert_is_catalogue(
+/// Checks that `found` is the registry, whose scalars and buffers the two functions describe.
+fn assert_is_registry(
     mut found: BTreeMap<String, Vec<String>>,
     scalar: fn(&str) -> String,
     buffer: fn(&str) -> String,
@@ -35,7 +35,7 @@ fn assert_is_catalogue(
         let cure = "write it so in cuda/kernels/src, and run cuda/build-ptx";
         assert_eq!(found.remove(kernel.name), Some(expected), "kernel {}: {cure}", kernel.name);
     }
-    assert!(found.is_empty(), "not in the catalogue: {:?}", found.keys());
+    assert!(found.is_empty(), "not in the registry: {:?}", found.keys());
 }
 
 #[test]
@@ -50,21 +50,21 @@ fn the_ptx_was_built_from_these_sources() {
 }
 
 #[test]
-fn the_ptx_has_the_kernels_and_parameter_widths_of_the_catalogue() {
+fn the_ptx_has_the_kernels_and_parameter_widths_of_the_registry() {
     let width = |parameter: &str| parameter.split_whitespace().nth(1).unwrap()[2..].to_owned();
-    assert_is_catalogue(signatures(PTX, ".entry", width), |_| "32".into(), |_| "64".into());
+    assert_is_registry(signatures(PTX, ".entry", width), |_| "32".into(), |_| "64".into());
 }
 
 /// PTX keeps no names, so two scalars that have changed places show only in the source.
 #[test]
-fn the_sources_name_their_parameters_as_the_catalogue_does() {
+fn the_sources_name_their_parameters_as_the_registry_does() {
     let files = fs::read_dir(format!("{ROOT}/kernels/src")).unwrap();
     let source: String = files.map(|f| fs::read_to_string(f.unwrap().path()).unwrap()).collect();
     let declared = |parameter: &str| {
         let parameter = parameter.trim_start_matches("mut ").trim_start_matches('_');
         parameter.split('<').next().unwrap().to_owned()
     };
-    assert_is_catalogue(
+    assert_is_registry(
         signatures(&source, "\n#[kernel]", declared),
         |name| format!("{name}: u32"),
         |name| format!("{name}: Array"),

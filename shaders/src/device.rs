@@ -1,4 +1,4 @@
-//! The Device seam on wgpu.
+//! The `Device` trait on wgpu.
 //!
 //! wgpu reports trouble in four ways: to an error handler on the calling thread, to a callback when
 //! the device is lost, by a wait that never ends, and by a panic. [`WgpuDevice::guarded`] turns all

@@ -2,7 +2,7 @@
 
 use farness_engine::runtime::device::Kernel;
 
-/// Not in the catalogue: this backend ends every submission with it.
+/// Not in the registry: this backend ends every submission with it.
 pub static STAMP: Kernel = Kernel { name: "stamp", params: &[], buffers: &["count"] };
 
 macro_rules! files {

@@ -192,7 +192,10 @@ fn devices_give_the_cpus_estimates_on_hubs_and_on_roads() {
             let sample = if *algorithm == Algorithm::Phast { 100 } else { 12 };
             let on = |engine: &mut Engine| {
                 scores(engine, &case.graph(), |options| {
-                    (options.sample, options.edges) = (Some(sample), true)
+                    (options.sample, options.edges) = (Some(sample), true);
+                    if *algorithm == Algorithm::Mslc {
+                        options.algorithm = *algorithm;
+                    }
                 })
             };
             let (found, expected) = (on(&mut engine), on(&mut farness_tests::engine("cpu")));

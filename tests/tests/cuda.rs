@@ -1,4 +1,4 @@
-//! The CUDA device: the seam on its driver, and what a user sees when the driver misbehaves.
+//! The CUDA device: the `Device` trait on its driver, and what a user sees when the driver misbehaves.
 
 #![cfg(target_os = "linux")]
 
@@ -83,7 +83,7 @@ fn a_refused_call_leaves_the_device_usable() {
     assert!(device.upload(&buffer, 1, &[0, 0]).unwrap_err().message.contains("do not fit"));
     assert!(other.upload(&buffer, 0, &[0]).unwrap_err().message.contains("another device"));
     let short = Launch { params: vec![], ..fill(&buffer, 2, 0) };
-    assert!(device.submit(&[short]).unwrap_err().message.contains("catalogue"));
+    assert!(device.submit(&[short]).unwrap_err().message.contains("registry"));
     device.submit(&[fill(&buffer, 2, 7)]).unwrap();
     assert_eq!(contents(&*device, &buffer).unwrap(), [7, 7]);
 }

@@ -1,7 +1,7 @@
-//! The CUDA kernels, one module a family.
+//! The CUDA kernels, with one module per family.
 //!
-//! The contract of each is in the catalogue, `engine/src/runtime/device/kernels.rs`. A kernel takes
-//! `threads`, its scalars and its buffers, under the catalogue's names and in its order.
+//! The contract of each is in the registry, `engine/src/runtime/device/kernels/`. A kernel takes
+//! `threads`, its scalars and its buffers, under the registry's names and in its order.
 //!
 //! SAFETY, for every kernel: nothing checks an index on the card. The job that launches a kernel
 //! gives it buffers of the sizes that its contract implies, and the tests' stand-in driver checks

@@ -1,4 +1,4 @@
-//! The Collectives seam: how ranks exchange data. A single process is the case of one rank.
+//! The [`Collectives`] trait: how ranks exchange data. A single process is the case of one rank.
 //!
 //! All ranks make the same calls in the same sequence. When any rank fails, every call on every
 //! other rank returns its error, so none waits for ever.

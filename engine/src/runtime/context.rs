@@ -52,7 +52,7 @@ impl std::ops::AddAssign for Counters {
     }
 }
 
-/// A device's measured speed, in bytes a second.
+/// A device's measured speed, in bytes per second.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Throughput(pub f64);
 
@@ -70,7 +70,7 @@ impl Default for Throughput {
     }
 }
 
-/// One worker's line to the scheduler.
+/// What a worker carries from unit to unit: the cancellation flag, and its counters.
 #[derive(Debug, Default)]
 pub struct WorkerContext {
     /// Whether to go on.

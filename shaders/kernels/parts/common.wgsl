@@ -1,4 +1,4 @@
-// What every kernel starts with. `Params` is generated from the catalogue.
+// What every kernel starts with. `Params` is generated from the registry.
 //
 // Only the portable base is used: u32, f32 and 32-bit atomics. A 64-bit integer is a vec2<u32>,
 // low word first.

@@ -124,7 +124,7 @@ pub fn count(
     let (reach, paths): (Vec<_>, _) = ends.into_iter().unzip();
     let mut counted =
         Counted { vertices, edges, reach: if requested.reach { reach } else { Vec::new() } };
-    trees.unfold(graph, &mut counted, paths, both_ways);
+    trees.expand_scores(graph, &mut counted, paths, both_ways);
     Ok((counted, ran))
 }
 
@@ -235,7 +235,7 @@ impl Job for Counting<'_> {
                 .then_some("--sample 1000 would estimate betweenness and stress far sooner"),
             cpu_seconds: self.cpu_seconds,
             cpu_bytes: bytes + (scored * size_of::<Dependency>()) as u64,
-            check: Some(if self.for_gpus.is_built() {
+            self_test: Some(if self.for_gpus.is_built() {
                 &gpu::HIERARCHY_SELF_TEST
             } else {
                 &gpu::SELF_TEST

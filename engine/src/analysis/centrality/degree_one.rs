@@ -76,7 +76,7 @@ impl PrunedTrees {
     /// edges, as inner parts of paths between roots. `paths` has, for each root, the number of
     /// shortest paths from it to the vertices of other trees. `edges` gives the numbers of the
     /// edges of an arc and of its reverse.
-    pub fn unfold(
+    pub fn expand_scores(
         &self,
         graph: &Graph,
         counted: &mut Counted,
@@ -109,14 +109,14 @@ impl PrunedTrees {
                 .for_each(|edge| counted.edges[edge] += dependency.times(0.5));
         }
         if !counted.reach.is_empty() {
-            self.unfold_reach(&components, &mut counted.reach);
+            self.expand_distance_stats(&components, &mut counted.reach);
         }
     }
 
     /// Does the same for distance statistics. On entry, a root's `reach` has its distance to each
     /// other root, times that one's multiplicity, and its greatest distance into those roots'
     /// trees.
-    fn unfold_reach(&self, components: &Components, reach: &mut [DistanceStats]) {
+    fn expand_distance_stats(&self, components: &Components, reach: &mut [DistanceStats]) {
         let mut depths = vec![0u128; components.count()];
         // For each vertex, its two greatest distances in different directions.
         let mut tops: Vec<[u64; 2]> = reach.iter().map(|reach| [reach.greatest, 0]).collect();

@@ -243,7 +243,7 @@ impl Job for VoronoiRound<'_> {
             winds_down: true,
             cpu_seconds: (1e-9 * self.steps()).max(self.whole_seconds),
             cpu_bytes: (60 * self.sizes().next().unwrap_or(0) + 24 * most_arcs) as u64,
-            check: Some(&gpu::SELF_TEST),
+            self_test: Some(&gpu::SELF_TEST),
             costs: Some(self.sizes().map(|size| size as f64).collect()),
             gpu_items: self.gpu_threshold.map(|least| self.sizes().filter(|&n| n >= least).count()),
             ..Plan::default()

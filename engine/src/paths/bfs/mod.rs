@@ -217,7 +217,7 @@ pub fn distances(forward: &Adjacency, backward: &Adjacency, source: u32) -> Vec<
     /// From so many arcs on, all threads share a lone search for hops.
     const SHARED_ARCS: usize = 1 << 18;
     debug_assert_eq!(forward.arcs(), backward.arcs());
-    // With under 2.5 arcs a vertex, as on paths and roads, levels are too narrow to share.
+    // With under 2.5 arcs per vertex, as on paths and roads, levels are too narrow to share.
     let ample = forward.arcs() >= SHARED_ARCS.max(5 * forward.vertices() / 2);
     if ample && forward.weights().is_none() {
         return hops(forward, backward, source);

@@ -64,7 +64,7 @@ impl Algorithm {
     ];
 
     /// The self-test that a device must pass to run it, or `None` if it runs only on the CPU.
-    fn check(self) -> Option<&'static SelfTest> {
+    fn self_test(self) -> Option<&'static SelfTest> {
         match self {
             Self::BitMatrix => Some(&BIT_MATRIX_SELF_TEST),
             Self::Mslc | Self::Phast => Some(&LANES_SELF_TEST),
@@ -128,7 +128,7 @@ pub struct MultiSource<'a> {
     /// Under the vertex ids of `reordered`.
     sources: Vec<u32>,
     output: Output,
-    goal: OutputPlan,
+    output_plan: OutputPlan,
     algorithm: Algorithm,
     /// For `phast`.
     pass: Option<PerNode<DownwardPass>>,
@@ -151,7 +151,7 @@ impl<'a> MultiSource<'a> {
         graph.require_lengths()?;
         let (mut reordered, sources, profile) = reorder(graph, sources, &output);
         // Translate the output to the new vertex ids.
-        let goal = match &output {
+        let output_plan = match &output {
             Output::Totals if graph.is_weighted() => OutputPlan::Totals,
             Output::Totals => OutputPlan::Histogram,
             &Output::PerVertex { harmonic } => {
@@ -169,7 +169,7 @@ impl<'a> MultiSource<'a> {
         let input = SelectionInput {
             reordered: &reordered,
             profile: &profile,
-            goal: &goal,
+            output_plan: &output_plan,
             sources: sources.len(),
             weighted,
             longest,
@@ -186,7 +186,7 @@ impl<'a> MultiSource<'a> {
             reordered,
             sources,
             output,
-            goal,
+            output_plan,
             algorithm,
             pass,
             profile,
@@ -203,10 +203,10 @@ impl<'a> MultiSource<'a> {
     /// can help. The partial results keep their meaning.
     fn fit_in_memory(&mut self, runner: &dyn Runner) -> Result<()> {
         let (resources, ranks, plan) = (runner.resources(), runner.collectives(), self.plan());
-        let Some(check) = plan.check else { return Ok(()) };
+        let Some(test) = plan.self_test else { return Ok(()) };
         let lacks_memory = resources.threads > 0 && plan.cpu_bytes > resources.memory;
         if ranks.all_reduce_sum(lacks_memory.into())? == 0
-            || ranks.all_reduce_sum(runner.devices(check, plan.cpu_seconds)?.len() as u64)? > 0
+            || ranks.all_reduce_sum(runner.devices(test, plan.cpu_seconds)?.len() as u64)? > 0
         {
             return Ok(());
         }
@@ -234,14 +234,14 @@ impl<'a> MultiSource<'a> {
         alone
             && is_few
             && self.algorithm == Algorithm::Bfs
-            && matches!(self.goal, OutputPlan::Histogram)
+            && matches!(self.output_plan, OutputPlan::Histogram)
     }
 
     fn params(&self) -> LaneParams<'_> {
         let Self { longest, simd, .. } = *self;
         LaneParams {
             sources: &self.sources,
-            goal: &self.goal,
+            output_plan: &self.output_plan,
             vertices: self.graph.vertices(),
             longest,
             simd,
@@ -327,13 +327,13 @@ impl Job for MultiSource<'_> {
         let (cpu_seconds, bytes) = match (self.algorithm, &self.pass) {
             (_, Some(pass)) => (pass.seconds(self.sources.len(), self.longest), pass.bytes()),
             (Algorithm::BitMatrix, _) => {
-                (profile.bit_matrix(&self.goal), n * bit_matrix::BitMatrix::BYTES_PER_VERTEX)
+                (profile.bit_matrix(&self.output_plan), n * bit_matrix::BitMatrix::BYTES_PER_VERTEX)
             }
             (Algorithm::Mslc, _) => (profile.mslc(), n * lanes::MSLC_BYTES_PER_VERTEX),
             (Algorithm::Bfs, _) => (profile.bfs(), n * 5),
             _ => (profile.dijkstra(), n * 28),
         };
-        let kept = match (&self.goal, self.algorithm) {
+        let kept = match (&self.output_plan, self.algorithm) {
             (OutputPlan::PerVertex { .. }, _) => size_of::<DistanceStats>() as u64 + 16,
             (OutputPlan::Histogram, Algorithm::Mslc | Algorithm::Phast) => lanes::BYTES_PER_BIN,
             _ => 0,
@@ -343,7 +343,7 @@ impl Job for MultiSource<'_> {
             noun: "sources",
             cpu_seconds,
             cpu_bytes: bytes + kept * n,
-            check: self.algorithm.check(),
+            self_test: self.algorithm.self_test(),
             ..Plan::default()
         }
     }
@@ -361,15 +361,16 @@ impl Job for MultiSource<'_> {
     }
 
     fn cpu_worker(&self, node: usize) -> Result<Worker<'_, Accumulator>> {
-        let (reordered, sources, goal) = (self.reordered.on(node), &self.sources[..], &self.goal);
+        let (reordered, sources, output_plan) =
+            (self.reordered.on(node), &self.sources[..], &self.output_plan);
         match (self.algorithm, &self.pass) {
             (_, Some(pass)) => Ok(lanes::phast_worker(pass.on(node), self.params())),
             (Algorithm::BitMatrix, _) => {
-                bit_matrix::cpu_worker(reordered, sources, goal, self.simd)
+                bit_matrix::cpu_worker(reordered, sources, output_plan, self.simd)
             }
             (Algorithm::Mslc, _) => lanes::mslc_worker(reordered.outgoing(), self.params()),
-            (Algorithm::Bfs, _) => Ok(single::bfs(reordered, sources, goal)),
-            _ => Ok(single::dijkstra(reordered, sources, goal)),
+            (Algorithm::Bfs, _) => Ok(single::bfs(reordered, sources, output_plan)),
+            _ => Ok(single::dijkstra(reordered, sources, output_plan)),
         }
     }
 
@@ -384,7 +385,7 @@ impl Job for MultiSource<'_> {
                 memory,
                 &self.reordered,
                 &self.sources,
-                &self.goal,
+                &self.output_plan,
             );
         }
         let hierarchy = self.pass.as_ref().map(|pass| &pass.hierarchy);

@@ -86,8 +86,8 @@ impl GraphProfile {
         self.reach * self.pass(30.0, 2.5) + 5e-8 * self.sources as f64
     }
 
-    pub fn bit_matrix(&self, goal: &OutputPlan) -> f64 {
-        self.spread * self.pass(3.0, 1.0) + 1e-9 * self.rows as f64 + self.scattering(goal)
+    pub fn bit_matrix(&self, output_plan: &OutputPlan) -> f64 {
+        self.spread * self.pass(3.0, 1.0) + 1e-9 * self.rows as f64 + self.scattering(output_plan)
     }
 
     /// Lanes share more of a search the closer together their sources lie.
@@ -102,18 +102,20 @@ impl GraphProfile {
     }
 
     /// The passes through a typical hierarchy, without building it.
-    pub fn phast(&self, goal: &OutputPlan) -> f64 {
-        let counting = if matches!(goal, OutputPlan::Histogram) {
+    pub fn phast(&self, output_plan: &OutputPlan) -> f64 {
+        let counting = if matches!(output_plan, OutputPlan::Histogram) {
             self.reach * self.pass(0.9, 0.0)
         } else {
             0.0
         };
-        self.sources.div_ceil(64) as f64 * self.pass(8.0, 3.0) + counting + self.scattering(goal)
+        self.sources.div_ceil(64) as f64 * self.pass(8.0, 3.0)
+            + counting
+            + self.scattering(output_plan)
     }
 
     /// The time to transpose distances by vertex into rows by source.
-    fn scattering(&self, goal: &OutputPlan) -> f64 {
-        if let OutputPlan::Rows { width, .. } = *goal {
+    fn scattering(&self, output_plan: &OutputPlan) -> f64 {
+        if let OutputPlan::Rows { width, .. } = *output_plan {
             2e-9 * self.reach * width as f64
         } else {
             0.0

@@ -27,7 +27,7 @@ const THREADS_PER_GPU: f64 = 16.0;
 pub(super) struct SelectionInput<'a> {
     pub reordered: &'a ReorderedGraph,
     pub profile: &'a GraphProfile,
-    pub goal: &'a OutputPlan,
+    pub output_plan: &'a OutputPlan,
     pub sources: usize,
     pub weighted: bool,
     pub longest: u64,
@@ -56,7 +56,7 @@ pub(super) fn choose(
     input: &SelectionInput<'_>,
     runner: &dyn Runner,
 ) -> Result<(Algorithm, Option<DownwardPass>)> {
-    let SelectionInput { reordered, profile, goal, sources, weighted, longest } = *input;
+    let SelectionInput { reordered, profile, output_plan, sources, weighted, longest } = *input;
     let (threads, split) = (runner.resources().all_threads, runner.resources().split);
     wanted.require_suitable(weighted, threads)?;
     // The time on all threads, of an algorithm that runs `batch` sources at once.
@@ -70,7 +70,7 @@ pub(super) fn choose(
         ],
         false => [
             (Algorithm::Bfs, wall(profile.bfs(), 1)),
-            (Algorithm::BitMatrix, wall(profile.bit_matrix(goal), Vec512::BITS)),
+            (Algorithm::BitMatrix, wall(profile.bit_matrix(output_plan), Vec512::BITS)),
         ],
     };
 
@@ -78,22 +78,23 @@ pub(super) fn choose(
     let fallback = if weighted {
         profile.dijkstra().min(profile.mslc())
     } else {
-        profile.bfs().min(profile.bit_matrix(goal))
+        profile.bfs().min(profile.bit_matrix(output_plan))
             * if profile.is_road_like() { THIN } else { 1.0 }
     };
     // With no CPU threads, every level is a full pass. But for closeness by hops, only the graph
     // may decide whether it is contracted: that choice sets the meaning of a checkpoint's partial
     // results.
-    let fallback = match threads == 0 && (weighted || !matches!(goal, OutputPlan::PerVertex { .. }))
-    {
-        true => fallback.max(profile.full_levels() / THREADS_PER_GPU),
-        false => fallback,
-    };
+    let fallback =
+        match threads == 0 && (weighted || !matches!(output_plan, OutputPlan::PerVertex { .. })) {
+            true => fallback.max(profile.full_levels() / THREADS_PER_GPU),
+            false => fallback,
+        };
     if !matches!(wanted, Algorithm::Auto | Algorithm::Phast) {
         return Ok((wanted, None));
     }
     // Try PHAST, within a budget for contraction.
-    let seconds = time_to_contract(wanted, reordered, profile, [profile.phast(goal), fallback]);
+    let seconds =
+        time_to_contract(wanted, reordered, profile, [profile.phast(output_plan), fallback]);
     if let Some(seconds) = seconds.filter(|_| wanted == Algorithm::Phast || split != Split::Rows) {
         runner.status("contracting the graph");
         if let Some(hierarchy) = Hierarchy::new(
@@ -101,7 +102,7 @@ pub(super) fn choose(
             ContractionParams::distances(longest, seconds),
             runner.stop(),
         )? {
-            return Ok((Algorithm::Phast, Some(DownwardPass::new(hierarchy, goal))));
+            return Ok((Algorithm::Phast, Some(DownwardPass::new(hierarchy, output_plan))));
         }
     }
 
@@ -109,9 +110,9 @@ pub(super) fn choose(
     // help.
     let mut best = batched.0;
     if threads > 0 && split != Split::Rows && single.1 < batched.1 {
-        let check = batched.0.check().expect("batches run on devices");
+        let test = batched.0.self_test().expect("batches run on devices");
         let gpus =
-            runner.collectives().all_reduce_sum(runner.devices(check, fallback)?.len() as u64)?;
+            runner.collectives().all_reduce_sum(runner.devices(test, fallback)?.len() as u64)?;
         let helped = profile.full_levels() / (THREADS_PER_GPU * gpus as f64);
         best = if helped < single.1 { batched.0 } else { single.0 };
     }

@@ -12,14 +12,14 @@ use crate::runtime::job::{Counters, Runner, Worker};
 pub(super) fn bfs<'a>(
     reordered: &'a ReorderedGraph,
     sources: &'a [u32],
-    goal: &'a OutputPlan,
+    output_plan: &'a OutputPlan,
 ) -> Worker<'a, Accumulator> {
     let (arcs, mut search) = (reordered.outgoing(), Bfs::new(reordered.vertices()));
     Worker::new(1, move |unit, context| {
-        let mut accumulator = goal.blank(unit.len());
+        let mut accumulator = output_plan.blank(unit.len());
         for (row, &source) in sources[unit].iter().enumerate() {
             context.stop.check()?;
-            match *goal {
+            match *output_plan {
                 OutputPlan::Totals | OutputPlan::Histogram => {
                     search.run(arcs, source, |hops, level| {
                         accumulator.count(hops, level.len() as u64)
@@ -34,7 +34,9 @@ pub(super) fn bfs<'a>(
                     })
                 }
                 OutputPlan::Rows { .. } => search.run(arcs, source, |hops, level| {
-                    level.iter().for_each(|&v| goal.place(&mut accumulator, row, v, hops as u64));
+                    level
+                        .iter()
+                        .for_each(|&v| output_plan.place(&mut accumulator, row, v, hops as u64));
                 }),
             }
         }
@@ -63,11 +65,11 @@ pub(super) fn in_turn(
 pub(super) fn dijkstra<'a>(
     reordered: &'a ReorderedGraph,
     sources: &'a [u32],
-    goal: &'a OutputPlan,
+    output_plan: &'a OutputPlan,
 ) -> Worker<'a, Accumulator> {
     let mut search = Dijkstra::new(reordered.vertices());
     Worker::new(1, move |unit, context| {
-        let mut accumulator = goal.blank(unit.len());
+        let mut accumulator = output_plan.blank(unit.len());
         for (row, &source) in sources[unit].iter().enumerate() {
             context.stop.check()?;
             search.run(reordered.outgoing(), &[source]);
@@ -78,16 +80,18 @@ pub(super) fn dijkstra<'a>(
                     sum.and(DistanceStats::of(distance, 1, harmonic))
                 })
             };
-            match *goal {
-                OutputPlan::Totals => goal.credit(&mut accumulator, source, sum(false)),
+            match *output_plan {
+                OutputPlan::Totals => output_plan.credit(&mut accumulator, source, sum(false)),
                 OutputPlan::Histogram => {
                     found.for_each(|(_, hops)| accumulator.count(hops as usize, 1))
                 }
                 OutputPlan::PerVertex { harmonic, .. } => {
-                    goal.credit(&mut accumulator, source, sum(harmonic))
+                    output_plan.credit(&mut accumulator, source, sum(harmonic))
                 }
                 OutputPlan::Rows { .. } => {
-                    found.for_each(|(v, distance)| goal.place(&mut accumulator, row, v, distance));
+                    found.for_each(|(v, distance)| {
+                        output_plan.place(&mut accumulator, row, v, distance)
+                    });
                 }
             }
         }

@@ -1,4 +1,4 @@
-//! The Device seam: all that a job knows of a GPU.
+//! The [`Device`] trait: all that a job knows of a GPU.
 //!
 //! A job uploads arrays of 32-bit words, submits lists of kernel launches, and downloads results.
 //! The kernels are listed in [`kernels`]; each backend implements all of them.

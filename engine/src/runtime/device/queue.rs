@@ -11,9 +11,9 @@ use crate::runtime::context::{Throughput, WorkerContext};
 /// How long one submission should run.
 const SUBMISSION_SECONDS: f64 = 0.025;
 
-/// The submissions after which the host waits: about a second's worth, so that time-outs mean
+/// The submissions after which the host waits: under two seconds' worth, so that time-outs mean
 /// something, and a device that has been abandoned soon comes to rest.
-const AHEAD: usize = 32;
+const AHEAD: usize = 64;
 
 /// The same while the device's speed is only a guess.
 const AHEAD_UNMEASURED: usize = 4;

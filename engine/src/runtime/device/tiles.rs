@@ -82,35 +82,6 @@ impl<'a> Tiler<'a> {
         Ok(())
     }
 
-    /// Adds `rows` so that no step has a row twice, for kernels that update a row without atomics.
-    /// `arcs` appends the words of a row's arcs. Returns the steps, each with whether it holds the
-    /// first segments of its rows; every row has one, even with no arcs.
-    pub fn layers(
-        &mut self,
-        rows: impl IntoIterator<Item = u32>,
-        arcs: impl Fn(u32, &mut Vec<u32>),
-    ) -> Result<Vec<(Step, bool)>> {
-        let (most, mut words, mut long) = (self.segment_words(), Vec::new(), Vec::new());
-        for row in rows {
-            words.clear();
-            arcs(row, &mut words);
-            self.push(row, &words[..words.len().min(most)])?;
-            long.extend((words.len() > most).then(|| (row, words.clone())));
-        }
-        let mut steps: Vec<_> = self.steps().into_iter().map(|step| (step, true)).collect();
-        for start in (most..).step_by(most) {
-            long.retain(|(_, words)| words.len() > start);
-            if long.is_empty() {
-                break;
-            }
-            for (row, words) in &long {
-                self.push(*row, &words[start..words.len().min(start + most)])?;
-            }
-            steps.extend(self.steps().into_iter().map(|step| (step, false)));
-        }
-        Ok(steps)
-    }
-
     /// Ends the current step, and returns the steps since the last call.
     pub fn steps(&mut self) -> Vec<Step> {
         self.end_step();

@@ -16,17 +16,17 @@ pub struct DeviceGroup<'a> {
     pub devices: Vec<Arc<dyn Device>>,
 }
 
-/// The place of a device in its [`DeviceGroup`], and why it cannot go on.
+/// The index of a device in its [`DeviceGroup`], and why it cannot go on.
 pub type DeviceFailure = (usize, Error);
 
 impl<'a> DeviceGroup<'a> {
     /// The devices that [`Runner::devices`] gives.
-    pub fn new(runner: &'a dyn Runner, check: &'static SelfTest, cpu_seconds: f64) -> Result<Self> {
-        Ok(Self { runner, devices: runner.devices(check, cpu_seconds)? })
+    pub fn new(runner: &'a dyn Runner, test: &'static SelfTest, cpu_seconds: f64) -> Result<Self> {
+        Ok(Self { runner, devices: runner.devices(test, cpu_seconds)? })
     }
 
-    /// What `upload` puts on each device, given the bytes that it may take, its place and the size
-    /// of the team. Where that fails, the device is dismissed and the rest start again.
+    /// What `upload` puts on each device, given the bytes that it may take, its index and the size
+    /// of the group. Where that fails, the device is dropped and the rest start again.
     pub fn upload_all<T: Send>(
         &mut self,
         upload: impl Fn(&dyn Device, u64, (usize, usize)) -> Result<T> + Sync,

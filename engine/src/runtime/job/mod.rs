@@ -1,12 +1,13 @@
-//! The Job seam: all that the scheduler knows of an algorithm.
+//! The [`Job`] trait: all that the scheduler knows of an algorithm.
 //!
-//! A job is a row of *items*, such as sources or regions. A *unit* is a range of items. A
-//! [`Worker`] turns a unit into a *part*, and parts merge in any order. A [`Runner`] deals units to
-//! CPU threads, GPUs and ranks, and adds progress, cancellation and checkpoints.
+//! A job is a sequence of independent *items*, such as sources or regions. A *unit* is a range of
+//! items, the chunk of the scheduling literature. A [`Worker`] turns a unit into a partial result,
+//! its *part*, and parts merge in any order. A [`Runner`] dispatches units to CPU threads, GPUs and
+//! ranks, and adds progress, cancellation and checkpoints.
 //!
 //! Every rank runs the same code on the same graph, and so must start the same jobs in the same
-//! sequence: a choice that rests on a clock or on local hardware goes through
-//! [`Collectives`](crate::runtime::collectives::Collectives) first.
+//! sequence. A choice that depends on a clock or on local hardware is therefore made on rank 0 and
+//! broadcast, through [`Collectives`](crate::runtime::collectives::Collectives).
 
 mod device_group;
 mod runner;
@@ -41,13 +42,13 @@ pub trait Job: Sync {
         None
     }
 
-    /// A worker for the calling thread, which is pinned in memory node `node`. It takes at most
+    /// A worker for the calling thread, which is pinned in NUMA node `node`. It takes at most
     /// [`Plan::cpu_bytes`].
     fn cpu_worker(&self, node: usize) -> Result<Worker<'_, Self::Part>>;
 
     /// Workers for `device`, each with a unit in flight, that take at most `memory` bytes of it
     /// together. They allocate here and not later: when the device runs out, the runner asks again
-    /// with less `memory`. Called only if [`Plan::check`] is set.
+    /// with less `memory`. Called only if [`Plan::self_test`] is set.
     fn device_workers<'a>(
         &'a self,
         device: &'a dyn Device,
@@ -72,7 +73,7 @@ pub struct Plan {
     /// The memory of one CPU worker.
     pub cpu_bytes: u64,
     /// The known-answer test of the kernels that it uses; none for a job that needs the CPU.
-    pub check: Option<&'static SelfTest>,
+    pub self_test: Option<&'static SelfTest>,
     /// The relative cost of each item, descending, where they differ. GPUs then start from the
     /// large end and CPU threads from the small one, and measured speed decides where they meet.
     pub costs: Option<Vec<f64>>,
@@ -145,7 +146,7 @@ impl<T> Sum for Vec<T> {
     }
 }
 
-/// Adds `other` to `total`, place by place. Missing places count as the default.
+/// Adds `other` to `total`, element by element. Missing elements count as the default.
 pub fn add_each<T: Default + Clone>(total: &mut Vec<T>, other: Vec<T>, add: impl Fn(&mut T, T)) {
     if total.is_empty() {
         *total = other;
@@ -155,7 +156,7 @@ pub fn add_each<T: Default + Clone>(total: &mut Vec<T>, other: Vec<T>, add: impl
     total.iter_mut().zip(other).for_each(|(sum, value)| add(sum, value));
 }
 
-/// Read-only data with a copy in each memory node that uses it.
+/// Read-only data with a copy in each NUMA node that uses it.
 pub struct PerNode<T> {
     original: T,
     copies: Vec<OnceLock<T>>,

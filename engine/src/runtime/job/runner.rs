@@ -32,7 +32,7 @@ pub struct Resources {
     pub threads: usize,
     /// The CPU workers of all ranks.
     pub all_threads: usize,
-    /// The memory nodes that this rank's threads lie in.
+    /// The NUMA nodes that this rank's threads lie in.
     pub memory_nodes: usize,
     /// The bytes that this rank's workers may take together.
     pub memory: u64,

@@ -1,4 +1,4 @@
-//! The ranks of a run: the Collectives seam, on messages from one rank to another.
+//! The ranks of a run: the `Collectives` trait, built on point-to-point messages.
 //!
 //! MPI's own collectives spin a core while they wait, and cannot be left when another rank fails.
 //! So every wait here polls, sleeps, and ends as soon as any rank reports an error.

@@ -1,4 +1,4 @@
-//! Where a rank's threads run: its share of the machine's cores, spread over the memory nodes.
+//! Where a rank's threads run: its share of the machine's cores, spread over the NUMA nodes.
 
 use std::collections::BTreeSet;
 use std::path::Path;

@@ -252,7 +252,7 @@ impl Scheduler {
     fn staffing(&self, plan: &Plan) -> Result<Staffing> {
         let Resources { threads: allowed, memory, .. } = self.resources;
         let threads = (memory / plan.cpu_bytes.max(1)).min(allowed.min(plan.items) as u64) as usize;
-        let gpu_test = plan.check.filter(|_| self.considers_gpus(plan.cpu_seconds));
+        let gpu_test = plan.self_test.filter(|_| self.considers_gpus(plan.cpu_seconds));
         if allowed > 0
             && threads == 0
             && gpu_test.map_or(Ok(Vec::new()), |test| self.all_devices(test))?.is_empty()

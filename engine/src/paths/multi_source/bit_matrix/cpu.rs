@@ -25,14 +25,14 @@ use crate::util::simd::{Isa, SimdLevel, Vec512, dispatch, prefetch};
 pub fn worker<'a>(
     reordered: &'a ReorderedGraph,
     sources: &'a [u32],
-    goal: &'a OutputPlan,
+    output_plan: &'a OutputPlan,
     simd: SimdLevel,
 ) -> Result<Worker<'a, Accumulator>> {
     let (mut matrix, mut sums) = (BitMatrix::new(reordered.vertices())?, Vec::new());
     Ok(Worker::new(Vec512::BITS, move |unit, context| {
-        let mut accumulator = goal.blank(unit.len());
+        let mut accumulator = output_plan.blank(unit.len());
         for (first, block) in (0..).step_by(Vec512::BITS).zip(sources[unit].chunks(Vec512::BITS)) {
-            match *goal {
+            match *output_plan {
                 OutputPlan::Totals | OutputPlan::Histogram => {
                     let new_per_level = dispatch!(simd, isa => matrix.search(isa, reordered, block, context, &mut ()))?;
                     (1..)
@@ -52,8 +52,8 @@ pub fn worker<'a>(
                 OutputPlan::Rows { .. } => {
                     (first..)
                         .zip(block)
-                        .for_each(|(row, &v)| goal.place(&mut accumulator, row, v, 0));
-                    let mut visit = Place { goal, accumulator: &mut accumulator, first };
+                        .for_each(|(row, &v)| output_plan.place(&mut accumulator, row, v, 0));
+                    let mut visit = Place { output_plan, accumulator: &mut accumulator, first };
                     dispatch!(simd, isa => matrix.search(isa, reordered, block, context, &mut visit))?;
                 }
             }
@@ -98,7 +98,7 @@ impl RowVisit for Harmonic<'_> {
 }
 
 struct Place<'a> {
-    goal: &'a OutputPlan,
+    output_plan: &'a OutputPlan,
     accumulator: &'a mut Accumulator,
     first: usize,
 }
@@ -106,7 +106,7 @@ struct Place<'a> {
 impl RowVisit for Place<'_> {
     #[inline(always)]
     fn visit(&mut self, hops: usize, v: u32, fresh: Vec512, _: Vec512) {
-        place(self.goal, self.accumulator, self.first, v, &fresh.0, hops);
+        place(self.output_plan, self.accumulator, self.first, v, &fresh.0, hops);
     }
 }
 

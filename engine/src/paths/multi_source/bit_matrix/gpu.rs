@@ -40,10 +40,10 @@ pub fn workers<'a>(
     memory: u64,
     reordered: &'a ReorderedGraph,
     sources: &'a [u32],
-    goal: &'a OutputPlan,
+    output_plan: &'a OutputPlan,
 ) -> Result<Vec<Worker<'a, Accumulator>>> {
     let (n, arcs) = (reordered.vertices(), reordered.incoming());
-    let by_row = matches!(goal, OutputPlan::PerVertex { .. });
+    let by_row = matches!(output_plan, OutputPlan::PerVertex { .. });
     let row_bytes = 4 + if by_row { IN_FLIGHT * 4 * ROW_SUMS } else { 0 };
     let fixed = Tiler::bytes(n, arcs.arcs(), 1) + (row_bytes * n) as u64;
     let per_word = 16 * n as u64;
@@ -61,7 +61,7 @@ pub fn workers<'a>(
     (0..).zip(sources).for_each(|(column, &source)| column_of[source as usize] = column);
     let columns = csr.slabs.iter().map(|rows| device.holding(&column_of[rows.clone()]));
     let columns = columns.collect::<Result<_, _>>()?;
-    let shared = Arc::new(SharedGraph { device, reordered, sources, goal, csr, columns });
+    let shared = Arc::new(SharedGraph { device, reordered, sources, output_plan, csr, columns });
 
     let worker = |_| {
         let block = BitBlock {
@@ -91,7 +91,7 @@ struct SharedGraph<'a> {
     device: &'a dyn Device,
     reordered: &'a ReorderedGraph,
     sources: &'a [u32],
-    goal: &'a OutputPlan,
+    output_plan: &'a OutputPlan,
     csr: DeviceCsr,
     /// For each slab, the number of each row among the sources.
     columns: Vec<Buffer>,
@@ -118,8 +118,8 @@ impl BitBlock {
         context: &mut WorkerContext,
     ) -> Result<Accumulator> {
         let (mut accumulator, queue) =
-            (shared.goal.blank(unit.len()), &mut Queue::new(shared.device, context));
-        let by_row = matches!(shared.goal, OutputPlan::PerVertex { .. });
+            (shared.output_plan.blank(unit.len()), &mut Queue::new(shared.device, context));
+        let by_row = matches!(shared.output_plan, OutputPlan::PerVertex { .. });
         if by_row {
             self.sums.iter().try_for_each(|sums| queue.fill(sums, sums.words(), 0))?;
         }
@@ -132,7 +132,7 @@ impl BitBlock {
                 &mut accumulator,
             )?;
         }
-        if let OutputPlan::PerVertex { harmonic, .. } = *shared.goal {
+        if let OutputPlan::PerVertex { harmonic, .. } = *shared.output_plan {
             let mut records = vec![[0u32; ROW_SUMS]; accumulator.reach.len()];
             for (sums, rows) in self.sums.iter().zip(&shared.csr.slabs) {
                 queue.read(sums, 0, &mut records[rows.clone()])?;
@@ -161,7 +161,7 @@ impl BitBlock {
         accumulator: &mut Accumulator,
     ) -> Result<()> {
         // Each source has reached itself.
-        let SharedGraph { csr, goal, .. } = shared;
+        let SharedGraph { csr, output_plan, .. } = shared;
         let (sources, width) = (&shared.sources[columns.clone()], columns.len().div_ceil(64));
         let [before, after] = self.matrices.each_ref().map(Vec::as_slice);
         for (slab, rows) in csr.slabs.iter().enumerate() {
@@ -178,7 +178,7 @@ impl BitBlock {
             )?;
             queue.fill(&after[slab], 2 * len, 0)?;
         }
-        let by_row = matches!(goal, OutputPlan::PerVertex { .. });
+        let by_row = matches!(output_plan, OutputPlan::PerVertex { .. });
         let mut level = Level {
             width,
             number: 0,
@@ -188,7 +188,7 @@ impl BitBlock {
             sums: &self.sums,
             by_row,
         };
-        let mut table = matches!(goal, OutputPlan::Rows { .. })
+        let mut table = matches!(output_plan, OutputPlan::Rows { .. })
             .then(|| Table::new(shared, sources, first, accumulator));
 
         // Record some levels, read what they gained, and go on until all pairs are found.
@@ -227,7 +227,7 @@ impl BitBlock {
                 // In a directed graph some pairs stay missing, and a level that gains nothing is the last.
                 (missing, hops) =
                     (if gained > 0 { left } else { 0 }, hops + usize::from(missing > 0));
-                if matches!(goal, OutputPlan::Histogram) {
+                if matches!(output_plan, OutputPlan::Histogram) {
                     accumulator.count(hops, gained);
                 }
             }
@@ -261,7 +261,7 @@ impl Table {
         let mut known = empty_row.repeat(shared.reordered.vertices());
         for (bit, &source) in sources.iter().enumerate() {
             known[source as usize * width + bit / 64] |= 1 << (bit % 64);
-            shared.goal.place(accumulator, first + bit, source, 0);
+            shared.output_plan.place(accumulator, first + bit, source, 0);
         }
         Self { known, width, first }
     }
@@ -283,7 +283,7 @@ impl Table {
                 .zip(known)
                 .for_each(|(new, old)| *new &= !std::mem::replace(old, *new));
             for (v, words) in rows.clone().zip(fresh.chunks(self.width)) {
-                place(shared.goal, accumulator, self.first, v as u32, words, hops);
+                place(shared.output_plan, accumulator, self.first, v as u32, words, hops);
             }
         }
         Ok(())
@@ -292,11 +292,11 @@ impl Table {
 
 /// Searches from some leaves of a hub that has more arcs than a segment, and a tail. Their block
 /// does not fill its last word.
-fn from_leaves(device: &dyn Device, goal: &OutputPlan) -> Result<Accumulator> {
+fn from_leaves(device: &dyn Device, output_plan: &OutputPlan) -> Result<Accumulator> {
     let ends = (1..300).map(|leaf| [0, leaf]).chain([[299, 300]]).collect();
     let reordered = ReorderedGraph::for_locality(&EdgeList::numbered(301, ends).build()?.0, 512);
     let sources = reordered.numbers(&(1..=70).collect::<Vec<_>>());
-    let mut workers = workers(device, 1 << 20, &reordered, &sources, goal)?;
+    let mut workers = workers(device, 1 << 20, &reordered, &sources, output_plan)?;
     (workers[0].run)(0..70, &mut WorkerContext::default())
 }
 

@@ -39,7 +39,7 @@ fn capacity(reordered: &ReorderedGraph, sources: &[u32]) -> u64 {
 /// `hops` from `v`.
 #[inline(always)]
 fn place(
-    goal: &OutputPlan,
+    output_plan: &OutputPlan,
     accumulator: &mut Accumulator,
     first: usize,
     v: u32,
@@ -47,7 +47,8 @@ fn place(
     hops: usize,
 ) {
     for (index, &word) in words.iter().enumerate() {
-        set_bits(word)
-            .for_each(|bit| goal.place(accumulator, first + 64 * index + bit, v, hops as u64));
+        set_bits(word).for_each(|bit| {
+            output_plan.place(accumulator, first + 64 * index + bit, v, hops as u64)
+        });
     }
 }

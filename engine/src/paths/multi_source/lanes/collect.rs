@@ -142,7 +142,7 @@ impl<T: Lane, const K: usize> Collect<K> for Bins<T> {
 
 /// Fills a histogram or rows, one distance at a time.
 pub(super) struct RowCollector<'a, T> {
-    pub goal: &'a OutputPlan,
+    pub output_plan: &'a OutputPlan,
     pub accumulator: &'a mut Accumulator,
     /// The number of the batch's first source within its chunk.
     pub first: usize,
@@ -153,17 +153,18 @@ pub(super) struct RowCollector<'a, T> {
 impl<T: Lane> RowCollector<'_, T> {
     #[inline(always)]
     pub(super) fn lanes(&mut self, v: u32, row: &[T]) {
-        let Self { goal, accumulator, first, batch, .. } = self;
+        let Self { output_plan, accumulator, first, batch, .. } = self;
         let finite =
             row[..batch.len()].iter().enumerate().filter(|(_, distance)| **distance != T::INFINITE);
         let finite = finite.map(|(lane, &distance)| (lane, distance.into()));
-        match **goal {
+        match **output_plan {
             OutputPlan::Histogram => {
                 finite.for_each(|(_, hops)| accumulator.count(hops as usize, 1))
             }
             OutputPlan::Rows { ref column_of, .. } if column_of[v as usize] == u32::MAX => {}
-            OutputPlan::Rows { .. } => finite
-                .for_each(|(lane, distance)| goal.place(accumulator, *first + lane, v, distance)),
+            OutputPlan::Rows { .. } => finite.for_each(|(lane, distance)| {
+                output_plan.place(accumulator, *first + lane, v, distance)
+            }),
             OutputPlan::Totals | OutputPlan::PerVertex { .. } => {
                 unreachable!("sums are taken lane by lane")
             }

@@ -25,7 +25,7 @@ use collect::{Bins, Collect, RowCollector, Sums};
 #[derive(Clone, Copy)]
 pub(super) struct LaneParams<'a> {
     pub sources: &'a [u32],
-    pub goal: &'a OutputPlan,
+    pub output_plan: &'a OutputPlan,
     pub vertices: usize,
     /// No distance is greater.
     pub longest: u64,
@@ -86,30 +86,29 @@ fn worker<'a, T: Lane, const K: usize>(
     params: LaneParams<'a>,
     mut search: impl BatchSearch<T, K> + 'a,
 ) -> Worker<'a, Accumulator> {
-    let LaneParams { sources, goal, simd, .. } = params;
+    let LaneParams { sources, output_plan, simd, .. } = params;
     let lanes = K * T::PER_LINE;
     let wrap = params.longest.checked_mul(params.vertices as u64).is_none();
     Worker::new(lanes, move |unit, context| {
-        let (mut accumulator, stop) = (goal.blank(unit.len()), &context.stop);
+        let (mut accumulator, stop) = (output_plan.blank(unit.len()), &context.stop);
         let mut bins =
-            matches!(goal, OutputPlan::Histogram).then(|| Bins::<T>::new(params.longest));
+            matches!(output_plan, OutputPlan::Histogram).then(|| Bins::<T>::new(params.longest));
         for (first, batch) in (0..).step_by(lanes).zip(sources[unit].chunks(lanes)) {
             stop.check()?;
             if let Some(bins) = &mut bins {
                 dispatch!(simd, isa => search.run(isa, batch, stop, bins))?;
-            } else if let OutputPlan::Totals | OutputPlan::PerVertex { .. } = goal {
-                let harmonic = matches!(goal, OutputPlan::PerVertex { harmonic: true, .. });
+            } else if let OutputPlan::Totals | OutputPlan::PerVertex { .. } = output_plan {
+                let harmonic = matches!(output_plan, OutputPlan::PerVertex { harmonic: true, .. });
                 let reach = match size_of::<T>() == 8 && wrap {
                     true => sums::<T, K, true>(&mut search, simd, batch, harmonic, stop)?,
                     false => sums::<T, K, false>(&mut search, simd, batch, harmonic, stop)?,
                 };
-                batch
-                    .iter()
-                    .zip(reach)
-                    .for_each(|(&source, reach)| goal.credit(&mut accumulator, source, reach));
+                batch.iter().zip(reach).for_each(|(&source, reach)| {
+                    output_plan.credit(&mut accumulator, source, reach)
+                });
             } else {
                 let mut each = RowCollector::<T> {
-                    goal,
+                    output_plan,
                     accumulator: &mut accumulator,
                     first,
                     batch,

@@ -38,8 +38,8 @@ pub struct DownwardPass {
 }
 
 impl DownwardPass {
-    pub fn new(hierarchy: Hierarchy, goal: &OutputPlan) -> Self {
-        let is_target = |v: u32| !matches!(goal, OutputPlan::Rows { column_of, .. } if column_of[v as usize] == u32::MAX);
+    pub fn new(hierarchy: Hierarchy, output_plan: &OutputPlan) -> Self {
+        let is_target = |v: u32| !matches!(output_plan, OutputPlan::Rows { column_of, .. } if column_of[v as usize] == u32::MAX);
         let (slots, down) = (Slots::new(&hierarchy, is_target), hierarchy.down());
         let (mut vertices, mut arcs) = (Vec::new(), Vec::new());
         for ((position, &vertex), slot) in (0..).zip(hierarchy.positions.old()).zip(&slots.of) {

@@ -55,7 +55,7 @@ pub(in crate::paths::multi_source) fn workers<'a>(
     // Work out how wide a block can be.
     let (n, arcs, words) =
         (reordered.vertices(), reordered.incoming(), 1 + usize::from(is_wide(params.longest)));
-    let bins = if matches!(params.goal, OutputPlan::Histogram) {
+    let bins = if matches!(params.output_plan, OutputPlan::Histogram) {
         n.max(BIN_WORDS.min(device.info().buffer_words))
     } else {
         1
@@ -102,7 +102,7 @@ pub(in crate::paths::multi_source) fn workers<'a>(
         let worker = Worker::new(
             fit.lanes.min(WARP),
             move |unit: Range<usize>, context: &mut WorkerContext| {
-                let mut accumulator = params.goal.blank(unit.len());
+                let mut accumulator = params.output_plan.blank(unit.len());
                 for (first, sources) in
                     (0..).step_by(fit.lanes).zip(params.sources[unit].chunks(fit.lanes))
                 {
@@ -138,7 +138,7 @@ impl Searcher<'_> {
         first: usize,
         accumulator: &mut Accumulator,
     ) -> Result<()> {
-        let (block, goal) = (&self.block, self.params.goal);
+        let (block, output_plan) = (&self.block, self.params.output_plan);
         let lanes = block.begin(queue, sources)?;
         match &self.method {
             Method::BellmanFord(segments, rounds) => {
@@ -148,15 +148,15 @@ impl Searcher<'_> {
                 upward.phast(queue, block, lanes, sources, downward)?
             }
         }
-        match goal {
+        match output_plan {
             OutputPlan::Totals | OutputPlan::PerVertex { .. } => {
-                let harmonic = matches!(goal, OutputPlan::PerVertex { harmonic: true, .. });
+                let harmonic = matches!(output_plan, OutputPlan::PerVertex { harmonic: true, .. });
                 let by_lane =
                     block.sum(queue, lanes, &block.distances, Summing { harmonic, trees: None })?;
                 sources
                     .iter()
                     .zip(by_lane)
-                    .for_each(|(&source, stats)| goal.credit(accumulator, source, stats));
+                    .for_each(|(&source, stats)| output_plan.credit(accumulator, source, stats));
             }
             OutputPlan::Histogram => {
                 let pairs = block.histogram(queue, lanes, &self.bins)?;
@@ -182,8 +182,13 @@ impl Searcher<'_> {
     ) -> Result<()> {
         let mut all = vec![T::INFINITE; self.params.vertices * batch.len()];
         queue.read(&self.block.distances, 0, &mut all)?;
-        let mut rows =
-            RowCollector { goal: self.params.goal, accumulator, first, batch, lane: PhantomData };
+        let mut rows = RowCollector {
+            output_plan: self.params.output_plan,
+            accumulator,
+            first,
+            batch,
+            lane: PhantomData,
+        };
         (0..).zip(all.chunks(batch.len())).for_each(|(v, row)| rows.lanes(v, row));
         Ok(())
     }
@@ -194,7 +199,8 @@ pub static SELF_TEST: SelfTest = SelfTest {
     name: "shortest paths",
     kernels: &[&LANES_INIT, &LANES_RELAX, &PHAST_SWEEP, &LANES_SUM, &LANES_HISTOGRAM],
     run: |device| {
-        for (unit, goal) in [(1, OutputPlan::Histogram), (3_000_000_000, OutputPlan::Totals)] {
+        for (unit, output_plan) in [(1, OutputPlan::Histogram), (3_000_000_000, OutputPlan::Totals)]
+        {
             let (ends, weights) =
                 (vec![[0, 1], [1, 2], [0, 2], [2, 3]], [1, 2, 5, 4].map(|length| length * unit));
             let graph = EdgeList { weights: Some(weights.into()), ..EdgeList::numbered(8, ends) }
@@ -204,7 +210,7 @@ pub static SELF_TEST: SelfTest = SelfTest {
                 (ReorderedGraph::for_locality(&graph, WARP), 7 * unit as u64);
             let params = LaneParams {
                 sources: &[0, 1, 2, 3, 4],
-                goal: &goal,
+                output_plan: &output_plan,
                 vertices: 8,
                 longest,
                 simd: SimdLevel::Portable,
