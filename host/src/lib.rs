@@ -57,7 +57,7 @@ pub use farness_engine::analysis::summary::{Summary, SummaryOptions};
 pub use farness_engine::graph::symmetry::Symmetry;
 pub use farness_engine::graph::{Coordinates, Decimal, Dropped};
 pub use farness_engine::graph500::{Graph500, Graph500Options, Trial};
-pub use farness_engine::io::{Columns, Format, ReadOptions, ReadReport};
+pub use farness_engine::io::{Columns, Format, ReadOptions, ReadReport, WeightsAre};
 pub use farness_engine::location::pcenter::{PCenter, PCenterMethod, PCenterOptions, Region};
 pub use farness_engine::mst::{Forest, MstOptions};
 pub use farness_engine::paths::bfs::Traversal;

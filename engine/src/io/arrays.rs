@@ -57,7 +57,7 @@ impl EdgeArrays {
     }
 
     pub(super) fn build(self, options: &ReadOptions, reading: &mut ReadReport) -> Result<Graph> {
-        let (own_labels, mut ends) = self.ends.numbered()?;
+        let (own_labels, ends) = self.ends.numbered()?;
         let n = own_labels.len();
         let labels = self.labels.unwrap_or(own_labels);
         require_one_each(labels.len(), "label", n, "vertices")?;
@@ -65,12 +65,9 @@ impl EdgeArrays {
             require_one_each(coordinates.points.len(), "point", n, "vertices")?;
         }
         let mut weights = Weights::default();
-        if let Some(mut lengths) = self.lengths {
+        if let Some(lengths) = self.lengths {
             require_one_each(lengths.len(), "length", ends.len(), "edges")?;
-            drop_infinite(&mut ends, &mut lengths, reading);
-            if !options.unweighted {
-                weights = exact(&lengths, &ends, &labels, options)?;
-            }
+            weights = exact(&lengths, &ends, &labels, options)?;
         }
         let parsed = ParsedGraph::new(labels, Edges { ends, weights }, Direction::Unsaid);
         ParsedGraph { coordinates: self.coordinates, ..parsed }.build(options, reading)
@@ -111,19 +108,6 @@ fn require_one_each(given: usize, noun: &str, wanted: usize, owners: &str) -> Re
     Err(Error::Input(format!("{} for {wanted} {owners}; give one for each", counted(given, noun))))
 }
 
-fn drop_infinite(ends: &mut Vec<[u32; 2]>, lengths: &mut Vec<f64>, reading: &mut ReadReport) {
-    let count = lengths.iter().filter(|&&length| length == f64::INFINITY).count();
-    if count > 0 {
-        let mut in_turn = lengths.iter();
-        ends.retain(|_| in_turn.next() != Some(&f64::INFINITY));
-        lengths.retain(|&length| length != f64::INFINITY);
-        reading.notes.push(format!(
-            "an infinite length means no edge, which leaves out {}",
-            counted(count, "pair")
-        ));
-    }
-}
-
 /// Each length as the shortest decimal that prints as it.
 fn exact(
     lengths: &[f64],
@@ -139,7 +123,9 @@ fn exact(
                 let [u, v] = ends.map(|end| labels.get(end));
                 Error::Input(format!("on the edge {u} {v}, {fault}"))
             })?;
-            weights.set(edge, number)?;
+            if let Some(number) = number {
+                weights.set(edge, number)?;
+            }
         }
         Ok(weights)
     };

@@ -2,6 +2,7 @@
 
 use super::decimal::Number;
 use super::limits::{push, reserve};
+use super::warnings::is_two_sided;
 use super::weights::Weights;
 use super::{ReadOptions, ReadReport};
 use crate::graph::{Coordinates, EdgeList, Graph, Labels, Repeats};
@@ -59,17 +60,22 @@ impl ParsedGraph {
 
     /// Scales the weights, settles the direction and builds the graph.
     pub fn build(self, options: &ReadOptions, reading: &mut ReadReport) -> Result<Graph> {
-        let Self { labels, edges: Edges { ends, weights }, direction, repeats, .. } = self;
+        let Self { labels, edges: Edges { mut ends, weights }, mut direction, repeats, .. } = self;
         if labels.is_empty() {
             return Err(Error::Input("it holds no vertices and no edges".into()));
         }
-        let (weights, scale) = weights.finish(labels.len(), &ends, options, reading)?.unzip();
         let said = match &direction {
             Direction::Unsaid => None,
             Direction::Said { directed } => Some(*directed),
             Direction::Symmetric => Some(false),
             Direction::Each(arcs) => Some(arcs.contains(&true)),
         };
+        let arcs = if let Direction::Each(arcs) = &mut direction { Some(arcs) } else { None };
+        let (weights, scale) =
+            weights.finish(labels.len(), &mut ends, arcs, options, reading)?.unzip();
+        reading.two_sided = said.or(options.directed).is_none()
+            && weights.is_some()
+            && is_two_sided(labels.len(), &ends);
         let directed = reading.settle_direction(said, options);
         let scale = scale.unwrap_or_default();
         let mut list = EdgeList { labels, ends, weights, scale, directed, repeats };
@@ -88,6 +94,23 @@ impl ParsedGraph {
         }
         Ok(graph)
     }
+}
+
+/// Builds `graph` again, so that the options on weights apply to one that was stored whole.
+pub(super) fn reweighed(
+    graph: &Graph,
+    options: &ReadOptions,
+    reading: &mut ReadReport,
+) -> Result<Graph> {
+    let (mut edges, exponent) = (Edges::default(), -graph.scale().decimals as i16);
+    for (u, v, mantissa) in graph.edge_list() {
+        let weight = Number { mantissa, exponent, rounded: false };
+        edges.push([u, v], graph.is_weighted().then_some(weight))?;
+    }
+    let direction = Direction::Said { directed: graph.is_directed() };
+    let mut parsed = ParsedGraph::new(graph.labels().clone(), edges, direction);
+    parsed.coordinates = graph.coordinates().cloned();
+    parsed.build(options, reading)
 }
 
 /// Adds the reverse of each chosen edge.

@@ -24,7 +24,7 @@ use super::assemble::mirror;
 use super::decimal::Number;
 use super::input::read_error;
 use super::limits::{check_promise, reserve};
-use super::weights::path_bound;
+use super::scaling::path_bound;
 use super::{ReadOptions, ReadReport};
 use crate::graph::{Adjacency, Coordinates, EdgeList, Graph, Labels, MAX_DISTANCE, Scale};
 use crate::util::memory;
@@ -169,7 +169,8 @@ pub(super) fn read(
     let mut offsets = Vec::with_capacity(degrees.len() + 1);
     offsets.push(0);
     degrees.iter().for_each(|&degree| offsets.push(offsets[offsets.len() - 1] + degree as usize));
-    let weights = (header.has(WEIGHTED) && !options.unweighted).then_some(weights);
+    let wants_weights = !options.unweighted || options.drop_zeros;
+    let weights = (header.has(WEIGHTED) && wants_weights).then_some(weights);
     ensure(Adjacency::is_valid(&offsets, &targets, weights.as_deref()), "rows are out of range")?;
     let rows = Adjacency::new(offsets, targets, weights);
     check_rows(&rows, directed)?;
@@ -242,7 +243,7 @@ fn check_rows(rows: &Adjacency, directed: bool) -> Result<()> {
 
 fn check_weights(rows: &Adjacency, options: &ReadOptions) -> Result<()> {
     let Some(weights) = rows.weights() else { return Ok(()) };
-    if !options.allow_negative && weights.iter().any(|&weight| weight < 0) {
+    if !(options.allow_negative || options.unweighted) && weights.iter().any(|&weight| weight < 0) {
         let cause = "it has negative weights, and weights are lengths; use --unweighted";
         return Err(Error::Input(cause.into()));
     }

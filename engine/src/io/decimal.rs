@@ -18,6 +18,32 @@ impl Number {
         Self { mantissa, exponent: 0, rounded: false }
     }
 
+    /// The length of an edge that is not there.
+    pub const INFINITE: Self = Self { mantissa: 1, exponent: i16::MAX, rounded: false };
+
+    /// The shortest decimal that prints as `value`; none for NaN or a value out of range.
+    pub fn of_float(value: impl ryu::Float) -> Option<Self> {
+        let mut digits = ryu::Buffer::new();
+        let text = digits.format(value);
+        Self::parse(text).or_else(|| Self::parse_unusual(text))
+    }
+
+    /// The nearest `f64`, to within a unit in its last place.
+    pub fn to_float(self) -> f64 {
+        let power = 10f64.powi(i32::from(self.exponent).abs());
+        if self.exponent < 0 { self.mantissa as f64 / power } else { self.mantissa as f64 * power }
+    }
+
+    /// Reads infinity as programs print it, or a hexadecimal float.
+    #[cold]
+    pub fn parse_unusual(text: &str) -> Option<Self> {
+        let unsigned = text.strip_prefix('+').unwrap_or(text);
+        if ["inf", "infinity", "∞", "1.#inf"].iter().any(|it| it.eq_ignore_ascii_case(unsigned)) {
+            return Some(Self::INFINITE);
+        }
+        Self::of_float(hexadecimal_float(text).filter(|value| value.is_finite())?)
+    }
+
     /// Reads `12`, `-.5`, `1e3` or Fortran's `1.5D-3`.
     pub fn parse(text: &str) -> Option<Self> {
         Self::parse_start(text.as_bytes()).filter(|&(_, len)| len == text.len()).map(|it| it.0)
@@ -81,10 +107,28 @@ impl Number {
     }
 }
 
+/// A number as C's `%a` prints it: `0x1.cp+1` is (1 + 12/16) × 2¹.
+pub(super) fn hexadecimal_float(text: &str) -> Option<f64> {
+    let sign = if text.starts_with('-') { -1.0 } else { 1.0 };
+    let text = text.strip_prefix(['-', '+']).unwrap_or(text);
+    let digits = text.strip_prefix("0x").or_else(|| text.strip_prefix("0X"))?;
+    let (digits, power) = digits.split_once(['p', 'P'])?;
+    let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+    let mantissa = u128::from_str_radix(&[whole, fraction].concat(), 16).ok()?;
+    let mantissa = mantissa as f64 / 16f64.powi(fraction.len().try_into().ok()?);
+    Some(sign * mantissa * 2f64.powi(power.parse::<i16>().ok()?.into()))
+}
+
 /// A whole number in any spelling, such as `7`, `7.0` or `7e0`.
 #[inline]
 pub(super) fn integer(text: &str) -> Option<i64> {
     text.parse().ok().or_else(|| Number::parse(text)?.to_integer())
+}
+
+/// Whether `text` is 0, in any spelling.
+#[inline]
+pub(super) fn is_zero(text: &str) -> bool {
+    text == "0" || Number::parse(text).is_some_and(|number| number.mantissa == 0)
 }
 
 /// Whether `text` is two numbers around a comma: a point of a grid, or a number with a decimal comma.

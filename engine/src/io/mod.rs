@@ -5,10 +5,10 @@
 //! 1. `input` unwraps compression and archives and decodes the text, as a stream;
 //! 2. `detect` tells the format from the head of the text, and failing that from the name;
 //! 3. a module of `parse` lists the vertices and edges, on all threads where lines stand alone;
-//! 4. `parsed` scales the weights, settles the direction and builds the graph.
+//! 4. `assemble` scales the weights, settles the direction and builds the graph.
 //!
-//! Every choice on the way is recorded in a [`ReadReport`]. Where a choice would be a guess that
-//! changes the answer, the file is refused with the line and the option that settles it.
+//! Every choice on the way is recorded in a [`ReadReport`]. A guess that could change the answer
+//! gets a warning, or the file is refused; both name the option that settles it.
 
 mod arrays;
 mod assemble;
@@ -24,15 +24,18 @@ mod names;
 mod options;
 mod parse;
 mod report;
+mod roles;
+mod scaling;
+mod warnings;
 mod weights;
 mod write;
 
 use std::path::Path;
 
 pub use arrays::{EdgeArrays, Ends};
-pub use options::{Columns, Format, ReadOptions};
+pub use options::{Columns, Format, ReadOptions, WeightsAre};
 pub use report::ReadReport;
-pub use weights::path_bound;
+pub use scaling::path_bound;
 pub use write::{Attribute, Attributes, Values, Writer};
 
 use crate::graph::{Components, Graph, Labels, generate};
@@ -101,6 +104,9 @@ fn generated(spec: &str, options: &ReadOptions) -> Result<Found> {
         ("--directed", options.directed == Some(true)),
         ("--columns", options.columns.is_some()),
         ("--weight", options.weight.is_some()),
+        ("--weights-are", options.converts_weights()),
+        ("--drop-zeros", options.drop_zeros),
+        ("--layer", options.layer.is_some()),
     ];
     if let Some((flag, _)) = for_files.iter().find(|(_, given)| *given) {
         return Err(Error::Usage(format!(
@@ -117,7 +123,12 @@ fn from_stream(stream: Stream<'_>, options: &ReadOptions) -> Result<Found> {
     if options.format.map_or(is_binary, |format| format == Format::Farness) {
         options.check_for(Format::Farness)?;
         reading.format = Some(Format::Farness);
-        let graph = binary::read(stream.bytes, options, &mut reading)?;
+        let mut graph = binary::read(stream.bytes, options, &mut reading)?;
+        if options.drop_zeros || options.converts_weights() {
+            let dropped = reading.dropped;
+            graph = assemble::reweighed(&graph, options, &mut reading)?;
+            reading.dropped = dropped;
+        }
         return Ok(Found { graph, reading, ids: None });
     }
     detect::refuse_binary(stream.magic)?;
@@ -142,8 +153,8 @@ impl Found {
             graph = graph.into_unweighted();
         }
         if let Some(path) = &options.coordinates {
-            let places = coordinates::read(path, graph.labels(), ids.as_ref(), &mut reading)?;
-            graph.set_coordinates(places);
+            let points = coordinates::read(path, graph.labels(), ids.as_ref(), &mut reading)?;
+            graph.set_coordinates(points);
         }
         if options.largest_component {
             let (n, rows) = (graph.vertices(), graph.outgoing().bytes());

@@ -20,7 +20,14 @@ pub struct ReadOptions {
     pub columns: Option<Columns>,
     /// The attribute or column that holds the weight.
     pub weight: Option<String>,
-    /// A file that gives each vertex a place.
+    /// What the weights mean. Without it they are lengths, with a warning where that is in doubt.
+    pub weights_are: Option<WeightsAre>,
+    /// Take a weight of 0 to mean that there is no edge.
+    pub drop_zeros: bool,
+    /// The sheet of a workbook, or the relation of a Pajek or UCINET file, by name or by number
+    /// from 1.
+    pub layer: Option<String>,
+    /// A file that gives each vertex its coordinates.
     pub coordinates: Option<PathBuf>,
     /// Keep only the largest component; on a directed graph, the largest strongly connected one.
     pub largest_component: bool,
@@ -38,6 +45,9 @@ impl Default for ReadOptions {
             unweighted: false,
             columns: None,
             weight: None,
+            weights_are: None,
+            drop_zeros: false,
+            layer: None,
             coordinates: None,
             largest_component: false,
             allow_negative: false,
@@ -54,19 +64,57 @@ impl ReadOptions {
         if self.weight.is_some() && (self.unweighted || in_columns) {
             return Err(Error::Usage(format!("--weight contradicts {rival}; keep one")));
         }
+        if self.unweighted && self.converts_weights() {
+            return Err(Error::Usage("--weights-are contradicts --unweighted; keep one".into()));
+        }
         Ok(())
+    }
+
+    /// Whether lengths are to be computed from the weights.
+    pub(super) fn converts_weights(&self) -> bool {
+        self.weights_are.is_some_and(|meaning| meaning != WeightsAre::Lengths)
     }
 
     /// Refuses options that `format` has no use for.
     pub(super) fn check_for(&self, format: Format) -> Result<()> {
         let has_attributes = matches!(format, Format::GraphMl | Format::Gml | Format::Gexf);
+        let has_layers = matches!(format, Format::Pajek);
         let (flag, things) = match (&self.columns, &self.weight) {
+            _ if self.layer.is_some() && !has_layers => ("--layer", "layers"),
             _ if format.is_table() => return Ok(()),
             (Some(_), _) => ("--columns", "columns"),
             (_, Some(_)) if !has_attributes => ("--weight", "attributes"),
             _ => return Ok(()),
         };
         Err(Error::Usage(format!("a {format} file has no {things} to choose from; drop {flag}")))
+    }
+}
+
+/// What a weight w means, and so how long its edge is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum WeightsAre {
+    /// The length is w.
+    #[default]
+    Lengths,
+    /// The length is 1/w, so a strong tie is a short one.
+    Strengths,
+    /// The length is −ln w, so the shortest path is the likeliest.
+    Probabilities,
+}
+
+impl FromStr for WeightsAre {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text {
+            "lengths" => Ok(Self::Lengths),
+            "strengths" => Ok(Self::Strengths),
+            "probabilities" => Ok(Self::Probabilities),
+            _ => Err(Error::Usage(format!(
+                "weights cannot be {text:?}; use lengths, strengths or probabilities"
+            ))),
+        }
     }
 }
 

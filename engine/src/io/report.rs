@@ -1,6 +1,6 @@
 //! What was understood of a file, for the report.
 
-use super::{Format, ReadOptions};
+use super::{Format, ReadOptions, WeightsAre};
 use crate::graph::Dropped;
 use crate::util::text::counted;
 
@@ -16,10 +16,17 @@ pub struct ReadReport {
     pub direction: String,
     /// The column or attribute that gave the weights, if any did.
     pub weight: Option<String>,
+    /// What the weights were taken to mean.
+    pub weights_are: WeightsAre,
     /// The listed edges that the graph does not hold.
     pub dropped: Dropped,
     /// Anything else that changed or was left out, such as rounding.
     pub notes: Vec<String>,
+    /// Signs that the file means something other than what was read, each with its remedy.
+    pub warnings: Vec<String>,
+    /// Whether the file has the shape of a table of costs from sites to clients, and was read as
+    /// undirected only because it does not say otherwise.
+    pub two_sided: bool,
     /// The number of centers that an OR-Library file asks for.
     pub p: Option<usize>,
     /// If only the largest component was kept, the number that each of its vertices had before.
@@ -46,7 +53,17 @@ impl ReadReport {
             lines.push(("dropped", dropped.join(", ")));
         }
         lines.extend(self.notes.iter().map(|note| ("note", note.clone())));
+        lines.extend(self.warnings.iter().map(|warning| ("warning", warning.clone())));
         lines
+    }
+
+    /// The warning that facility location gives on a graph that was read so, if any.
+    pub fn location_warning(&self) -> Option<&'static str> {
+        self.two_sided.then_some(
+            "no vertex is both a source and a target, as in a table of costs from sites to \
+             clients; read as undirected, a client may be served by way of other clients and \
+             sites, so use --directed for such a table",
+        )
     }
 
     /// Whether the graph is directed, given what the file `said`. Records the reason.

@@ -1,13 +1,17 @@
-//! Weights: gathered as exact decimals, then scaled to integers that no path can overflow.
+//! Weights: gathered as exact decimals, then given their meaning.
+//!
+//! Every format ends here, so `inf`, `--drop-zeros` and `--weights-are` mean the same in all.
 
 use rayon::prelude::*;
 
 use super::decimal::Number;
 use super::escape::trim;
 use super::limits::reserve;
-use super::{ReadOptions, ReadReport};
-use crate::graph::{MAX_DISTANCE, Scale};
-use crate::util::memory;
+use super::roles::Role;
+use super::scaling::{Decimals, GRAIN};
+use super::warnings::many_zeros;
+use super::{ReadOptions, ReadReport, WeightsAre};
+use crate::graph::Scale;
 use crate::util::text::{counted, quoted};
 use crate::{Error, Result};
 
@@ -17,47 +21,68 @@ const NAMES: [&str; 3] = ["weight", "length", "value"];
 /// How good a claim to be the weight a name has; 0 is best.
 pub(super) type Rank = usize;
 
-/// The least number of weights that is worth a thread.
-const GRAIN: usize = 1 << 16;
-
 impl ReadOptions {
     /// Whether the attribute `name` may be the weight.
     pub(super) fn rank(&self, name: &str) -> Option<Rank> {
         let is = |wanted: &str| wanted.eq_ignore_ascii_case(name);
         match &self.weight {
-            _ if self.unweighted => None,
             // Where two names differ only in case, the exact one wins.
             Some(wanted) => is(wanted).then_some(usize::from(wanted != name)),
             None => NAMES.into_iter().position(is),
         }
     }
 
-    /// Reads one weight.
+    /// Reads one weight. Under `--unweighted`, only one that means "no edge" is kept.
     #[inline]
-    pub(super) fn length(&self, text: &str) -> Result<Number, String> {
-        self.admit(Number::parse(trim(text)).or_else(|| python_number(text)), text)
+    pub(super) fn length(&self, text: &str) -> Result<Option<Number>, String> {
+        self.admit(Number::parse(trim(text)), text)
     }
 
-    /// Accepts what was made of `text` as a weight, or says why not.
+    /// As [`Self::length`], given the plain `number` that `text` spells, if it spells one.
     #[inline]
-    pub(super) fn admit(&self, number: Option<Number>, text: &str) -> Result<Number, String> {
+    pub(super) fn admit(
+        &self,
+        number: Option<Number>,
+        text: &str,
+    ) -> Result<Option<Number>, String> {
+        let number = number.or_else(|| unusual_number(trim(text)));
+        if self.unweighted {
+            let is_no_edge =
+                |it: &Number| *it == Number::INFINITE || (self.drop_zeros && it.mantissa == 0);
+            return Ok(number.filter(is_no_edge));
+        }
+        match number {
+            Some(number) if number.mantissa >= 0 || self.allow_negative => Ok(Some(number)),
+            _ => Err(self.refusal(number, text)),
+        }
+    }
+
+    #[cold]
+    fn refusal(&self, number: Option<Number>, text: &str) -> String {
         let fault = match number {
-            Some(number) if number.mantissa >= 0 || self.allow_negative => return Ok(number),
+            Some(_) if self.converts_weights() => {
+                return format!(
+                    "the weight {} is negative, so it gives no length; correct it",
+                    quoted(text)
+                );
+            }
             Some(_) => format!("{} is negative, and weights are lengths", quoted(text)),
             None if text.is_empty() => "is missing".into(),
             None => format!("{} is not a plain number below 1e301", quoted(text)),
         };
-        Err(format!("the weight {fault}; correct it, or use --unweighted"))
+        format!("the weight {fault}; correct it, or use --unweighted to make every pair one hop")
     }
 }
 
-/// A number as Python shows it inside other data: `'2.5'`, `np.float64(2.5)` or `Decimal('2.5')`.
+/// Infinity, a hexadecimal float, or a number as Python shows it inside other data: `'2.5'`,
+/// `np.float64(2.5)` or `Decimal('2.5')`.
 #[cold]
-fn python_number(text: &str) -> Option<Number> {
+fn unusual_number(text: &str) -> Option<Number> {
     let is_type = |name: &str| name == "Decimal" || name.to_ascii_lowercase().starts_with("np.");
     let call = text.strip_suffix(')').and_then(|call| call.split_once('('));
     let argument = call.filter(|(name, _)| is_type(name)).map_or(text, |(_, argument)| argument);
-    Number::parse(argument.trim_matches('\''))
+    let argument = argument.trim_matches('\'');
+    Number::parse(argument).or_else(|| Number::parse_unusual(argument))
 }
 
 /// The weights of a list of edges. An edge that is given none weighs 1.
@@ -69,6 +94,8 @@ pub(super) struct Weights {
     rounded: bool,
     /// The attribute that the weights come from, in a format that has attributes.
     attribute: Option<(Rank, String)>,
+    /// The name of the column that they come from, in a table that has a header.
+    pub column: Option<String>,
     /// The first few names of numeric attributes that are not the weight.
     others: Vec<String>,
 }
@@ -108,7 +135,8 @@ impl Weights {
         }
         match best {
             Some((rank, name, value)) if self.adopt(rank, name) => {
-                self.set(edge, options.length(value).map_err(locate)?)
+                let weight = options.length(value).map_err(locate)?;
+                weight.map_or(Ok(()), |weight| self.set(edge, weight))
             }
             _ => Ok(()),
         }
@@ -154,11 +182,13 @@ impl Weights {
         Ok(())
     }
 
-    /// The weights of `ends` on `n` vertices, as integers; none if no edge was given one.
+    /// Turns the weights of `ends` on `n` vertices into integer lengths, and removes from `ends`
+    /// and `arcs` the pairs that are no edges. Returns none if no edge was given a weight.
     pub fn finish(
         mut self,
         n: usize,
-        ends: &[[u32; 2]],
+        ends: &mut Vec<[u32; 2]>,
+        arcs: Option<&mut Vec<bool>>,
         options: &ReadOptions,
         reading: &mut ReadReport,
     ) -> Result<Option<(Vec<i64>, Scale)>> {
@@ -169,33 +199,110 @@ impl Weights {
         if let Some((_, name)) = &self.attribute {
             reading.weight = Some(format!("attribute {}", quoted(name)));
         }
-        if self.given < ends.len() {
+        if self.given < ends.len() && !options.unweighted {
             let edges = counted(ends.len() - self.given, "edge");
-            reading.notes.push(format!("length 1 was given to {edges} without a weight"));
+            let what = if options.converts_weights() { "weight" } else { "length" };
+            reading.notes.push(format!("{what} 1 was given to {edges} without a weight"));
         }
         self.pad(ends.len(), 0)?;
-        // A loop is dropped, so it has no say in the scale.
-        for (edge, _) in ends.iter().enumerate().filter(|(_, [u, v])| u == v) {
-            (self.mantissas[edge], self.exponents[edge]) = (0, 0);
+        self.drop_non_edges(ends, arcs, options, reading);
+        if options.unweighted {
+            reading.weight = None;
+            return Ok(None);
         }
-        let exact = -i32::from(self.exponents.iter().copied().min().unwrap_or(0).min(0));
-        let decimals = self.finest_that_fits(exact.min(Number::RANGE), n, ends)?;
-        let changed = (self.mantissas.par_iter_mut().zip(&self.exponents).with_min_len(GRAIN))
-            .map(|(mantissa, &exponent)| {
-                let shift = i32::from(exponent) + decimals;
-                let units = shifted(mantissa.unsigned_abs(), shift);
-                let changed = shift < 0 && shifted(units, -shift) != mantissa.unsigned_abs();
-                *mantissa = units as i64 * mantissa.signum();
-                changed
-            })
-            .reduce(|| false, |a, b| a | b);
-        if changed || self.rounded {
-            reading.notes.push(format!(
-                "weights were rounded to multiples of 1e{}, so that any path's length fits in 64 bits",
-                -decimals
-            ));
+        match options.weights_are {
+            None => reading.warnings.extend(self.doubts(n, ends).into_iter().flatten()),
+            Some(meaning) => self.convert(meaning, ends, reading)?,
         }
-        Ok(Some((self.mantissas, Scale { decimals })))
+        let Self { mantissas, exponents, rounded, .. } = self;
+        Decimals { mantissas, exponents, rounded }.into_integers(n, ends, reading).map(Some)
+    }
+
+    /// Removes the pairs that are infinitely far apart, and those of weight 0 if that means no edge.
+    fn drop_non_edges(
+        &mut self,
+        ends: &mut Vec<[u32; 2]>,
+        arcs: Option<&mut Vec<bool>>,
+        options: &ReadOptions,
+        reading: &mut ReadReport,
+    ) {
+        let infinite = self.exponents.iter().filter(|&&it| it == Number::INFINITE.exponent).count();
+        let drops_zeros = options.drop_zeros || options.converts_weights();
+        let zeros =
+            if drops_zeros { self.mantissas.iter().filter(|&&it| it == 0).count() } else { 0 };
+        for (count, weight) in [(infinite, "an infinite length"), (zeros, "a weight of 0")] {
+            if count > 0 {
+                let pairs = counted(count, "pair");
+                reading.notes.push(format!("{weight} means no edge, which leaves out {pairs}"));
+            }
+        }
+        if infinite + zeros == 0 {
+            return;
+        }
+        let is_edge = |(&mantissa, &exponent)| {
+            exponent != Number::INFINITE.exponent && !(drops_zeros && mantissa == 0)
+        };
+        let kept: Vec<bool> = self.mantissas.iter().zip(&self.exponents).map(is_edge).collect();
+        self.retain(&kept);
+        retain(ends, &kept);
+        arcs.into_iter().for_each(|arcs| retain(arcs, &kept));
+    }
+
+    /// Keeps the weights of the `kept` edges.
+    pub fn retain(&mut self, kept: &[bool]) {
+        retain(&mut self.mantissas, kept);
+        retain(&mut self.exponents, kept);
+    }
+
+    /// The warnings about weights that were taken for lengths without being asked.
+    fn doubts(&self, n: usize, ends: &[[u32; 2]]) -> [Option<String>; 2] {
+        let name = self.column.as_ref().or(self.attribute.as_ref().map(|(_, name)| name));
+        let strength = name.filter(|name| Role::of_name(name) == Role::Strength).map(|name| {
+            format!(
+                "{} was read as a length, but its name suggests that more means closer; use \
+                 --weights-are strengths, --weights-are probabilities or --unweighted, or \
+                 --weights-are lengths if it is one",
+                quoted(name)
+            )
+        });
+        let zeros = self.mantissas.iter().zip(ends).filter(|&(&it, [u, v])| it == 0 && u != v);
+        [strength, many_zeros(zeros.count(), ends.len(), n)]
+    }
+
+    /// Replaces each weight with the length that it stands for.
+    fn convert(
+        &mut self,
+        meaning: WeightsAre,
+        ends: &[[u32; 2]],
+        reading: &mut ReadReport,
+    ) -> Result<()> {
+        let (length_of, formula, range): (fn(f64) -> f64, _, _) = match meaning {
+            WeightsAre::Lengths => return Ok(()),
+            WeightsAre::Strengths => (f64::recip, "strengths: the length is 1/w", "above 1e-300"),
+            WeightsAre::Probabilities => {
+                (|w| -w.ln(), "probabilities: the length is -ln w", "from 0 to 1")
+            }
+        };
+        let weights = self.mantissas.par_iter_mut().zip(&mut self.exponents).zip(ends);
+        let convert = |((mantissa, exponent), [u, v]): ((&mut i64, &mut i16), &[u32; 2])| {
+            let weight =
+                Number { mantissa: *mantissa, exponent: *exponent, rounded: false }.to_float();
+            match Number::of_float(length_of(weight)) {
+                Some(length) if length.mantissa >= 0 && length != Number::INFINITE => {
+                    (*mantissa, *exponent) = (length.mantissa, length.exponent);
+                    None
+                }
+                _ => (u != v).then_some(weight),
+            }
+        };
+        if let Some(weight) = weights.with_min_len(GRAIN).filter_map(convert).find_first(|_| true) {
+            return Err(Error::Input(format!(
+                "the weight {weight:?} is not {range}; scale the weights, or change --weights-are"
+            )));
+        }
+        reading.weights_are = meaning;
+        reading.notes.push(format!("the weights are {formula}"));
+        Ok(())
     }
 
     fn explain_absence(&self, options: &ReadOptions, reading: &mut ReadReport) -> Result<()> {
@@ -207,79 +314,19 @@ impl Weights {
                 "no edge has the attribute {wanted}; {cure}{others}"
             )));
         }
+        if options.converts_weights() {
+            let cause = "--weights-are has no weights to convert";
+            return Err(Error::Input(format!("{cause}; drop it, or name them with --weight")));
+        }
         if !others.is_empty() && !options.unweighted {
             reading.notes.push(format!("no weights were read; --weight can name one of {others}"));
         }
         Ok(())
     }
-
-    /// The most decimals, up to `decimals`, at which no path is longer than [`MAX_DISTANCE`].
-    fn finest_that_fits(&self, mut decimals: i32, n: usize, ends: &[[u32; 2]]) -> Result<i32> {
-        let size = |edge: usize, decimals: i32| {
-            shifted(self.mantissas[edge].unsigned_abs(), i32::from(self.exponents[edge]) + decimals)
-        };
-        let edges = || (0..ends.len()).into_par_iter().with_min_len(GRAIN);
-        let heaviest = loop {
-            let heaviest = edges().map(|edge| (size(edge, decimals), edge)).max().unwrap_or((0, 0));
-            if heaviest.0 <= MAX_DISTANCE {
-                break heaviest.0;
-            }
-            // Sizes saturate, so go by magnitudes first.
-            let magnitude = |edge: usize| {
-                let digits = self.mantissas[edge].unsigned_abs().checked_ilog10()?;
-                Some(digits as i32 + i32::from(self.exponents[edge]))
-            };
-            decimals = (decimals - 1).min(18 - edges().filter_map(magnitude).max().unwrap_or(0));
-        };
-        let sizes = ends.iter().enumerate().map(|(edge, &ends)| (ends, size(edge, decimals)));
-        let mut bound = path_bound(n, heaviest, sizes)?;
-        // Coarser rounding may add up to one unit an edge.
-        let mut slack = 0;
-        while bound + slack > MAX_DISTANCE.into() {
-            (bound, slack, decimals) = (bound / 10, n as u128, decimals - 1);
-        }
-        Ok(decimals)
-    }
 }
 
-/// A bound on the weight of any path or forest, tight enough to tell whether it is within
-/// [`MAX_DISTANCE`]. `heaviest` is the greatest of the `sizes`.
-///
-/// Root a tree anywhere, and each edge belongs to the vertex below it. So the bound is the sum of
-/// each vertex's heaviest edge, leaving out one vertex. Direction and repeats do not change it,
-/// which lets a converted graph keep its scale.
-pub fn path_bound(
-    n: usize,
-    heaviest: u64,
-    sizes: impl Iterator<Item = ([u32; 2], u64)>,
-) -> Result<u128> {
-    let rough = u128::from(heaviest) * n.saturating_sub(1) as u128;
-    if rough <= MAX_DISTANCE.into() {
-        return Ok(rough);
-    }
-    memory::require(8 * n as u64, "scaling the weights")?;
-    let mut at_vertex = vec![0; n];
-    for (ends, size) in sizes {
-        ends.iter().for_each(|&v| at_vertex[v as usize] = size.max(at_vertex[v as usize]));
-    }
-    Ok(at_vertex.into_iter().map(u128::from).sum::<u128>() - u128::from(heaviest))
-}
-
-/// `size × 10^shift`, rounded half up. It saturates.
-#[inline]
-fn shifted(size: u64, shift: i32) -> u64 {
-    const POWERS: [u64; 20] = {
-        let (mut powers, mut k) = ([1; 20], 1);
-        while k < 20 {
-            powers[k] = powers[k - 1] * 10;
-            k += 1;
-        }
-        powers
-    };
-    match POWERS.get(shift.unsigned_abs() as usize) {
-        Some(&power) if shift >= 0 => size.saturating_mul(power),
-        Some(&power) => (size + power / 2) / power,
-        None if shift > 0 => size.saturating_mul(u64::MAX),
-        None => 0,
-    }
+/// Keeps the items at the positions that are `kept`.
+pub(super) fn retain<T>(items: &mut Vec<T>, kept: &[bool]) {
+    let mut kept = kept.iter();
+    items.retain(|_| kept.next() == Some(&true));
 }

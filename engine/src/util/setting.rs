@@ -20,6 +20,7 @@ const SETTINGS: &[(&str, &[&str])] = &[
     ("degree", &[]),
     ("device", &["cpu", "cuda", "wgpu"]),
     ("directed", &[]),
+    ("drop-zeros", &[]),
     ("edges", &[]),
     ("force-gpus", &[]),
     ("format", &["csv", "dimacs", "edgelist", "metis", "mtx", "pmed", "tsv"]),
@@ -30,6 +31,7 @@ const SETTINGS: &[(&str, &[&str])] = &[
     ("job", &["summary"]),
     ("json", &[]),
     ("largest-component", &[]),
+    ("layer", &[]),
     ("length", &[]),
     ("memory", &[]),
     ("method", &["voronoi"]),
@@ -54,6 +56,7 @@ const SETTINGS: &[(&str, &[&str])] = &[
     ("undirected", &[]),
     ("unweighted", &[]),
     ("weight", &[]),
+    ("weights-are", &["lengths", "probabilities", "strengths"]),
     ("width", &[]),
 ];
 

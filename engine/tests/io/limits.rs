@@ -44,6 +44,8 @@ fn options_apply_to_a_binary_graph() {
     assert_eq!(read("g --directed", "a b 2\n").unwrap(), "a>b:2 b>a:2");
     assert_eq!(read("g --undirected", "# Directed\na b 2\nb a 1\n").unwrap(), "a-b:1");
     assert_eq!(read("g --unweighted", "a b -2\n").unwrap(), "a-b");
+    assert_eq!(read("g --weights-are strengths", "a b 0.5\n").unwrap(), "a-b:2");
+    assert_eq!(read("g --drop-zeros --unweighted", "a b 2\nb c 0\n").unwrap(), "a-b c");
     assert!(read("g", "a b -2\n").unwrap_err().to_string().contains("negative"));
 }
 

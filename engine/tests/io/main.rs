@@ -3,6 +3,7 @@
 mod declared;
 mod limits;
 mod numbered;
+mod roles;
 mod round_trip;
 mod saved;
 mod tables;
@@ -22,6 +23,9 @@ fn load(call: &str, bytes: impl AsRef<[u8]>) -> Result<Loaded> {
             "--unweighted" => options.unweighted = true,
             "--negative" => options.allow_negative = true,
             "--largest-component" => options.largest_component = true,
+            "--drop-zeros" => options.drop_zeros = true,
+            "--weights-are" => options.weights_are = Some(words.next().unwrap().parse()?),
+            "--layer" => options.layer = words.next().map(String::from),
             "--format" => options.format = Some(words.next().unwrap().parse()?),
             "--columns" => options.columns = Some(words.next().unwrap().parse()?),
             "--weight" => options.weight = words.next().map(String::from),
@@ -74,6 +78,18 @@ fn reports(cases: &[(&str, &str, &str)]) {
         let lines = loaded.map_err(|error| error.to_string())?.reading.lines();
         let found: String = lines.iter().map(|(head, text)| format!("{head}: {text}. ")).collect();
         if found.contains(expected) { Ok(()) } else { Err(found) }
+    });
+}
+
+/// Each file is read with one warning, which has these words; or with none, where they are empty.
+#[track_caller]
+fn warns(cases: &[(&str, &str, &str)]) {
+    check(cases, |loaded, expected| {
+        match &loaded.map_err(|error| error.to_string())?.reading.warnings[..] {
+            [] if expected.is_empty() => Ok(()),
+            [found] if !expected.is_empty() && found.contains(expected) => Ok(()),
+            found => Err(format!("{found:?}")),
+        }
     });
 }
 

@@ -72,6 +72,8 @@ impl EdgeListBuilder {
 impl Engine {
     /// [`EdgeListBuilder::build`], on this engine's threads.
     pub fn build(&self, builder: EdgeListBuilder, options: &ReadOptions) -> Result<Graph> {
-        self.scheduler.install(|| builder.build(options))
+        let graph = self.scheduler.install(|| builder.build(options))?;
+        graph.reading().warnings.iter().for_each(|warning| self.runner().warn(warning));
+        Ok(graph)
     }
 }

@@ -110,6 +110,7 @@ impl Engine {
                 return Graph::timed(|| receive(ranks, options));
             }
             let graph = Graph::read(path, options)?;
+            graph.reading().warnings.iter().for_each(|warning| self.runner().warn(warning));
             if ranks.size() > 1 {
                 ranks.broadcast(graph.to_bytes())?;
                 ranks.broadcast_value(graph.reading().p)?;

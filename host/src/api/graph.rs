@@ -7,7 +7,7 @@ use farness_engine::io::Loaded;
 
 use crate::output::Report;
 use crate::output::json::{Json, object};
-use crate::{Coordinates, Decimal, Format, ReadReport, Result};
+use crate::{Coordinates, Decimal, Format, ReadReport, Result, WeightsAre};
 
 /// A graph with no self-loops or repeated edges. Its vertices are numbered from 0.
 #[derive(Clone, Debug)]
@@ -56,18 +56,20 @@ impl Graph {
         );
         report.key("graph", self.size_and_kind());
 
-        let ReadReport { format, details, weight, dropped, notes, .. } = &self.reading;
+        let ReadReport { format, details, weight, dropped, notes, warnings, .. } = &self.reading;
         let understood = object! {
             "format": format.map(Format::name),
             "details": details.clone(),
             "weight": weight.clone(),
             "dropped": object! {"self_loops": dropped.self_loops, "repeats": dropped.repeats},
             "notes": notes.clone(),
+            "warnings": warnings.clone(),
         };
         report.key("reading", understood);
         for (heading, text) in self.reading.lines() {
-            let remark =
-                if heading == "weights" { ", as lengths (--unweighted ignores them)" } else { "" };
+            let are_lengths =
+                heading == "weights" && self.reading.weights_are == WeightsAre::Lengths;
+            let remark = if are_lengths { ", as lengths (--unweighted ignores them)" } else { "" };
             report.line(heading, text + remark);
         }
         report

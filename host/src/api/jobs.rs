@@ -88,6 +88,9 @@ impl Engine {
     /// # Ok::<(), Error>(())
     /// ```
     pub fn pcenter(&mut self, graph: &Graph, options: &PCenterOptions) -> Result<PCenter> {
+        if let Some(warning) = graph.reading().location_warning() {
+            self.runner().warn(warning);
+        }
         let job = |runner: &dyn Runner| pcenter::pcenter(&graph.inner, options, runner);
         // Whoever sets a threshold wants the GPUs, however slow.
         self.scheduler.force_gpus(self.options.force_gpus || options.gpu_threshold.is_some());

@@ -6,7 +6,7 @@
 use super::numbered::{self, counts, end_of_line, expected};
 use crate::graph::Labels;
 use crate::io::assemble::{Direction, Edges, ParsedGraph};
-use crate::io::decimal::Number;
+use crate::io::decimal::is_zero;
 use crate::io::input::Text;
 use crate::io::limits::{check_count, check_promise};
 use crate::io::{ReadOptions, ReadReport};
@@ -94,21 +94,17 @@ pub(super) fn parse(
 
 fn array(text: &mut Text<'_>, n: u64, banner: &Banner, options: &ReadOptions) -> Result<Edges> {
     let top = |column: u64| if banner.general { 0 } else { column + u64::from(banner.skew) };
-    let mut places = (0..n)
+    let mut cells = (0..n)
         .flat_map(|column| (top(column)..n).map(move |row| [row as u32, column as u32]))
-        .flat_map(|place| std::iter::repeat_n(place, banner.values));
+        .flat_map(|cell| std::iter::repeat_n(cell, banner.values));
     let (mut edges, mut found) = (Edges::default(), 0);
     while let Some(line) = text.next_line()? {
         for word in line.text.split_ascii_whitespace().take_while(|word| !word.starts_with('%')) {
             found += 1;
-            let value = match Number::parse(word) {
-                Some(value) if options.unweighted => value,
-                value => options.admit(value, word).map_err(|cause| line.error(cause))?,
-            };
             // The two parts of a complex number are one edge.
-            let is_new = |ends: &[u32; 2]| value.mantissa != 0 && edges.ends.last() != Some(ends);
-            if let Some(ends) = places.next().filter(is_new) {
-                edges.push(ends, (!options.unweighted).then_some(value))?;
+            let is_new = |ends: &[u32; 2]| !is_zero(word) && edges.ends.last() != Some(ends);
+            if let Some(ends) = cells.next().filter(is_new) {
+                edges.push(ends, options.length(word).map_err(|cause| line.error(cause))?)?;
             }
         }
     }

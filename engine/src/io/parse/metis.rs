@@ -65,9 +65,9 @@ pub(super) fn parse(
         let mut words = content.split_ascii_whitespace().skip(skipped);
         while let Some(word) = words.next() {
             let v = vertex(Some(word), n).map_err(|cause| line.error(cause))?;
-            let weight = weighted.then(|| words.next().unwrap_or_default());
-            let weight = weight.filter(|_| !options.unweighted).map(|word| options.length(word));
-            let weight = weight.transpose().map_err(|cause| line.error(cause))?;
+            let weight =
+                if weighted { options.length(words.next().unwrap_or_default()) } else { Ok(None) };
+            let weight = weight.map_err(|cause| line.error(cause))?;
             entries += 1;
             loops += usize::from(u == v);
             let hash = hasher.hash_one((u.min(v), u.max(v), weight));

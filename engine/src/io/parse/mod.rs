@@ -10,6 +10,7 @@ mod metis;
 mod numbered;
 mod or_library;
 mod pajek;
+mod relations;
 pub(super) mod table;
 mod tsplib;
 mod xml;

@@ -50,8 +50,8 @@ pub(super) fn edge(
     options: &ReadOptions,
 ) -> Result<Edge, String> {
     let ends = [vertex(words.next(), n)?, vertex(words.next(), n)?];
-    let weight = weighted.then(|| words.next().unwrap_or_default()).filter(|_| !options.unweighted);
-    Ok((ends, weight.map(|word| options.length(word)).transpose()?))
+    let weight = if weighted { options.length(words.next().unwrap_or_default())? } else { None };
+    Ok((ends, weight))
 }
 
 /// Refuses what is left of a line, unless it is a comment.

@@ -1,12 +1,14 @@
 //! Pajek: `*Vertices N` with optional lines `ID "NAME" X Y`, then sections of `*Arcs` and `*Edges`
 //! (`U V [WEIGHT]`), `*Arcslist` and `*Edgeslist` (`U V V ...`) or a `*Matrix`. Of a project file,
-//! the first network is read.
+//! the first network is read. A heading such as `*Arcs :2 "likes"`, or `2:` before a line, names
+//! a relation.
 
 use super::declared::choose_labels;
 use super::numbered::{counts, expected, vertex};
+use super::relations::Relations;
 use crate::graph::{Coordinates, Labels};
 use crate::io::assemble::{Direction, Edges, ParsedGraph};
-use crate::io::decimal::Number;
+use crate::io::decimal::{Number, is_zero};
 use crate::io::input::{Line, Text};
 use crate::io::limits::{check_count, check_promise, push};
 use crate::io::names::Strings;
@@ -34,13 +36,16 @@ struct Network {
     n: u64,
     /// In a two-mode network, the number of vertices of the first mode.
     first_mode: Option<u64>,
-    /// For each vertex line, the vertex and its place. Its name is in `names`.
+    /// For each vertex line, the vertex and its coordinates. Its name is in `names`.
     described: Vec<(u32, [f64; 2])>,
     names: Strings,
     edges: Edges,
     arcs: Vec<bool>,
     /// The values that the current matrix has had.
     cells: usize,
+    relations: Relations,
+    /// The number of the current section's relation.
+    relation: u64,
 }
 
 pub(super) fn parse(
@@ -93,6 +98,15 @@ pub(super) fn parse(
                 return Err(line.error(format!("{heading} is no Pajek section here; remove it")));
             }
         };
+        network.relation = 1;
+        if let Some(Section::Pairs { .. } | Section::Lists { .. } | Section::Matrix) = section
+            && let Some((_, relation)) = heading.split_once(':')
+            && let (number, name) = first_word(relation.trim_start())
+            && let Ok(number) = number.parse()
+        {
+            network.relation = number;
+            network.relations.name(number, name.split('"').nth(1).unwrap_or(name));
+        }
         has_links |= has_begun && section.is_some_and(|section| section != Section::Vertices);
     }
     network.end(section)?;
@@ -105,6 +119,7 @@ pub(super) fn parse(
         check_count(network.n, network.described.len(), "vertices")?;
     }
     reading.weight = Some("the lines' values".into());
+    network.relations.report(options, reading)?;
     network.finish(reading)
 }
 
@@ -121,7 +136,9 @@ impl Network {
             Section::Vertices => self.describe(line)?,
             Section::Pairs { arcs } => {
                 // `2: U V` puts the line in relation 2.
-                if words.clone().next().is_some_and(|word| word.ends_with(':')) {
+                let mut relation = self.relation;
+                if let Some(number) = words.clone().next().and_then(|word| word.strip_suffix(':')) {
+                    relation = number.parse().unwrap_or(relation);
                     words.next();
                 }
                 // What follows the ends may be a drawing option, such as `c Blue`, or a time.
@@ -130,28 +147,31 @@ impl Network {
                         && word.parse::<f64>().is_err()
                 };
                 let ends = [end(words.next())?, end(words.next())?];
-                let weight = words.next().filter(|word| !is_option(word) && !options.unweighted);
-                let weight = weight.map(|word| options.length(word)).transpose().map_err(locate)?;
-                self.link(ends, weight, arcs)?;
+                let weight = match words.next() {
+                    Some(word) if !is_option(word) => options.length(word).map_err(locate)?,
+                    _ => None,
+                };
+                if self.relations.admits(relation, options) {
+                    self.link(ends, weight, arcs)?;
+                }
             }
             Section::Lists { arcs } => {
                 let u = end(words.next())?;
-                for word in words {
-                    self.link([u, end(Some(word))?], None, arcs)?;
+                if self.relations.admits(self.relation, options) {
+                    for word in words {
+                        self.link([u, end(Some(word))?], None, arcs)?;
+                    }
                 }
             }
             Section::Matrix => {
                 let [rows, columns] = self.matrix_size();
+                let is_wanted = self.relations.admits(self.relation, options);
                 for word in words {
-                    let value = match Number::parse(word) {
-                        Some(value) if options.unweighted => value,
-                        value => options.admit(value, word).map_err(locate)?,
-                    };
                     let cell = self.cells as u64;
                     self.cells += 1;
-                    if value.mantissa != 0 && cell < rows * columns {
+                    if is_wanted && !is_zero(word) && cell < rows * columns {
                         let ends = [cell / columns, self.n - columns + cell % columns];
-                        let weight = (!options.unweighted).then_some(value);
+                        let weight = options.length(word).map_err(locate)?;
                         self.link(ends.map(|v| v as u32), weight, self.first_mode.is_none())?;
                     }
                 }
@@ -204,7 +224,7 @@ impl Network {
             (names[v as usize], points[v as usize]) = (self.names.get(index), place);
         }
         choose_labels(&mut parsed, names.into_iter(), reading)?;
-        // Some writers give every vertex the same place for want of a layout.
+        // Some writers give every vertex the same point for want of a layout.
         let mut known = points.iter().filter(|point| !point[1].is_nan());
         if known.next().is_some_and(|first| known.any(|point| point != first)) {
             parsed.coordinates = Some(Coordinates { points, geographic: false });

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use farness::{Columns, Format, ReadOptions};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use farness::{Columns, Format, ReadOptions, WeightsAre};
 
 #[derive(clap::Args, Clone, Default)]
 #[command(next_help_heading = "Input")]
@@ -35,6 +36,18 @@ pub struct InputArgs {
     #[arg(long, value_name = "ATTRIBUTE")]
     weight: Option<String>,
 
+    /// What a weight w means: the length is w, 1/w or -ln w [default: lengths]
+    #[arg(long, value_name = "KIND", value_parser = weights_are())]
+    weights_are: Option<WeightsAre>,
+
+    /// Take a weight of 0 to mean no edge
+    #[arg(long)]
+    drop_zeros: bool,
+
+    /// The sheet of a workbook, or the relation of a Pajek or UCINET file
+    #[arg(long, value_name = "NAME")]
+    layer: Option<String>,
+
     /// A file that gives each vertex a place
     #[arg(long, value_name = "FILE")]
     coordinates: Option<PathBuf>,
@@ -46,6 +59,10 @@ pub struct InputArgs {
     /// Set by the commands that can use negative weights.
     #[arg(skip)]
     pub allow_negative: bool,
+}
+
+fn weights_are() -> impl TypedValueParser<Value = WeightsAre> {
+    PossibleValuesParser::new(["lengths", "strengths", "probabilities"]).try_map(|it| it.parse())
 }
 
 impl InputArgs {
@@ -62,6 +79,9 @@ impl InputArgs {
         options.unweighted = self.unweighted;
         options.columns = self.columns.clone();
         options.weight = self.weight.clone();
+        options.weights_are = self.weights_are;
+        options.drop_zeros = self.drop_zeros;
+        options.layer = self.layer.clone();
         options.coordinates = self.coordinates.clone();
         options.largest_component = self.largest_component;
         options.allow_negative = self.allow_negative;

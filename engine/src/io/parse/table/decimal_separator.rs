@@ -8,7 +8,7 @@ use crate::io::decimal::Number;
 use crate::io::input::at_line;
 use crate::util::text::quoted;
 
-/// The decimal marks that the weights have had.
+/// The decimal separators that the weights have had.
 #[derive(Default)]
 pub(super) struct DecimalSeparators {
     point: Option<SeparatorSeen>,
@@ -35,6 +35,9 @@ impl DecimalSeparators {
         if is_point && let Some(number) = Number::parse(text) {
             self.see(is_point, text, line, !may_group(whole, fraction));
             return Some(number);
+        }
+        if text.contains(['x', 'X', '#']) {
+            return None;
         }
         let digits = ungrouped(whole, if is_point { ',' } else { '.' })?;
         self.see(is_point, text, line, digits != whole || !may_group(whole, fraction));

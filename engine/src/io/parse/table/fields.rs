@@ -7,7 +7,7 @@ use std::borrow::Cow;
 
 use memchr::memchr;
 
-use super::names::surely_ends;
+use super::ends::surely_ends;
 use crate::io::decimal::{Number, is_grid_point};
 use crate::io::escape::trim;
 

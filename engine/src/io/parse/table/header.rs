@@ -1,11 +1,14 @@
-//! What stands above the edges of a table: a title, a header, or counts.
+//! What stands above the edges of a table: a title, a header, units or counts; and the total
+//! that may stand below them.
 
 use std::borrow::Cow;
 
+use super::ends::{Certainty, likely_ends, names_relation, surely_ends};
 use super::fields::is_dictionary;
-use super::names::{is_number, likely_ends, plain, suggests_length, surely_ends};
 use super::sample::{Row, Sample, position};
 use crate::io::ReadOptions;
+use crate::io::decimal::integer;
+use crate::io::roles::{is_in, is_number, plain, suggests_length};
 
 /// The most lines of a title.
 const TITLE: usize = 12;
@@ -40,13 +43,67 @@ pub(super) fn find_underlined(rows: &[Row<'_>]) -> Option<usize> {
     })
 }
 
-/// Whether the first row is `,0,1`: pandas' header for an index and columns without names.
+/// Whether the first row is pandas' header for columns without names: `,0,1` with an index, or
+/// `0,1` above labels that are not written as it is.
 fn is_numbered(rows: &[Row<'_>]) -> bool {
-    let [header, first, ..] = rows else { return false };
-    let name = |column: usize| column.checked_sub(1).map_or(String::new(), |it| it.to_string());
-    header.cells.len() > 2
-        && header.cells.iter().enumerate().all(|(column, cell)| *cell == name(column))
-        && first.cells.first().is_some_and(|cell| is_number(cell))
+    let [header, below @ ..] = rows else { return false };
+    let Some(first) = below.first().and_then(|row| row.cells.first()) else { return false };
+    let has_index =
+        header.cells.first().is_some_and(|cell| matches!(&*plain(cell), "" | "unnamed0"));
+    let names = &header.cells[usize::from(has_index)..];
+    if names.len() < 2 || !names.iter().zip(0..).all(|(name, column)| *name == column.to_string()) {
+        return false;
+    }
+    let below = Sample { names: None, rows: below };
+    let differs = |column: usize| below.values(column).all(|cell| cell.parse::<i64>().is_err());
+    let recurs = (0..2).any(|column| below.values(column).any(|cell| matches!(cell, "0" | "1")));
+    if has_index { is_number(first) } else { (differs(0) || differs(1)) && !recurs }
+}
+
+/// The index of a row of units, such as `,,km`, between a header and its numbers.
+pub(super) fn find_units(rows: &[Row<'_>]) -> Option<usize> {
+    const UNITS: &str = "m km cm mm mi ft yd nm nmi meter meters metre metres kilometers \
+        kilometres mile miles feet s sec secs seconds ms min mins minutes h hr hrs hours d days \
+        eur usd gbp € $ £ % kg t kmh km/h mph m/s ohm";
+    let is_unit = |cell: &str| {
+        let is_bracketed = cell.starts_with(['(', '[']) && cell.ends_with([')', ']']);
+        let cell = cell.to_lowercase();
+        is_bracketed || is_in(UNITS, cell.trim_start_matches("in ").trim_end_matches('.'))
+    };
+    (1..rows.len().min(TITLE)).find(|&index| {
+        let (header, units) = (&rows[index - 1].cells, &rows[index].cells);
+        let below = Sample { names: None, rows: &rows[index + 1..] };
+        let is_data = |cell: &Cow<'_, str>| {
+            is_number(cell)
+                || (!cell.is_empty() && below.rows.iter().any(|row| row.cells.contains(cell)))
+        };
+        // Between blanks, the empty cells before a unit leave no trace.
+        let shift = if units.iter().all(|cell| is_unit(cell)) {
+            header.len().saturating_sub(units.len())
+        } else {
+            0
+        };
+        header.len() >= units.len().max(2)
+            && header.iter().skip(1).all(|cell| !cell.is_empty() && !is_number(cell))
+            && below.rows.first().is_some_and(|row| row.cells.len() <= header.len())
+            && units.iter().enumerate().any(|(at, cell)| {
+                is_unit(cell) && (below.is_numeric(at) || below.is_numeric(at + shift))
+            })
+            && !units.iter().any(is_data)
+            && likely_ends(units).is_none()
+    })
+}
+
+/// Whether a row sums up those above it: a word such as `Total`, and nothing else but numbers.
+pub(super) fn is_total(cells: &[Cow<'_, str>]) -> bool {
+    const TOTALS: &str =
+        "total totals grandtotal sum summe gesamt totale totaal somme suma 合计 合計";
+    let mut filled = cells.iter().filter(|cell| !matches!(&***cell, "" | "-"));
+    let is_word = |cell: &str| cell.len() < 16 && is_in(TOTALS, &plain(cell));
+    filled.next().is_some_and(|cell| is_word(cell))
+        && filled.all(|cell| is_word(cell) || cell.starts_with(|c: char| c.is_ascii_digit()))
+        // `Total 7 2.5` is a whole edge.
+        && !(cells.len() > 2 && is_word(&cells[0]) && integer(&cells[1]).is_some())
 }
 
 /// Whether the options name columns, and `row` has them all.
@@ -102,19 +159,37 @@ pub(super) fn find_header(rows: &[Row<'_>], options: &ReadOptions, settled: bool
         let other = below.values(0).next().unwrap_or_default();
         stem(cell) == stem(other) || cell.chars().count().max(other.chars().count()) == 1
     };
+    // Paired names are labels if the rows below have their like.
+    let is_one_of_many = |cell: &Cow<'_, str>| {
+        let mut labels = below.values(0).chain(below.values(1));
+        cell.ends_with(|c: char| c.is_ascii_digit())
+            && labels.any(|label| stem(label) == stem(cell))
+    };
+    let is_name = match Certainty::of(&row.cells) {
+        Certainty::High => !is_one_of_many(&row.cells[0]),
+        Certainty::Fair => {
+            !is_one_of_many(&row.cells[0])
+                && below.rows.iter().all(|row| Certainty::of(&row.cells) != Certainty::Fair)
+        }
+        Certainty::Low => false,
+    };
+    let names_triple = row.cells.len() == 3
+        && names_relation(&row.cells[1])
+        && below.values(1).all(|cell| cell != row.cells[1]);
     let names_weight =
         row.cells.iter().skip(2).any(|name| suggests_length(name) || plain(name) == "value")
             && (row.cells.len() == width || below.is_filled(row.cells.len() - 1));
     let tops_numbers = below.is_filled(row.cells.len() - 1)
         && (0..row.cells.len()).any(|column| below.is_numeric(column));
     let names_ends = (row.cells.len() == width || surely_ends(&row.cells).is_none())
-        && likely_ends(&row.cells).is_some()
+        && is_name
         && !is_kin(&row.cells[0]);
     let is_new = !row.cells.iter().take(2).any(recurs) && !below.rows.is_empty();
     let has_dictionary = row.cells.iter().any(|cell| is_dictionary(cell));
     // A sheet that has a title has a header too.
     let is_titled = index > 0 && row.cells.len() == width;
-    (!has_dictionary && (names_weight || (is_new && (tops_numbers || names_ends || is_titled))))
+    (!has_dictionary
+        && (names_weight || (is_new && (tops_numbers || names_ends || names_triple || is_titled))))
         .then_some(index)
 }
 

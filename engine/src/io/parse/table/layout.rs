@@ -1,19 +1,98 @@
 //! From the head of a table to its layout: where the rows start and what each column holds.
 
-use super::fields::{Separator, is_dictionary};
+use super::direction::DirectionColumns;
+use super::ends::{Certainty, id_space, likely_ends};
+use super::fields::{Cells, Separator, is_dictionary};
 use super::header::{
-    count_lines, find_header, find_underlined, has_asked_names, name_row_numbers, title_lines,
+    count_lines, find_header, find_underlined, find_units, has_asked_names, is_total,
+    name_row_numbers, title_lines,
 };
-use super::names::{first_numbers_rows, likely_ends, possible_ends};
 use super::preamble::{Preamble, is_blank, is_comment};
 use super::sample::{Row, Sample, records};
 use crate::io::escape::trim;
+use crate::io::roles::is_number;
 use crate::io::{Format, ReadOptions, ReadReport};
-use crate::util::text::quoted;
+use crate::util::text::{counted, quoted};
 use crate::{Error, Result};
 
-/// The rows that the layout is told from.
+/// The rows that the separator and the header are told from.
 const SAMPLE: usize = 40;
+
+/// The rows that the columns' roles are told from.
+const LONG_SAMPLE: usize = 1000;
+
+/// The start of a table, cut into cells.
+pub(super) struct Head<'a> {
+    pub separator: Separator,
+    /// The comments above the first row, with their line numbers.
+    comments: Vec<(usize, &'a str)>,
+    /// The first rows, without a row of units or a closing total.
+    pub rows: Vec<Row<'a>>,
+    units: Option<Row<'a>>,
+}
+
+impl<'a> Head<'a> {
+    pub fn new(head: &'a str, format: Option<Format>) -> Self {
+        let lines = || records(head).filter(|(_, text)| !is_blank(text));
+        let is_hint = |text: &str| text.len() <= 6 && text.to_ascii_lowercase().starts_with("sep=");
+        let is_remark = |text: &str| is_comment(text) || is_hint(text);
+        let comments = lines().take_while(|(_, text)| is_remark(text)).collect();
+
+        let content: Vec<_> =
+            lines().filter(|(_, text)| !is_remark(text)).take(LONG_SAMPLE).collect();
+        let texts: Vec<_> = content.iter().take(SAMPLE).map(|&(_, text)| text).collect();
+        let separator = Separator::of(&texts, format == Some(Format::Csv));
+        let row = |(line, text)| Row { line, text, cells: separator.cells(text) };
+        let mut rows: Vec<_> = content.into_iter().map(row).collect();
+        if rows.len() > 2 {
+            rows.pop_if(|row| is_total(&row.cells));
+        }
+        let sampled = rows.len().min(SAMPLE);
+        name_row_numbers(&mut rows[..sampled]);
+        let units = find_units(&rows[..sampled]).map(|index| rows.remove(index));
+        Self { separator, comments, rows, units }
+    }
+
+    pub fn first_rows(&self) -> &[Row<'a>] {
+        &self.rows[..self.rows.len().min(SAMPLE)]
+    }
+
+    /// The names in the last comment, if that is a header.
+    fn commented_names(&self, options: &ReadOptions) -> Option<Cells<'a>> {
+        let text = trim(self.comments.last()?.1).trim_start_matches(['#', '%', '/']);
+        [self.separator, Separator::Blanks].into_iter().map(|it| it.cells(text)).find(|names| {
+            let is_likely = likely_ends(names).is_some() && Certainty::of(names) != Certainty::Low;
+            (is_likely || has_asked_names(names, options))
+                && self.rows.first().is_none_or(|row| row.cells.len() == names.len())
+        })
+    }
+
+    /// A warning if some of `comments` would do as edges whose first label starts with `#`.
+    fn doubt_comments(&self, comments: &[(usize, &str)]) -> Option<String> {
+        let width = self.first_rows().last()?.cells.len();
+        let is_shaped = |(_, text): &&(usize, &str)| {
+            let starts_label = |c: char| c.is_alphanumeric() || c == '_';
+            text.strip_prefix('#').is_some_and(|rest| rest.starts_with(starts_label))
+                && self.separator.cells(text).len() == width
+        };
+        let shaped: Vec<&str> = comments.iter().filter(is_shaped).map(|it| it.1).collect();
+        // A remark of two words is shaped so too, but its second word is no vertex.
+        let is_edge = |text: &&&str| {
+            self.separator.cells(text).iter().skip(1).any(|cell| {
+                cell.starts_with('#')
+                    || is_number(cell)
+                    || self.rows.iter().any(|row| row.cells.contains(cell))
+            })
+        };
+        let example = shaped.iter().take(SAMPLE).find(is_edge).or(shaped.get(1))?;
+        Some(format!(
+            "{} shaped like an edge, such as {}, started with # and counted as comment; put a \
+             label that starts with # in quotes",
+            counted(shaped.len(), "line"),
+            quoted(example)
+        ))
+    }
+}
 
 /// How to read the rows.
 pub(super) struct Layout {
@@ -29,8 +108,11 @@ pub(super) struct Layout {
     pub width: usize,
     pub ends: [usize; 2],
     pub weight: Weight,
-    /// Gephi's column that says `Directed` or `Undirected`.
-    pub direction: Option<usize>,
+    /// The name of the weight's column, if it has one.
+    pub weight_name: Option<String>,
+    pub direction: Option<DirectionColumns>,
+    /// What goes before each end's label, where the two columns number different sets of vertices.
+    pub sides: Option<[String; 2]>,
     /// Whether a row such as `#rust,#go` is an edge, not a comment.
     pub hashtags: bool,
     /// Whether only later rows can tell that the first is not a header.
@@ -48,60 +130,76 @@ pub(super) enum Weight {
 
 impl Layout {
     pub fn new(head: &str, options: &ReadOptions, reading: &mut ReadReport) -> Result<Self> {
-        let lines = || records(head).filter(|(_, text)| !is_blank(text));
-        let is_hint = |text: &str| text.len() <= 6 && text.to_ascii_lowercase().starts_with("sep=");
-        let is_remark = |text: &str| is_comment(text) || is_hint(text);
-        let comments = || lines().take_while(|(_, text)| is_remark(text));
-        let preamble = Preamble::new(comments().map(|(_, text)| text));
+        let head = Head::new(head, reading.format);
+        let (separator, all) = (head.separator, head.first_rows());
+        let preamble = Preamble::new(head.comments.iter().map(|&(_, text)| text));
 
-        let content: Vec<_> = lines().filter(|(_, text)| !is_remark(text)).take(SAMPLE).collect();
-        let texts: Vec<_> = content.iter().map(|&(_, text)| text).collect();
-        let separator = Separator::of(&texts, reading.format == Some(Format::Csv));
-        let row = |(line, text)| Row { line, text, cells: separator.cells(text) };
-        let mut all: Vec<_> = content.into_iter().map(row).collect();
-        name_row_numbers(&mut all);
-
-        let commented = comments().last().and_then(|(_, text)| {
-            let text = trim(text).trim_start_matches(['#', '%', '/']);
-            [separator, Separator::Blanks].into_iter().map(|it| it.cells(text)).find(|names| {
-                (likely_ends(names).is_some() || has_asked_names(names, options))
-                    && all.first().is_none_or(|row| row.cells.len() == names.len())
-            })
-        });
+        // Find what stands above the edges.
+        let commented = head.commented_names(options);
         let is_settled = commented.is_some() || preamble.konect.is_some();
         let is_complete = is_settled && preamble.edges.is_some();
-        let underlined = find_underlined(&all).filter(|_| !is_settled);
-        let header =
-            underlined.or_else(|| find_header(&all, options, is_settled).filter(|_| !is_complete));
-        let counts = count_lines(&all).filter(|_| header.is_none());
+        let underlined = find_underlined(all).filter(|_| !is_settled);
+        let above_units =
+            head.units.as_ref().and_then(|units| all.iter().rposition(|row| row.line < units.line));
+        let header = match underlined.or(above_units) {
+            None if !is_complete => find_header(all, options, is_settled),
+            found => found,
+        };
+        let counts = count_lines(all).filter(|_| header.is_none());
         let first = match (header, counts) {
             (Some(header), _) => header + 1 + usize::from(underlined.is_some()),
             (None, Some((_, lines))) => lines,
-            (None, None) => title_lines(&all),
+            (None, None) => title_lines(all),
         };
         let above = header.unwrap_or(if counts.is_some() { 0 } else { first });
         if above > 0 {
             reading.notes.push(format!("the title {} was skipped", quoted(all[0].text)));
         }
         let names = header.map(|index| &all[index].cells[..]).or(commented.as_deref());
-        let sample = Sample { names, rows: &all[first..] };
+        let sample = Sample { names, rows: &head.rows[first..] };
+        let mut last_above = match first.checked_sub(1) {
+            Some(last) => all[last].last_line(),
+            None => head.comments.last().map_or(0, |&(line, _)| line),
+        };
+        if let Some(units) = &head.units {
+            reading.notes.push(format!("the row of units {} was skipped", quoted(units.text)));
+            last_above = last_above.max(units.last_line());
+        }
+        let remarks = head.comments.len() - usize::from(commented.is_some());
+        if header.is_none() {
+            reading.warnings.extend(head.doubt_comments(&head.comments[..remarks]));
+        }
 
-        let last_comment = comments().last().map_or(0, |(line, _)| line);
+        // Tell what the columns hold.
         let has_text = !(sample.is_mostly_numeric(0) && sample.is_mostly_numeric(1));
         let mut layout = Self {
             separator,
-            start: 1 + first.checked_sub(1).map_or(last_comment, |last| all[last].last_line()),
+            start: 1 + last_above,
             preamble,
             header: header.map(|index| all[index].text.into()),
             counts: counts.map(|(counts, _)| (counts, all[0].line)),
             width: names.or(sample.rows.first().map(|row| &row.cells[..])).map_or(2, <[_]>::len),
             ends: [0, 1],
             weight: Weight::None,
-            direction: sample.direction(),
+            weight_name: None,
+            direction: None,
+            sides: None,
             hashtags: header.is_some() && has_text && separator != Separator::Blanks,
             doubtful: names.is_none() && has_text && options.columns.is_none(),
         };
         layout.choose_columns(&sample, options, reading)?;
+        if let Some(row) = header.map(|index| &all[index])
+            && has_text
+            && row.cells.len() == 2
+            && options.columns.is_none()
+            && Certainty::of(&row.cells) == Certainty::Fair
+        {
+            reading.warnings.push(format!(
+                "the first row, {}, was read as a header; if it is an edge, put a header with \
+                 source and target above it",
+                quoted(row.text)
+            ));
+        }
         layout.report(&sample, header.map(|index| all[index].line), reading);
         Ok(layout)
     }
@@ -112,8 +210,6 @@ impl Layout {
         options: &ReadOptions,
         reading: &mut ReadReport,
     ) -> Result<()> {
-        let filled: Vec<usize> =
-            (0..self.width).filter(|&column| sample.is_filled(column)).collect();
         let has_dictionary = sample.names.is_none()
             && sample
                 .rows
@@ -137,8 +233,21 @@ impl Layout {
             (self.weight, self.width) = (Weight::Dictionary, 3);
             return Ok(());
         } else {
-            self.ends = default_ends(sample, &filled, options, reading)?;
-            weight = sample.default_weight(&filled, self.ends, options, reading);
+            let mut others = sample.filled(self.width);
+            self.ends = sample.default_ends(&others, options, reading)?;
+            let ways_back = DirectionColumns::cost_pairs(sample).into_iter().map(|pair| pair[1]);
+            let taken: Vec<usize> =
+                ways_back.chain(DirectionColumns::one_way(sample)).chain(self.ends).collect();
+            // Without a header, only what follows the ends can be a weight.
+            others.retain(|column| {
+                !taken.contains(column) && (sample.names.is_some() || *column > self.ends[1])
+            });
+            weight = if options.weight.is_some() {
+                None
+            } else {
+                sample.default_weight(&others, options, reading)
+            };
+            reading.warnings.extend(weight.and_then(|column| sample.doubt_weight(column, options)));
         }
         if let Some(name) = &options.weight {
             weight = Some(sample.find(name)?);
@@ -146,12 +255,27 @@ impl Layout {
         if options.unweighted && sample.names.is_none() {
             self.width = self.width.max(3);
         }
-        self.weight = weight.filter(|_| !options.unweighted).map_or(Weight::None, Weight::Column);
+        if options.unweighted && !options.drop_zeros {
+            reading
+                .warnings
+                .extend(weight.and_then(|column| sample.doubt_zeros(column, self.ends)));
+        }
+        self.weight = weight.map_or(Weight::None, Weight::Column);
+        self.weight_name = weight.and_then(|column| sample.name(column)).map(String::from);
+        self.direction = DirectionColumns::find(sample, weight, options, reading);
+        let spaces = self.ends.map(|column| id_space(sample.names?.get(column)?));
+        self.sides = match (self.preamble.konect, spaces) {
+            (Some(konect), _) if konect.bipartite => Some(["L", "R"].map(String::from)),
+            (_, [Some(one), Some(other)]) if one != other => {
+                Some([one, other].map(|it| format!("{it}:")))
+            }
+            _ => None,
+        };
         Ok(())
     }
 
     fn report(&self, sample: &Sample<'_>, header: Option<usize>, reading: &mut ReadReport) {
-        let title = |column: usize| sample.name(column).map_or((column + 1).to_string(), quoted);
+        let title = |column: usize| sample.title(column);
         let Preamble { konect, snap, .. } = self.preamble;
         let origin = konect.map(|_| "KONECT header").or(snap.then_some("SNAP header"));
         reading.details.extend(origin.map(String::from));
@@ -172,34 +296,4 @@ impl Layout {
             reading.weight = Some(format!("column {}", title(column)));
         }
     }
-}
-
-/// The columns of the ends where no option or format says: by their names, else by their places.
-fn default_ends(
-    sample: &Sample<'_>,
-    filled: &[usize],
-    options: &ReadOptions,
-    reading: &mut ReadReport,
-) -> Result<[usize; 2]> {
-    sample.refuse_notations()?;
-    let name = |column: usize| sample.name(column).unwrap_or_default();
-    if let [ends, ref others @ ..] = sample.names.map(possible_ends).unwrap_or_default()[..] {
-        if let Some(other) = others.first() {
-            let [source, target] = other.map(|column| quoted(name(column)));
-            let note = format!("{source} and {target} could be the ends too; --columns chooses");
-            reading.notes.push(note);
-        }
-        return Ok(ends);
-    }
-    let is_no_weight = |&column: &usize| options.rank(name(column)).is_none();
-    let ends = match filled.iter().copied().filter(is_no_weight).collect::<Vec<_>>()[..] {
-        [] | [_] => Some([0, 1]),
-        [source, target] => Some([source, target]),
-        [first, second, third] if filled.len() == 3 => {
-            first_numbers_rows([first, second, third].map(name))
-                .map(|numbers| if numbers { [second, third] } else { [first, second] })
-        }
-        _ => None,
-    };
-    ends.ok_or_else(|| sample.ambiguity(filled.len()))
 }

@@ -4,11 +4,13 @@
 //! it started a row. Where a quoted cell proves that wrong, the block is parsed again behind the
 //! row's start.
 
+mod columns;
 mod decimal_separator;
+mod direction;
+mod ends;
 pub(in crate::io) mod fields;
 mod header;
 mod layout;
-pub(in crate::io) mod names;
 pub(in crate::io) mod preamble;
 mod rows;
 mod sample;
@@ -17,13 +19,15 @@ use crate::graph::{Label, Labels};
 use crate::io::assemble::{Direction, Edges, ParsedGraph};
 use crate::io::decimal::integer;
 use crate::io::input::{Block, Text, at_line};
-use crate::io::interner::LabelInterner;
-use crate::io::limits::{MAX_CELL, check_count, check_promise, reserve};
+use crate::io::interner::{LabelInterner, LocalLabels};
+use crate::io::limits::{MAX_CELL, check_count, check_promise, push, reserve};
+use crate::io::warnings::near_duplicates;
 use crate::io::weights::Weights;
 use crate::io::{ReadOptions, ReadReport};
 use crate::util::text::{counted, quoted};
 use crate::{Error, Result};
 use decimal_separator::DecimalSeparators;
+use direction::DirectionColumns;
 use fields::{BadQuote, COMMA};
 use layout::Layout;
 use rows::{Part, Rows};
@@ -59,28 +63,37 @@ struct Table {
     ends: LabelInterner,
     weights: Weights,
     arcs: Vec<bool>,
-    marks: DecimalSeparators,
+    closed: Vec<LocalLabels>,
+    total: Option<usize>,
+    separators: DecimalSeparators,
     skipped: usize,
     unfinished: Option<Block>,
 }
 
 impl Table {
     fn append(&mut self, part: Part) -> Result<()> {
+        if let Some(line) = self.total.filter(|_| !part.labels.ends.is_empty()) {
+            return Err(at_line(line, "a row of totals stands among the edges; remove it"));
+        }
+        self.total = self.total.or(part.total);
+        if !part.closed.ends.is_empty() {
+            push(&mut self.closed, part.closed)?;
+        }
         self.weights.append(self.ends.edges(), &part.weights)?;
-        self.ends.append(&part.mentions)?;
+        self.ends.append(&part.labels)?;
         reserve(&mut self.arcs, part.arcs.len())?;
         self.arcs.extend(part.arcs);
-        self.marks.append(&part.marks);
+        self.separators.append(&part.separators);
         self.skipped += part.skipped;
         self.unfinished = part.unfinished;
         Ok(())
     }
 
-    fn finish(self, layout: &Layout, reading: &mut ReadReport) -> Result<ParsedGraph> {
+    fn finish(mut self, layout: &Layout, reading: &mut ReadReport) -> Result<ParsedGraph> {
         if let Some(start) = self.unfinished {
             return Err(at_line(start.line, BadQuote::Unclosed));
         }
-        self.marks.settle(layout.separator, reading)?;
+        self.separators.settle(layout.separator, reading)?;
         let listed = self.ends.edges();
         // Some headers count an edge once where the rows have it both ways.
         if let Some(declared) = layout.preamble.edges.filter(|&declared| declared > listed as u64) {
@@ -90,6 +103,9 @@ impl Table {
             let lines = counted(self.skipped, "line");
             reading.notes.push(format!("skipped {lines} of comment or header among the edges"));
         }
+        reading
+            .notes
+            .extend(self.total.map(|line| format!("the total on line {line} was skipped")));
         if let Some(konect) = layout.preamble.konect {
             let notes = [
                 (
@@ -101,7 +117,9 @@ impl Table {
             reading.notes.extend(notes.iter().filter(|it| it.0).map(|it| it.1.into()));
         }
 
+        self.closed.iter().try_for_each(|closed| self.ends.append(closed))?;
         let (mut labels, mut ends) = self.ends.finish()?;
+        ends.truncate(listed);
         match layout.counts {
             Some(([n, m], line)) if m != listed as u64 || n < labels.len() as u64 => {
                 return Err(at_line(
@@ -120,7 +138,17 @@ impl Table {
             None => reading.notes.extend(doubt_first_row(layout, &labels, &ends)),
         }
         reading.notes.extend(doubt_strays(&labels));
+        reading.warnings.extend(near_duplicates(&labels)?);
+        self.weights.column = layout.weight_name.clone();
         let direction = match layout.preamble.directed {
+            _ if matches!(layout.direction, Some(DirectionColumns::Costs { .. })) => {
+                Direction::Said { directed: true }
+            }
+            _ if matches!(layout.direction, Some(DirectionColumns::OneWay { .. }))
+                && !self.arcs.contains(&true) =>
+            {
+                Direction::Symmetric
+            }
             _ if !self.arcs.is_empty() => Direction::Each(self.arcs),
             Some(directed) => Direction::Said { directed },
             None => Direction::Unsaid,
@@ -150,7 +178,7 @@ fn with_isolated(labels: Labels, ends: &mut [[u32; 2]], n: u64) -> Result<Labels
     Ok(Labels::counting(first, n as usize))
 }
 
-/// A warning where the first row was read as an edge, but would also do as a header.
+/// A note where the first row was read as an edge, but would also do as a header.
 fn doubt_first_row(layout: &Layout, labels: &Labels, ends: &[[u32; 2]]) -> Option<String> {
     let (first, rest) = ends.split_first().filter(|(_, rest)| rest.len() > 2)?;
     let is_apart = |v: &u32| !rest.as_flattened().contains(v);
@@ -179,7 +207,7 @@ fn doubt_first_row(layout: &Layout, labels: &Labels, ends: &[[u32; 2]]) -> Optio
     Some(format!("the first row, {row}, was read as an edge; {cure}"))
 }
 
-/// A warning where a few labels among whole numbers are not, such as `NaN` for a missing one.
+/// A note where a few labels among whole numbers are not, such as `NaN` for a missing one.
 fn doubt_strays(labels: &Labels) -> Option<String> {
     let Labels::Text { .. } = labels else { return None };
     let is_stray =

@@ -1,12 +1,11 @@
-//! The rows of one block of a table. Rows of plain numbers take a short cut.
-
-use std::borrow::Cow;
+//! The rows of one block of a table. Rows of plain numbers take a fast path.
 
 use super::decimal_separator::DecimalSeparators;
+use super::direction::{DirectionColumns, Way};
 use super::fields::{BadQuote, Cells, SEMICOLON, Separator, TAB, entries, is_dictionary};
+use super::header::is_total;
 use super::layout::{Layout, Weight};
 use super::preamble::{is_blank, is_comment, starts_with_error};
-use super::sample::is_arc;
 use crate::Result;
 use crate::io::ReadOptions;
 use crate::io::decimal::{Number, plain_start};
@@ -19,12 +18,16 @@ use crate::util::text::quoted;
 /// The edges of a block.
 #[derive(Default)]
 pub(super) struct Part {
-    pub mentions: LocalLabels,
+    pub labels: LocalLabels,
+    /// The ends of the rows that are closed both ways, which are vertices all the same.
+    pub closed: LocalLabels,
     pub weights: Weights,
     pub arcs: Vec<bool>,
-    pub marks: DecimalSeparators,
+    pub separators: DecimalSeparators,
     /// The comments and repeated headers among the rows.
     pub skipped: usize,
+    /// The line of a row of totals that ends the block.
+    pub total: Option<usize>,
     /// The last row, if a quoted cell carries it into the next block.
     pub unfinished: Option<Block>,
 }
@@ -37,12 +40,12 @@ pub(super) struct Rows<'a> {
 impl Rows<'_> {
     pub fn parse(&self, block: &Block) -> Result<Part> {
         let mut part = Part::default();
-        part.mentions.ends.reserve((block.text.len() / 12).min(1 << 16));
+        part.labels.ends.reserve((block.text.len() / 12).min(1 << 16));
         let (mut rest, mut number, mut cells) = (&block.text[..], block.line, Vec::new());
         while !rest.is_empty() {
-            let before = part.mentions.ends.len();
+            let before = part.labels.ends.len();
             rest = &rest[self.plain_rows(rest.as_bytes(), &mut part)?..];
-            number += part.mentions.ends.len() - before;
+            number += part.labels.ends.len() - before;
 
             let line = Line { text: rest.split('\n').next().unwrap_or_default(), number };
             let mut len = rest.len().min(line.text.len() + 1);
@@ -61,7 +64,12 @@ impl Rows<'_> {
                     cells = Separator::Blanks.cells(line.text);
                 }
                 let text = rest[..len].trim_end_matches('\n');
-                self.row(&cells, Line { text, number }, &mut part)?;
+                let is_last = || rest[len..].lines().all(|line| is_blank(line) || is_comment(line));
+                if is_total(&cells) && is_last() {
+                    part.total = Some(number);
+                } else {
+                    self.row(&cells, Line { text, number }, &mut part)?;
+                }
             }
             number += rest[line.text.len()..len].bytes().filter(|&byte| byte == b'\n').count();
             rest = &rest[len..];
@@ -71,14 +79,12 @@ impl Rows<'_> {
 
     /// Takes rows such as `12 345` or `12,345,6.7` while they last, and returns their length.
     fn plain_rows(&self, bytes: &[u8], part: &mut Part) -> Result<usize> {
-        let Layout { separator, ends, weight, direction, width, preamble, .. } = self.layout;
-        let weighted = *weight == Weight::Column(2);
-        let is_bipartite = preamble.konect.is_some_and(|konect| konect.bipartite);
-        if *ends != [0, 1]
-            || matches!(weight, Weight::Column(column) if *column != 2)
-            || direction.is_some()
-            || is_bipartite
-        {
+        let Layout { separator, ends, weight, direction, width, sides, .. } = self.layout;
+        let ReadOptions { unweighted, drop_zeros, .. } = *self.options;
+        // A plain number is finite, so where only hops count it need not be read.
+        let is_read = matches!(weight, Weight::Column(_)) && (!unweighted || drop_zeros);
+        let weighted = is_read && *weight == Weight::Column(2);
+        if *ends != [0, 1] || is_read != weighted || direction.is_some() || sides.is_some() {
             return Ok(0);
         }
         let gaps = match *separator {
@@ -100,7 +106,7 @@ impl Rows<'_> {
             at += usize::from(is_gap(at));
             (bytes.get(at) == Some(&b'\n')).then_some(at)
         };
-        let row = |mut at: usize, marks: &DecimalSeparators| {
+        let row = |mut at: usize, separators: &DecimalSeparators| {
             let (source, len) = plain_start(&bytes[at..])?;
             at += len;
             let (target, len) = is_gap(at).then(|| plain_start(&bytes[at + 1..]))??;
@@ -112,7 +118,7 @@ impl Rows<'_> {
                     Some((whole, len)) if text.get(len) == Some(&b'\n') || is_gap(at + 1 + len) => {
                         (Number::whole(whole), len)
                     }
-                    _ if !marks.knows_points() => return None,
+                    _ if !separators.knows_points() => return None,
                     _ => Number::parse_start(text).filter(|(number, _)| number.mantissa >= 0)?,
                 };
                 (length, at) = (Some(number), at + 1 + len);
@@ -123,11 +129,11 @@ impl Rows<'_> {
             Some(([source, target], length, at + 1))
         };
         let mut done = 0;
-        while let Some((ends, length, next)) = row(done, &part.marks) {
+        while let Some((ends, length, next)) = row(done, &part.separators) {
             if let Some(length) = length {
-                part.weights.set(part.mentions.ends.len(), length)?;
+                part.weights.set(part.labels.ends.len(), length)?;
             }
-            part.mentions.ends.push(ends);
+            part.labels.ends.push(ends);
             done = next;
         }
         Ok(done)
@@ -144,7 +150,7 @@ impl Rows<'_> {
     }
 
     fn row(&self, cells: &Cells<'_>, line: Line<'_>, part: &mut Part) -> Result<()> {
-        let Self { layout, options } = *self;
+        let layout = self.layout;
         let cell = |column: usize| cells.get(column).map_or("", |cell| &**cell);
         let complain = |fault: &str| Err(line.error(format!("{} {fault}", quoted(line.text))));
         let is_surplus = match layout.weight {
@@ -176,30 +182,87 @@ impl Rows<'_> {
             labels = labels.map(unguarded);
         }
 
-        let edge = part.mentions.ends.len();
-        match layout.weight {
+        let prefixed =
+            layout.sides.as_ref().map(|sides| [0, 1].map(|k| [&sides[k], labels[k]].concat()));
+        let [source, target] = prefixed.as_ref().map_or(labels, |[u, v]| [u, v]);
+
+        let way = match layout.direction {
+            None => return self.edge([source, target], layout.weight, cells, line, part),
+            Some(DirectionColumns::Costs { forward, backward }) => {
+                return self.both_ways([source, target], [forward, backward], cells, line, part);
+            }
+            Some(DirectionColumns::Type(column)) => Way::of_type(cell(column))
+                .ok_or("is neither Directed nor Undirected; correct its type"),
+            Some(DirectionColumns::OneWay { column, lettered }) => {
+                Way::of_one_way(cell(column), lettered)
+                    .ok_or("is not one-way by yes, no or -1; correct it, or use --undirected")
+            }
+        };
+        let way = match way {
+            Ok(way) => way,
+            Err(fault) => return complain(fault),
+        };
+        part.arcs.push(way != Way::Both);
+        let ends = if way == Way::Backward { [target, source] } else { [source, target] };
+        self.edge(ends, layout.weight, cells, line, part)
+    }
+
+    /// Adds an arc for each direction whose cost, in the columns `costs`, is given and not negative.
+    fn both_ways(
+        &self,
+        [source, target]: [&str; 2],
+        costs: [usize; 2],
+        cells: &Cells<'_>,
+        line: Line<'_>,
+        part: &mut Part,
+    ) -> Result<()> {
+        let is_open = costs.map(|column| {
+            let cost = cells.get(column).map_or("", |cell| trim(cell));
+            !(cost.starts_with('-') || matches!(cost, "" | "NA" | "NULL" | "\\N"))
+        });
+        let weight = self.layout.weight;
+        let weight_back =
+            if weight == Weight::Column(costs[0]) { Weight::Column(costs[1]) } else { weight };
+        if is_open[0] {
+            self.edge([source, target], weight, cells, line, part)?;
+        }
+        if is_open[1] {
+            self.edge([target, source], weight_back, cells, line, part)?;
+        }
+        if is_open == [false; 2] {
+            part.closed.push([source, target])?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn edge(
+        &self,
+        ends: [&str; 2],
+        weight: Weight,
+        cells: &Cells<'_>,
+        line: Line<'_>,
+        part: &mut Part,
+    ) -> Result<()> {
+        let (options, edge) = (self.options, part.labels.ends.len());
+        match weight {
             Weight::Column(column) => {
-                let text = trim(cell(column));
-                let length = options.admit(part.marks.read(text, line.number), text);
-                part.weights.set(edge, length.map_err(|cause| line.error(cause))?)?;
+                let text = cells.get(column).map_or("", |cell| trim(cell));
+                let number = if options.unweighted {
+                    Number::parse(text).or_else(|| Number::parse(&text.replacen(',', ".", 1)))
+                } else {
+                    part.separators.read(text, line.number)
+                };
+                if let Some(length) = options.admit(number, text).map_err(|it| line.error(it))? {
+                    part.weights.set(edge, length)?;
+                }
             }
             Weight::Dictionary if cells.len() > 2 => {
-                part.weights.choose(edge, entries(trim(cell(2))), options, |it| line.error(it))?;
+                part.weights
+                    .choose(edge, entries(trim(&cells[2])), options, |it| line.error(it))?;
             }
             _ => {}
         }
-        if let Some(column) = layout.direction {
-            let Some(arc) = is_arc(cell(column)) else {
-                return complain("is neither Directed nor Undirected; correct its type");
-            };
-            part.arcs.push(arc);
-        }
-        let sides: [Cow<'_, str>; 2] = match layout.preamble.konect {
-            Some(konect) if konect.bipartite => {
-                [format!("L{}", labels[0]).into(), format!("R{}", labels[1]).into()]
-            }
-            _ => labels.map(Cow::from),
-        };
-        part.mentions.push([&sides[0], &sides[1]])
+        part.labels.push(ends)
     }
 }

@@ -2,12 +2,14 @@
 
 use std::borrow::Cow;
 
+use hashbrown::HashSet;
+
+use super::ends::untyped;
 use super::fields::{BYTES, BadQuote, Cells, Separator};
-use super::names::{is_number, may_be_length, plain, suggests_length};
 use super::preamble::is_comment;
 use crate::io::escape::trim;
 use crate::io::input::at_line;
-use crate::io::{ReadOptions, ReadReport};
+use crate::io::roles::is_number;
 use crate::util::text::quoted;
 use crate::{Error, Result};
 
@@ -50,12 +52,25 @@ pub(super) fn records(mut head: &str) -> impl Iterator<Item = (usize, &str)> {
 
 impl Sample<'_> {
     pub fn name(&self, column: usize) -> Option<&str> {
-        self.names?.get(column).map(|name| trim(name)).filter(|name| !name.is_empty())
+        self.names?.get(column).map(|name| untyped(trim(name))).filter(|name| !name.is_empty())
     }
 
     pub fn values(&self, column: usize) -> impl Iterator<Item = &str> {
         let cells = self.rows.iter().filter_map(move |row| row.cells.get(column));
         cells.map(|cell| trim(cell)).filter(|cell| !cell.is_empty())
+    }
+
+    /// The column's name in quotes, or else its number from 1.
+    pub fn title(&self, column: usize) -> String {
+        self.name(column).map_or((column + 1).to_string(), quoted)
+    }
+
+    pub fn column(&self, column: usize) -> Vec<&str> {
+        self.values(column).collect()
+    }
+
+    pub fn distinct(&self, column: usize) -> HashSet<&str> {
+        self.values(column).collect()
     }
 
     /// Whether the column holds anything but a data frame's unnamed index.
@@ -74,11 +89,6 @@ impl Sample<'_> {
         2 * self.values(column).filter(|cell| is_number(cell)).count() > self.rows.len()
     }
 
-    pub fn direction(&self) -> Option<usize> {
-        let column = self.names?.iter().position(|name| plain(name) == "type")?;
-        self.values(column).next().and_then(is_arc).map(|_| column)
-    }
-
     /// The column with this name, or this number from 1.
     pub fn find(&self, wanted: &str) -> Result<usize> {
         let names = self.names.unwrap_or_default();
@@ -91,54 +101,6 @@ impl Sample<'_> {
             };
             Error::Input(format!("there is no column {}; choose {offer}", quoted(wanted)))
         })
-    }
-
-    /// The column with a weight's name, else the only one beside the ends.
-    pub fn default_weight(
-        &self,
-        filled: &[usize],
-        ends: [usize; 2],
-        options: &ReadOptions,
-        reading: &mut ReadReport,
-    ) -> Option<usize> {
-        let others = || filled.iter().copied().filter(|column| !ends.contains(column));
-        if self.names.is_none() || options.unweighted || options.weight.is_some() {
-            return others().next();
-        }
-        let rank = |column| Some((options.rank(self.name(column)?)?, column));
-        if let Some((_, column)) = others().filter_map(rank).min() {
-            return Some(column);
-        }
-        // One slip in a column of numbers is an error to report, not a reason to ignore them all.
-        let numeric: Vec<_> = others()
-            .filter_map(|column| Some((column, self.name(column)?)))
-            .filter(|&(column, name)| {
-                let is_amount = |cell: &str| {
-                    is_number(cell)
-                        || cell
-                            .find(|c: char| c.is_ascii_digit())
-                            .is_some_and(|at| at == 0 || suggests_length(name))
-                };
-                self.values(column).any(is_amount)
-            })
-            .collect();
-        match numeric[..] {
-            [] => {}
-            [(column, name)]
-                if (suggests_length(name) || (filled.len() == 3 && may_be_length(name)))
-                    && self.values(column).any(is_number) =>
-            {
-                return Some(column);
-            }
-            _ => {
-                let names: Vec<_> = numeric.iter().take(8).map(|(_, name)| quoted(name)).collect();
-                let names = names.join(", ");
-                reading
-                    .notes
-                    .push(format!("no weights were read; --weight can name one of {names}"));
-            }
-        }
-        None
     }
 
     /// Refuses edges in a notation whose signs would become vertices or parts of them.
@@ -178,15 +140,13 @@ impl Sample<'_> {
     }
 }
 
-/// What a cell of Gephi's `Type` column says.
-pub(super) fn is_arc(cell: &str) -> Option<bool> {
-    let is = |word: &str| cell.eq_ignore_ascii_case(word);
-    (is("directed") || is("undirected") || is("mutual")).then(|| is("directed"))
-}
-
 pub(super) fn position(names: &[Cow<'_, str>], wanted: &str) -> Option<usize> {
     let exact = names.iter().position(|name| name == wanted);
     exact.or_else(|| {
-        names.iter().position(|name| trim(name).to_lowercase() == wanted.to_lowercase())
+        names.iter().position(|name| {
+            [trim(name), untyped(trim(name))]
+                .iter()
+                .any(|it| it.to_lowercase() == wanted.to_lowercase())
+        })
     })
 }
