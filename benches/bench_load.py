@@ -1,5 +1,6 @@
-"""Reading a large edge list: beside NetworKit and igraph, in memory, and as the file grows."""
+"""Reading a large edge list: beside peers and release 1, in memory, and as the file grows."""
 
+import json
 import tempfile
 from collections.abc import Callable
 from functools import cache, partial
@@ -8,7 +9,7 @@ from pathlib import Path
 import igraph
 import networkit
 import numpy
-from harness import Rows, Run, farness, peak, race, timed
+from harness import Rows, Run, farness, named, output, peak, race, timed
 
 EDGES = 10_000_000
 FOLDER = tempfile.TemporaryDirectory()
@@ -58,6 +59,16 @@ def beside_peers(kind: str) -> None:
     memory(EDGES, kind)
 
 
+def beside_release_1(kind: str) -> None:
+    file, binary = edge_list(EDGES, kind), named("FARNESS_RELEASE_1")
+
+    def release_1() -> Run:
+        result = json.loads(output(binary, "convert", file, "-o", BINARY, "--json"))
+        return Run(result["run"]["load_seconds"], result["graph"]["vertices"])
+
+    race({"farness": loading(file), "release 1": release_1}, rounds=5)
+
+
 def growth() -> None:
     def time_only(edges: int) -> Callable[[], Run]:
         run = loading(edge_list(edges, "plain"))
@@ -72,4 +83,5 @@ def growth() -> None:
 def rows() -> Rows:
     for kind in LINES:
         yield f"10 million edges, {kind}", partial(beside_peers, kind)
+        yield f"10 million edges, {kind}, beside release 1", partial(beside_release_1, kind)
     yield "ten times the plain file", growth

@@ -4,10 +4,24 @@
 
 #![no_main]
 
-use farness_engine::io::{Format, ReadOptions, Writer, read_bytes};
 use farness_engine::graph::Graph;
+use farness_engine::io::{Format, ReadOptions, Writer, read_bytes};
 
-const NAMES: [&str; 7] = ["", "", "", "g.csv", "g.graph", "g.cedge", "pmed1.txt"];
+const NAMES: [&str; 13] = [
+    "",
+    "",
+    "",
+    "",
+    "",
+    "g.csv",
+    "g.graph",
+    "g.cedge",
+    "pmed1.txt",
+    "g.sif",
+    "g.adjlist",
+    "g.mtx",
+    "g.gr",
+];
 const TARGETS: [&str; 7] = ["edges", "csv", "tsv", "gr", "mtx", "graphml", "farness"];
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
@@ -18,9 +32,12 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         2 => options.allow_negative = true,
         3 => options.largest_component = true,
         4 => options.columns = "2,1,w".parse().ok(),
+        5 => options.weights_are = "strengths".parse().ok(),
+        6 => options.drop_zeros = true,
+        7 => options.format = Some(Format::Matrix),
         _ => {}
     }
-    match read_bytes(bytes, NAMES[bytes.len() % 7], &options) {
+    match read_bytes(bytes, NAMES[bytes.len() % NAMES.len()], &options) {
         Err(error) => assert!(!error.to_string().contains(char::is_control), "{error}"),
         Ok(loaded) => {
             assert!(loaded.reading.lines().iter().all(|line| !line.1.contains(char::is_control)));

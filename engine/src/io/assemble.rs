@@ -3,7 +3,7 @@
 use super::decimal::Number;
 use super::limits::{push, reserve};
 use super::warnings::is_two_sided;
-use super::weights::Weights;
+use super::weights::{Weights, retain};
 use super::{ReadOptions, ReadReport};
 use crate::graph::{Coordinates, EdgeList, Graph, Labels, Repeats};
 use crate::{Error, Result};
@@ -22,6 +22,13 @@ impl Edges {
             self.weights.set(self.ends.len(), weight)?;
         }
         push(&mut self.ends, ends)
+    }
+
+    /// Keeps the edges that lead to a higher vertex. Either all have a weight, or none.
+    pub fn keep_upper_triangle(&mut self) {
+        let is_upper: Vec<bool> = self.ends.iter().map(|[u, v]| u < v).collect();
+        retain(&mut self.ends, &is_upper);
+        self.weights.retain(&is_upper);
     }
 
     pub fn append(&mut self, part: &Self) -> Result<()> {

@@ -4,17 +4,16 @@
 use std::path::Path;
 
 use super::input::Text;
+use super::parse::{dimacs, matrix_market, neighbours, table};
 use super::{Format, ReadOptions};
 use crate::{Error, Result};
 
-/// The cure for a graph in a format that is not read.
-const EXPORT: &str = "export the graph as GraphML or as an edge list";
-
 /// Refuses bytes that are not text, and names them where it can.
 pub(super) fn refuse_binary(magic: &[u8]) -> Result<()> {
-    let known: [(&[u8], &str); 6] = [
+    let known: [(&[u8], &str); 7] = [
         (b"PAR1\x15", "it is a Parquet table; export it as CSV"),
-        (b"\xd0\xcf\x11\xe0", "it is a workbook or a document; save the sheet as CSV"),
+        (b"PK\x03\x04", "it is a workbook; save the sheet as CSV"),
+        (b"\xd0\xcf\x11\xe0", "it is an old or encrypted workbook; save the sheet as CSV or .xlsx"),
         (b"7z\xbc\xaf", "it is a 7z archive; unpack it first"),
         (b"Rar!\x1a", "it is a RAR archive; unpack it first"),
         (b"%PDF-", "it is a PDF document, not a graph file"),
@@ -46,19 +45,33 @@ pub(super) fn format(text: &Text<'_>, name: &str, options: &ReadOptions) -> Resu
     if let Some(format) = proven(head)? {
         return Ok(format);
     }
-    let named = Format::of_extension(Path::new(name));
+    // Some programs give the name of a workbook to plain text.
+    let is_binary =
+        |format: &Format| matches!(format, Format::Workbook | Format::Parquet | Format::Npy);
+    let named = Format::of_extension(Path::new(name)).filter(|format| !is_binary(format));
+    let is_all = text.head_is_all();
     Ok(match named {
         Some(Format::Farness) => {
             return Err(Error::Input("it does not start as a farness binary graph does".into()));
         }
+        Some(format @ (Format::Csv | Format::Tsv)) => {
+            table::special_format(text, format, options).unwrap_or(format)
+        }
         Some(format) if format != Format::EdgeList => format,
         _ if options.columns.is_some() => Format::EdgeList,
-        _ if name.ends_with(".lgl") || name.ends_with(".sif") => {
-            return Err(Error::Input(format!("it is a list of neighbours; {EXPORT}")));
+        _ if name.ends_with(".lgl") => {
+            let cure = "export the graph as GraphML or as an edge list";
+            return Err(Error::Input(format!("it is a list of neighbours in LGL's form; {cure}")));
         }
         _ if is_or_library(head, name.starts_with("pmed")) => Format::OrLibrary,
-        _ if is_metis(head, text.head_is_all()) => Format::Metis,
-        _ => Format::EdgeList,
+        _ if is_metis(head, is_all) => Format::Metis,
+        _ if dimacs::is_bare_arcs(head) => Format::Dimacs,
+        _ if matrix_market::starts_with_sizes(text) => Format::MatrixMarket,
+        _ => match table::special_format(text, Format::EdgeList, options) {
+            Some(format) => format,
+            None if neighbours::is_adjacency_list(head, is_all) => Format::AdjacencyList,
+            None => Format::EdgeList,
+        },
     })
 }
 
@@ -88,7 +101,7 @@ fn proven(head: &str) -> Result<Option<Format>> {
     let refuse = |cause: &str| Err(Error::Input(cause.into()));
 
     let is_tag = |start: &&str| starts_with(first, start);
-    if ["<?xml", "<!", "<graphml", "<gexf", "<html"].iter().any(is_tag) {
+    if ["<?xml", "<!", "<graphml", "<graph ", "<gexf", "<html"].iter().any(is_tag) {
         let uncommented =
             head.split("<!--").map(|part| part.split_once("-->").map_or(part, |it| it.1));
         let names = uncommented
@@ -97,15 +110,15 @@ fn proven(head: &str) -> Result<Option<Format>> {
         let root = |tag: &str| match tag.rsplit(':').next() {
             Some("graphml") => Some(Ok(Some(Format::GraphMl))),
             Some("gexf") => Some(Ok(Some(Format::Gexf))),
+            Some("graph") => Some(Ok(Some(Format::Xgmml))),
             Some("html" | "HTML") => Some(refuse("it is a web page; download the raw file")),
             _ => None,
         };
         let unknown =
-            || refuse("it is XML, but neither GraphML nor GEXF; export it as one of them");
+            || refuse("it is XML, but not GraphML, GEXF or XGMML; export it as one of them");
         return names.filter_map(root).next().unwrap_or_else(unknown);
     }
-    let mut comments = lines().take_while(|line| line.starts_with('%'));
-    if comments.any(|line| starts_with(line.trim_start_matches(['%', ' ']), "MatrixMarket")) {
+    if matrix_market::banner_line(head).is_some() {
         return Ok(Some(Format::MatrixMarket));
     }
     let objects = [
@@ -148,19 +161,43 @@ fn proven(head: &str) -> Result<Option<Format>> {
     if has_gml_key && opening.match_indices('[').any(opens_graph) {
         return Ok(Some(Format::Gml));
     }
-    let is_dot = content().find(|line| !line.starts_with(['/', '*'])).is_some_and(|line| {
-        ["digraph", "graph", "strict"].iter().any(|word| starts_with(line, word))
-            && line.ends_with('{')
-    });
-    let squeezed = opening.replace(' ', "");
-    if is_dot || ["{\"", "[{", "[["].iter().any(|start| squeezed.starts_with(start)) {
-        let kind = if is_dot { "a DOT drawing" } else { "JSON" };
-        return refuse(&format!("it is {kind}; {EXPORT}"));
+    if is_dot(head) {
+        return Ok(Some(Format::Dot));
+    }
+    let squeezed = opening.replace([' ', '\t'], "");
+    if ["{\"", "[{", "[["].iter().any(|start| squeezed.starts_with(start)) {
+        return Ok(Some(Format::Json));
+    }
+    let phrases = opening.to_ascii_lowercase().replace([',', '\t'], " ");
+    let has_size = ["n=", "nr=", "nc="].iter().any(|size| phrases.replace(' ', "").contains(size));
+    if phrases.starts_with("dl ") && (has_size || phrases.contains("data:")) {
+        return Ok(Some(Format::Ucinet));
     }
     if first.starts_with("version https://git-lfs") {
         return refuse("it is a Git LFS pointer; fetch the file with git lfs pull");
     }
     Ok(None)
+}
+
+/// Whether `head` opens, after its comments, with `graph {` or `digraph NAME {`.
+fn is_dot(head: &str) -> bool {
+    let mut rest = head.trim_start();
+    while let Some(end) =
+        [("/*", "*/"), ("//", "\n"), ("#", "\n")].iter().find(|it| rest.starts_with(it.0))
+    {
+        rest = rest.split_once(end.1).map_or("", |(_, after)| after.trim_start());
+    }
+    if !["graph", "digraph", "strict"].iter().any(|word| starts_with(rest, word)) {
+        return false;
+    }
+    let Some((opening, body)) = rest.split_once('{') else { return false };
+    let unquoted = opening.split('"').next().unwrap_or_default().to_ascii_lowercase();
+    let words: Vec<&str> = unquoted.split_whitespace().take(4).collect();
+    // NetworkX writes an edge from a vertex called `graph` as `graph b {}`.
+    matches!(
+        words.strip_prefix(&["strict"]).unwrap_or(&words),
+        ["graph" | "digraph"] | ["graph" | "digraph", _]
+    ) && !body.starts_with(['}', '\''])
 }
 
 fn starts_with(text: &str, start: &str) -> bool {

@@ -153,3 +153,35 @@ impl LabelInterner {
         })
     }
 }
+
+/// Edges between labels, gathered on one thread, and vertices that may have none.
+#[derive(Default)]
+pub(super) struct LabelledEdges {
+    interner: LabelInterner,
+    batch: LocalLabels,
+    lone: Strings,
+}
+
+impl LabelledEdges {
+    pub fn push(&mut self, labels: [&str; 2]) -> Result<()> {
+        if self.batch.ends.len() == 1 << 14 {
+            self.interner.append(&std::mem::take(&mut self.batch))?;
+        }
+        self.batch.push(labels)
+    }
+
+    pub fn push_vertex(&mut self, label: &str) -> Result<()> {
+        self.lone.push(label).map(drop)
+    }
+
+    /// The labels in vertex order, and the edges between their numbers.
+    pub fn finish(mut self) -> Result<(Labels, Vec<[u32; 2]>)> {
+        // A lone vertex is numbered as the end of a loop, which is then cut off.
+        let edges = self.interner.edges() + self.batch.ends.len();
+        std::mem::take(&mut self.lone).iter().try_for_each(|label| self.push([label; 2]))?;
+        self.interner.append(&self.batch)?;
+        let (labels, mut ends) = self.interner.finish()?;
+        ends.truncate(edges);
+        Ok((labels, ends))
+    }
+}

@@ -10,11 +10,20 @@ pub(super) const MAX_LINE: usize = 256 << 20;
 /// The longest quoted cell that spans lines, in bytes.
 pub(super) const MAX_CELL: usize = 16 << 20;
 
-/// The deepest nesting of XML elements or GML lists.
+/// The deepest nesting of XML elements, GML lists or JSON values.
 pub(super) const MAX_DEPTH: usize = 256;
+
+/// The deepest nesting of DOT subgraphs, which are parsed by recursion.
+pub(super) const MAX_SUBGRAPH_DEPTH: usize = 64;
 
 /// The most layers of compression and archives.
 pub(super) const MAX_CONTAINERS: usize = 4;
+
+/// The most bytes that a workbook of `packed` bytes may unpack to. Real ones grow 5 to 50 times.
+#[cfg(feature = "workbooks")]
+pub(super) fn unpacked_limit(packed: usize) -> u64 {
+    (200 * packed as u64).max(128 << 20)
+}
 
 /// Refuses a header that promises more than a graph or the memory can hold. Allocates nothing.
 pub(super) fn check_promise(vertices: u64, edges: u64) -> Result<()> {

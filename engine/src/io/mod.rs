@@ -2,7 +2,8 @@
 //!
 //! A file passes through four stages:
 //!
-//! 1. `input` unwraps compression and archives and decodes the text, as a stream;
+//! 1. `input` unwraps compression and archives and decodes the text, as a stream; `sheets` turns
+//!    a workbook or a Parquet table into such text;
 //! 2. `detect` tells the format from the head of the text, and failing that from the name;
 //! 3. a module of `parse` lists the vertices and edges, on all threads where lines stand alone;
 //! 4. `assemble` scales the weights, settles the direction and builds the graph.
@@ -10,6 +11,7 @@
 //! Every choice on the way is recorded in a [`ReadReport`]. A guess that could change the answer
 //! gets a warning, or the file is refused; both name the option that settles it.
 
+mod any_table;
 mod arrays;
 mod assemble;
 mod binary;
@@ -21,17 +23,20 @@ mod input;
 mod interner;
 mod limits;
 mod names;
+mod npy;
 mod options;
 mod parse;
 mod report;
 mod roles;
 mod scaling;
+mod sheets;
 mod warnings;
 mod weights;
 mod write;
 
 use std::path::Path;
 
+pub use any_table::{TextRow, TextTable, read_table};
 pub use arrays::{EdgeArrays, Ends};
 pub use options::{Columns, Format, ReadOptions, WeightsAre};
 pub use report::ReadReport;
@@ -41,7 +46,9 @@ pub use write::{Attribute, Attributes, Values, Writer};
 use crate::graph::{Components, Graph, Labels, generate};
 use crate::util::memory;
 use crate::{Error, Result};
+use assemble::ParsedGraph;
 use input::{Stream, Text};
+use sheets::SheetChoice;
 
 /// A graph, and how it was read.
 #[derive(Clone, Debug)]
@@ -118,7 +125,7 @@ fn generated(spec: &str, options: &ReadOptions) -> Result<Found> {
 }
 
 fn from_stream(stream: Stream<'_>, options: &ReadOptions) -> Result<Found> {
-    let mut reading = ReadReport { details: stream.containers, ..ReadReport::default() };
+    let mut reading = ReadReport { details: stream.containers.clone(), ..ReadReport::default() };
     let is_binary = stream.magic.starts_with(binary::MAGIC);
     if options.format.map_or(is_binary, |format| format == Format::Farness) {
         options.check_for(Format::Farness)?;
@@ -131,6 +138,27 @@ fn from_stream(stream: Stream<'_>, options: &ReadOptions) -> Result<Found> {
         }
         return Ok(Found { graph, reading, ids: None });
     }
+    let mut parsed = match (sheets::format(stream.magic), options.format) {
+        (Some(format), _) => parse_sheet(format, stream, options, &mut reading)?,
+        (_, told) if told.map_or(stream.magic.starts_with(npy::MAGIC), |it| it == Format::Npy) => {
+            options.check_for(Format::Npy)?;
+            reading.format = Some(Format::Npy);
+            npy::parse(stream.bytes, options, &mut reading)?
+        }
+        (_, Some(format @ (Format::Workbook | Format::Parquet))) => {
+            return Err(Error::Input(format!("it is not a {format} file; drop --format")));
+        }
+        _ => parse_text(stream, options, &mut reading)?,
+    };
+    let ids = parsed.ids.take();
+    Ok(Found { graph: parsed.build(options, &mut reading)?, reading, ids })
+}
+
+fn parse_text(
+    stream: Stream<'_>,
+    options: &ReadOptions,
+    reading: &mut ReadReport,
+) -> Result<ParsedGraph> {
     detect::refuse_binary(stream.magic)?;
     let mut text = Text::new(stream.bytes, stream.magic)?;
     let format = detect::format(&text, stream.name, options)?;
@@ -139,11 +167,38 @@ fn from_stream(stream: Stream<'_>, options: &ReadOptions) -> Result<Found> {
     if format == Format::EdgeList && options.format.is_none() && options.columns.is_none() {
         reading.notes.extend(detect::doubt(&text));
     }
-    let mut parsed = parse::parse(format, &mut text, options, &mut reading)?;
+    let parsed = parse::parse(format, &mut text, options, reading)?;
     reading.details.extend(text.encoding());
-    drop(text);
-    let ids = parsed.ids.take();
-    Ok(Found { graph: parsed.build(options, &mut reading)?, reading, ids })
+    Ok(parsed)
+}
+
+/// Parses a workbook or a Parquet file. `--format` may say what kind of table it holds.
+fn parse_sheet(
+    format: Format,
+    stream: Stream<'_>,
+    options: &ReadOptions,
+    reading: &mut ReadReport,
+) -> Result<ParsedGraph> {
+    options.check_for(format)?;
+    let choice = SheetChoice { layer: options.layer.as_deref(), score: parse::table::sheet_score };
+    sheets::with_text(format, stream, &choice, reading, |text, reading| {
+        let kind = match options.format {
+            Some(
+                kind @ (Format::Matrix | Format::Neo4j | Format::AdjacencyList | Format::EdgeList),
+            ) => kind,
+            Some(other) if other != format => {
+                return Err(Error::Input(format!(
+                    "it is a {format} file, not {other}; drop --format"
+                )));
+            }
+            _ => parse::table::special_format(text, format, options).unwrap_or(format),
+        };
+        if kind != format {
+            ReadOptions { layer: None, ..options.clone() }.check_for(kind)?;
+            reading.details.push(kind.to_string());
+        }
+        parse::parse(kind, text, options, reading)
+    })
 }
 
 impl Found {

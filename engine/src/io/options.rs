@@ -77,8 +77,17 @@ impl ReadOptions {
 
     /// Refuses options that `format` has no use for.
     pub(super) fn check_for(&self, format: Format) -> Result<()> {
-        let has_attributes = matches!(format, Format::GraphMl | Format::Gml | Format::Gexf);
-        let has_layers = matches!(format, Format::Pajek);
+        let has_attributes = matches!(
+            format,
+            Format::GraphMl
+                | Format::Gml
+                | Format::Gexf
+                | Format::Json
+                | Format::Xgmml
+                | Format::Dot
+                | Format::Neo4j
+        );
+        let has_layers = matches!(format, Format::Pajek | Format::Ucinet | Format::Workbook);
         let (flag, things) = match (&self.columns, &self.weight) {
             _ if self.layer.is_some() && !has_layers => ("--layer", "layers"),
             _ if format.is_table() => return Ok(()),
@@ -122,7 +131,7 @@ impl FromStr for WeightsAre {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
-    /// An edge a line, as from SNAP, KONECT, Graph Golf, Graphalytics or NetworkX.
+    /// One edge per line, as from SNAP, KONECT, Graph Golf, Graphalytics or NetworkX.
     EdgeList,
     /// Comma- or semicolon-separated values.
     Csv,
@@ -144,16 +153,38 @@ pub enum Format {
     Gexf,
     /// OR-Library p-median problems.
     OrLibrary,
-    /// TSPLIB points in the plane, as a complete graph.
+    /// A TSPLIB problem, as a complete graph.
     Tsplib,
     /// Roads as `id source target length`.
     Cedge,
     /// Our own binary graph.
     Farness,
+    /// An adjacency or distance matrix as text, with or without labels.
+    Matrix,
+    /// A NumPy array: a matrix, or rows of edges.
+    Npy,
+    /// A sheet of an `.xlsx` or `.ods` workbook. Needs the feature `workbooks`.
+    Workbook,
+    /// A Parquet table. Needs the feature `parquet`.
+    Parquet,
+    /// Node-link JSON, as from NetworkX or d3, and Cytoscape's `.cyjs`.
+    Json,
+    /// Cytoscape's Simple Interaction Format.
+    Sif,
+    /// XGMML, as from Cytoscape.
+    Xgmml,
+    /// Graphviz's DOT language.
+    Dot,
+    /// UCINET's DL.
+    Ucinet,
+    /// A vertex and its neighbours on each line.
+    AdjacencyList,
+    /// The CSV of Neo4j's APOC export, with nodes and relationships in one table.
+    Neo4j,
 }
 
 /// Each format's name in reports, its name in `--format`, and its extensions.
-const FORMATS: [(Format, &str, &str, &[&str]); 14] = [
+const FORMATS: [(Format, &str, &str, &[&str]); 25] = [
     (Format::EdgeList, "edge list", "edgelist", &["edges", "txt", "el", "wel", "e", "road-d"]),
     (Format::Csv, "CSV", "csv", &[]),
     (Format::Tsv, "TSV", "tsv", &["tab"]),
@@ -168,6 +199,17 @@ const FORMATS: [(Format, &str, &str, &[&str]); 14] = [
     (Format::Tsplib, "TSPLIB", "tsplib", &["tsp"]),
     (Format::Cedge, "road edge list", "cedge", &[]),
     (Format::Farness, "farness binary", "farness", &[]),
+    (Format::Matrix, "matrix", "matrix", &[]),
+    (Format::Npy, "NumPy array", "npy", &[]),
+    (Format::Workbook, "workbook", "xlsx", &["xlsm", "ods"]),
+    (Format::Parquet, "Parquet", "parquet", &["pq"]),
+    (Format::Json, "JSON", "json", &["cyjs"]),
+    (Format::Sif, "SIF", "sif", &[]),
+    (Format::Xgmml, "XGMML", "xgmml", &[]),
+    (Format::Dot, "DOT", "dot", &["gv"]),
+    (Format::Ucinet, "UCINET DL", "dl", &["ucinet"]),
+    (Format::AdjacencyList, "adjacency list", "adjlist", &[]),
+    (Format::Neo4j, "Neo4j CSV", "neo4j", &[]),
 ];
 
 impl Format {
@@ -183,7 +225,10 @@ impl Format {
 
     /// Whether each line is one edge, in columns.
     pub(super) fn is_table(self) -> bool {
-        matches!(self, Self::EdgeList | Self::Csv | Self::Tsv | Self::Cedge)
+        matches!(
+            self,
+            Self::EdgeList | Self::Csv | Self::Tsv | Self::Cedge | Self::Workbook | Self::Parquet
+        )
     }
 }
 

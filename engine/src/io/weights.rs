@@ -114,6 +114,11 @@ impl Weights {
         Ok(())
     }
 
+    /// The mantissa and the exponent of `edge`'s weight.
+    pub fn get(&self, edge: usize) -> (i64, i16) {
+        self.mantissas.get(edge).map_or((1, 0), |&mantissa| (mantissa, self.exponents[edge]))
+    }
+
     /// Takes `edge`'s weight from the best of its `(name, value)` attributes. An attribute that is
     /// better than all before it displaces them, on the earlier edges too.
     pub fn choose<'a>(
@@ -129,7 +134,11 @@ impl Weights {
                 Some(rank) if best.is_none_or(|best| rank < best.0) => {
                     best = Some((rank, name, value));
                 }
-                None if self.given == 0 && Number::parse(value).is_some() => self.mention(name),
+                None if self.given == 0
+                    && Number::parse(value).or_else(|| Number::parse_unusual(value)).is_some() =>
+                {
+                    self.mention(name)
+                }
                 _ => {}
             }
         }

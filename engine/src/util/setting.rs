@@ -23,7 +23,7 @@ const SETTINGS: &[(&str, &[&str])] = &[
     ("drop-zeros", &[]),
     ("edges", &[]),
     ("force-gpus", &[]),
-    ("format", &["csv", "dimacs", "edgelist", "metis", "mtx", "pmed", "tsv"]),
+    ("format", &["adjlist", "csv", "dimacs", "edgelist", "matrix", "metis", "mtx", "pmed", "tsv"]),
     ("from", &[]),
     ("gpus", &[]),
     ("height", &[]),

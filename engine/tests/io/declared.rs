@@ -124,3 +124,103 @@ fn graphml_follows_its_schema() {
         [[1.0, 6.0], [2.0, 3.0]]
     );
 }
+
+#[test]
+fn json() {
+    reads(&[
+        (
+            "g",
+            r#"{"directed": true, "nodes": [{"id": 1}, {"id": 2}], "edges": [{"source": 2, "target": 1, "weight": 0.12345678901234567}]}"#,
+            "2>1:0.12345678901234567",
+        ),
+        (
+            "g",
+            r#"{"nodes": [{"name": "a"}, {"name": "b"}], "links": [{"source": 1, "target": 0, "value": 3}]}"#,
+            "a-b:3",
+        ),
+        (
+            "g",
+            r#"{"nodes": [{"id": [0, 1]}, {"id": "b"}], "links": [{"source": [0, 1], "target": {"id": "b"}}]}"#,
+            "(0, 1)-b",
+        ),
+        (
+            "g",
+            r#"{"nodes": ["a", "b", "c"], "links": [["a", "b", Infinity], ["b", "c", 2]]}"#,
+            "b-c:2 a",
+        ),
+        (
+            "g",
+            r#"{"nodes": [{"id": "a"}, {"id": "b"}], "adjacency": [[{"id": "b", "weight": 2}], []]}"#,
+            "a-b:2",
+        ),
+        (
+            "g",
+            r#"{"elements": {"nodes": [{"data": {"id": "7", "name": "a"}}, {"data": {"id": "8", "name": "b"}}], "edges": [{"data": {"source": "7", "target": "8"}}]}}"#,
+            "a-b",
+        ),
+        (
+            "g",
+            r#"{"elements": [{"data": {"source": "a", "target": "b"}}, {"data": {"id": "a"}}, {"data": {"id": "b"}}]}"#,
+            "a-b",
+        ),
+        (
+            "g",
+            r#"{"graph": {"directed": true, "nodes": {"a": {}, "b": {}}, "edges": [{"source": "b", "target": "a"}]}}"#,
+            "b>a",
+        ),
+        ("g --weight km", r#"[{"from": "a", "to": "b", "km": "2.5"}]"#, "a-b:2.5"),
+    ]);
+    refuses(&[
+        ("g", r#"{"nodes": [{"id": "a"}], "links": ["#, "cut off"),
+        (
+            "g",
+            "{\"nodes\": [\"a\"],\n\"links\": [[\"a\", \"z\"]]}",
+            "line 2: no node has the id \"z\"",
+        ),
+        ("g", r#"{"type": "other"}"#, "no list of links"),
+    ]);
+}
+
+#[test]
+fn xgmml() {
+    let nodes = "<node id='1' label='a'><graphics x='1' y='2'/></node><node id='2' label='b'/>";
+    let group = "<node id='3' label='c'><att><graph><node xlink:href='#1'/><node id='4' label='d'/></graph></att></node>";
+    let edge =
+        "<edge source='2' target='1' cy:directed='1'><att name='weight' value='2.5'/></edge>";
+    reads(&[
+        ("g", &format!("<graph directed='0'>{nodes}{group}{edge}</graph>"), "b>a:2.5 c d"),
+        (
+            "g.xgmml",
+            &format!("<graph>{nodes}<edge source='1' target='2' weight='3'/></graph>"),
+            "a-b:3",
+        ),
+    ]);
+}
+
+#[test]
+fn dot() {
+    reads(&[
+        ("g", "/* by igraph */\ngraph {\n0 [name=a]; 1 [name=b]\n0 -- 1;\n}\n", "a-b"),
+        (
+            "g",
+            "strict digraph \"G 1\"\n{ rankdir=LR a:p:n -> b -> c [weight=2] // d -> e\n}",
+            "a>b:2 b>c:2",
+        ),
+        ("g", "digraph { a -> {b c}; subgraph s { d } b -> subgraph s {} }", "a>b a>c b>d"),
+        (
+            "g",
+            "graph { edge [weight=3]; { edge [weight=\"4\"] a--b } b--c; c--d [weight=1e-1] }",
+            "a-b:4 b-c:3 c-d:0.1",
+        ),
+        (
+            "g --weight len",
+            "Graph { \"a \\\"x\\\"\" -- \"b\" + \"c\" [label=<<b>]</b>>, len=2] }",
+            "a \"x\"-bc:2",
+        ),
+        ("g", "graph b {}\nb c {}\n", "graph-b b-c"),
+    ]);
+    refuses(&[
+        ("g", "graph {\na -> b }", "line 2: DOT has `--` here"),
+        ("g", "graph { a -- b", "cut off"),
+    ]);
+}

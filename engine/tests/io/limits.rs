@@ -13,6 +13,7 @@ fn a_header_is_not_taken_at_its_word() {
         ("g", "p sp 2 999999999999999999\n", "is available"),
         ("g", "*Vertices 99999999999\n", "limit"),
         ("g.graph", "99999999999 1\n", "limit"),
+        ("g", "DL N=99999999999\nDATA:\n", "limit"),
         ("g", matrix, "is available"),
     ]);
 }
@@ -21,6 +22,8 @@ fn a_header_is_not_taken_at_its_word() {
 fn nesting_is_limited() {
     refuses(&[
         ("g", &format!("<graphml>{}", "<a>".repeat(300)), "more than 256 deep"),
+        ("g", &format!("{{\"nodes\": {}", "[".repeat(300)), "more than 256 deep"),
+        ("g", &format!("graph {}", "{ ".repeat(300)), "more than 64 deep"),
         ("g", &format!("graph [ {}", "a [ ".repeat(300)), "more than 256 deep"),
     ]);
 }

@@ -2,11 +2,15 @@
 
 mod declared;
 mod limits;
+mod lists;
+mod matrices;
 mod numbered;
 mod roles;
 mod round_trip;
 mod saved;
 mod tables;
+#[cfg(feature = "workbooks")]
+mod workbooks;
 
 use farness_engine::Result;
 use farness_engine::graph::Graph;

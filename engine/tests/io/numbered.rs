@@ -105,5 +105,54 @@ fn tsplib_is_complete_and_unrounded() {
         ("g", &(file("EUC_2D", 3) + "EDGE_DATA_SECTION\n1 2\n-1\n"), "lists its edges"),
         ("g", "TYPE : HCP\nDIMENSION : 3\n", "no distances"),
     ]);
-    refuses(&[("g", &file("GEO", 3), "only EUC_2D"), ("g", &file("EUC_2D", 4), "cut off")]);
+    refuses(&[("g", &file("XRAY1", 3), "cannot be read"), ("g", &file("EUC_2D", 4), "cut off")]);
+}
+
+#[test]
+fn tsplib_distances_follow_its_specification() {
+    let pair = |kind: &str, p: &str, q: &str| {
+        format!("DIMENSION: 2\nEDGE_WEIGHT_TYPE: {kind}\nNODE_COORD_SECTION\n1 {p}\n2 {q}\n")
+    };
+    let listed = |format: &str, values: &str| {
+        format!(
+            "DIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {format}\nEDGE_WEIGHT_SECTION\n{values}\n"
+        )
+    };
+    reads(&[
+        ("g", &pair("CEIL_2D", "0 0", "1 1"), "1-2:2"),
+        ("g", &pair("EUC_3D", "0 0 0", "1 1 1"), "1-2:2"),
+        ("g", &pair("MAN_2D", "0 0", "1.3 -2.3"), "1-2:4"),
+        ("g", &pair("MAX_3D", "0 0 0", "1 2 5.4"), "1-2:5"),
+        ("g", &pair("ATT", "0 0", "10 0"), "1-2:4"),
+        // One and a half degrees of the equator are 166.99 km.
+        ("g", &pair("GEO", "0 0", "0 -1.30"), "1-2:167"),
+        ("g", &listed("FULL_MATRIX", "9 1 2 3 9 4 5 6 9"), "1>2:1 1>3:2 2>1:3 2>3:4 3>1:5 3>2:6"),
+    ]);
+    for (format, values) in [
+        ("FULL_MATRIX", "0 5 0\n5 0 7\n0 7 0"),
+        ("UPPER_ROW", "5 0\n7"),
+        ("LOWER_ROW", "5\n0 7"),
+        ("UPPER_COL", "5 0 7"),
+        ("UPPER_DIAG_ROW", "0 5 0 0 7 0"),
+        ("UPPER_DIAG_COL", "0 5 0 0 7 0"),
+    ] {
+        reads(&[("g", &listed(format, values), "1-2:5 1-3:0 2-3:7")]);
+    }
+    refuses(&[("g", &listed("UPPER_ROW", "5 0"), "cut off")]);
+}
+
+#[test]
+fn a_lost_header_is_done_without() {
+    let banner = "%%MatrixMarket matrix coordinate real general\n";
+    reads(&[
+        ("g", "c roads\na 0 1 5\na 1 2 6\n", "0>1:5 1>2:6"),
+        ("g.col", "e 1 2\ne 2 3\n", "1-2 2-3"),
+        ("g.mtx", "% c\n4 4 2\n2 1\n3 2\n", "1-2 2-3 4"),
+        ("g.mtx", "3 3 2\n2 1 0.5\n3 2 4\n", "1-2:0.5 2-3:4"),
+        ("g.txt", "5 5 3\n2 1 7\n3 2 4\n4 3 1\n", "1-2:7 2-3:4 3-4:1 5"),
+        ("g.mtx", "2 1\n3 2\n", "1-2 2-3"),
+        ("g", &format!("{banner}2 1 7\n3 2 4\n"), "2>1:7 3>2:4"),
+        ("g", &format!("{banner}1 1 7\n3 2 4\n"), "3>2:4 1"),
+    ]);
+    refuses(&[("g.mtx", "4 4 3\n2 1\n3 2\n", "cut off"), ("g.gr", "a 1 2 3\na 1\n", "line 2")]);
 }

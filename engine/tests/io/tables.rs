@@ -201,8 +201,6 @@ fn doubts_are_refused() {
         ("g --unweighted", "A -> B\nB -> C\n", "--columns 1,3"),
         ("g", "(1, 2)\n(2, 3)\n", "in brackets"),
         ("g.lgl", "# a\nb 1.5\n# b\nc 2\n", "list of neighbours"),
-        ("g.sif --unweighted", "a pp b\n", "list of neighbours"),
-        ("g", "/* Created by igraph */\ngraph {\n0 -- 1;\n}\n", "DOT"),
         ("g", " \n", "empty"),
         ("g", "\x7fELF\x02\x01\x01\0\0\0\0\0", "binary data"),
         ("g.csv", "source,target\n", "no edges"),

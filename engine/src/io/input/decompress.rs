@@ -4,9 +4,9 @@ use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::Path;
 
-use super::read_error;
+use super::{read_all, read_error};
 use crate::io::Format;
-use crate::io::limits::{MAX_CONTAINERS, reserve};
+use crate::io::limits::MAX_CONTAINERS;
 use crate::util::memory;
 use crate::util::text::{quoted, terminal};
 use crate::{Error, Result};
@@ -109,25 +109,23 @@ fn bare(path: &str) -> String {
 }
 
 fn zip<T>(bytes: &mut dyn Read, containers: &[String], consume: Consume<'_, T>) -> Result<T> {
-    // The directory is at the end, so the packed bytes have to be held.
-    const STEP: usize = 1 << 20;
-    let mut packed = Vec::new();
-    loop {
-        reserve(&mut packed, STEP)?;
-        if bytes.take(STEP as u64).read_to_end(&mut packed).map_err(read_error)? < STEP {
-            break;
-        }
-    }
+    let packed = read_all(bytes)?;
     let refusal = |error| match error {
         zip::result::ZipError::Io(error) => read_error(error),
         zip::result::ZipError::InvalidArchive(cause) => read_error(io::Error::other(cause)),
         other => Error::Input(format!("the zip file cannot be opened ({other}); unpack it first")),
     };
-    let mut archive = zip::ZipArchive::new(Cursor::new(packed)).map_err(refusal)?;
+    let mut archive = zip::ZipArchive::new(Cursor::new(&packed)).map_err(refusal)?;
     let names: Vec<String> =
         archive.file_names_raw().map(|name| String::from_utf8_lossy(name).into_owned()).collect();
     if names.iter().any(|name| name == "[Content_Types].xml" || name == "mimetype") {
-        return Err(Error::Input("it is a workbook or a document; save the sheet as CSV".into()));
+        if !names.iter().any(|name| name.ends_with("workbook.xml") || name == "content.xml") {
+            let cause =
+                "it is a document, or a workbook of another kind; save the sheet as CSV or .xlsx";
+            return Err(Error::Input(cause.into()));
+        }
+        let (magic, containers) = (&packed[..4], containers.to_vec());
+        return consume(Stream { bytes: &mut &packed[..], magic, name: "", containers });
     }
     let mut choice = Choice::default();
     for (index, name) in names.iter().enumerate() {
@@ -211,5 +209,11 @@ fn likelihood(path: &str) -> Option<u8> {
     let folder = path.rsplit('/').nth(1).unwrap_or_default();
     let principal =
         name.starts_with("out.") || (extension == "mtx" && folder.eq_ignore_ascii_case(stem));
-    Some(if principal { 2 } else { u8::from(extension.parse::<Format>().is_ok()) })
+    Some(match extension.parse() {
+        _ if principal => 3,
+        // These often accompany a graph, as metadata, features or a drawing.
+        Ok(Format::Json | Format::Npy | Format::Workbook | Format::Parquet | Format::Dot) => 1,
+        Ok(_) => 2,
+        Err(_) => 0,
+    })
 }

@@ -138,6 +138,13 @@ impl<'a> Text<'a> {
         Ok((len > 0).then_some(Line { text, number: self.line - 1 }))
     }
 
+    /// All the rest, for a format whose parts do not end with lines.
+    pub fn read_rest(&mut self) -> Result<String> {
+        while self.fill()? {}
+        self.buffer.drain(..std::mem::take(&mut self.used));
+        Ok(std::mem::take(&mut self.buffer))
+    }
+
     /// Passes over blank lines and comments, and parses the line after them.
     pub fn first_line<T>(
         &mut self,

@@ -1,8 +1,9 @@
-//! What the formats share that declare nodes by id, with attributes: GraphML, GEXF and GML.
+//! What the formats share that declare nodes by id, with attributes: such as GraphML and GML.
 
 use crate::Result;
 use crate::graph::{Coordinates, Labels};
 use crate::io::assemble::{Direction, Edges, ParsedGraph};
+use crate::io::decimal::hexadecimal_float;
 use crate::io::escape::trim;
 use crate::io::input::at_line;
 use crate::io::limits::{check_room, push};
@@ -18,31 +19,29 @@ pub(super) struct Node {
     /// The attributes `name` and `label`.
     names: [String; 2],
     /// The attributes x and y, then longitude and latitude.
-    place: [[f64; 2]; 2],
+    points: [[f64; 2]; 2],
 }
 
 impl Node {
     pub fn new(id: &str, line: usize) -> Self {
-        Self { id: id.into(), line, names: Default::default(), place: [[f64::NAN; 2]; 2] }
+        Self { id: id.into(), line, names: Default::default(), points: [[f64::NAN; 2]; 2] }
     }
 
     /// Keeps the attribute if it names or places the node.
     pub fn set(&mut self, attribute: &str, value: &str) {
-        let number =
-            || trim(value).parse().ok().filter(|x: &f64| x.is_finite()).unwrap_or(f64::NAN);
+        let number = || {
+            let number = trim(value).parse().ok().or_else(|| hexadecimal_float(trim(value)));
+            number.filter(|x| x.is_finite()).unwrap_or(f64::NAN)
+        };
         match &*attribute.to_ascii_lowercase() {
             "name" => self.names[0] = value.into(),
             "label" => self.names[1] = value.into(),
-            "x" => self.place[0][0] = number(),
-            "y" => self.place[0][1] = number(),
-            "lon" | "lng" | "long" | "longitude" => self.place[1][0] = number(),
-            "lat" | "latitude" => self.place[1][1] = number(),
+            "x" => self.points[0][0] = number(),
+            "y" => self.points[0][1] = number(),
+            "lon" | "lng" | "long" | "longitude" => self.points[1][0] = number(),
+            "lat" | "latitude" => self.points[1][1] = number(),
             _ => {}
         }
-    }
-
-    pub fn is_placed(&self) -> bool {
-        self.place.iter().any(is_known)
     }
 }
 
@@ -70,7 +69,7 @@ pub(super) struct Declared {
     /// For each vertex, its id's number.
     order: Vec<u32>,
     names: [Strings; 2],
-    places: [Vec<[f64; 2]>; 2],
+    points: [Vec<[f64; 2]>; 2],
     edges: Edges,
     arcs: Vec<Option<bool>>,
     /// Whether the file says that x and y are degrees.
@@ -98,9 +97,24 @@ impl Declared {
         }
         for kind in 0..2 {
             self.names[kind].push(&node.names[kind])?;
-            push(&mut self.places[kind], node.place[kind])?;
+            push(&mut self.points[kind], node.points[kind])?;
         }
         push(&mut self.order, number)
+    }
+
+    /// Whether a node or an edge has had this id.
+    pub fn has(&self, id: &str) -> bool {
+        self.ids.find(&Key::new(id)).is_some()
+    }
+
+    /// Declares the nodes that only edges have named.
+    pub fn declare_missing(&mut self) -> Result<()> {
+        for number in 0..self.vertex.len() {
+            if let Err(line) = self.vertex[number] {
+                self.node(Node::new(self.ids.get(number as u32), line))?;
+            }
+        }
+        Ok(())
     }
 
     pub fn link(&mut self, link: &Link, options: &ReadOptions) -> Result<()> {
@@ -145,7 +159,7 @@ impl Declared {
         };
         choose_labels(&mut parsed, chosen, reading)?;
 
-        let [plane, globe] = self.places;
+        let [plane, globe] = self.points;
         parsed.coordinates = [(globe, true), (plane, self.geographic)]
             .into_iter()
             .find(|(points, _)| points.iter().any(is_known))

@@ -1,12 +1,17 @@
 //! DIMACS: `p sp N M` with arcs `a U V LENGTH`, or `p edge N M` with edges `e U V [LENGTH]`.
 //! Lines that start with `c` are comments. The PACE challenges' form leaves out the `e`.
+//!
+//! Without a `p` line the vertices are the numbers that appear, so they may start at 0.
 
 use super::numbered::{self, counts, end_of_line, expected};
 use crate::Result;
 use crate::graph::Labels;
-use crate::io::assemble::{Direction, ParsedGraph};
-use crate::io::input::Text;
+use crate::io::assemble::{Direction, Edges, ParsedGraph};
+use crate::io::decimal::integer;
+use crate::io::input::{Block, Text};
+use crate::io::interner::{LabelInterner, LocalLabels};
 use crate::io::limits::{check_count, check_promise};
+use crate::io::weights::Weights;
 use crate::io::{ReadOptions, ReadReport};
 
 const COMMENT: [char; 4] = ['c', 'C', '#', '%'];
@@ -16,6 +21,10 @@ pub(super) fn parse(
     options: &ReadOptions,
     reading: &mut ReadReport,
 ) -> Result<ParsedGraph> {
+    let first = content(text.head()).next().and_then(|line| line.chars().next());
+    if let Some(letter @ ('a' | 'e')) = first {
+        return without_problem_line(letter == 'a', text, options, reading);
+    }
     let (directed, n, m) = text.first_line(&COMMENT, |line| {
         let lower = line.to_ascii_lowercase();
         let mut words = lower.split_ascii_whitespace();
@@ -55,4 +64,55 @@ pub(super) fn parse(
     }
     reading.weight = Some(format!("the lengths on the `{letter}` lines"));
     Ok(ParsedGraph::new(Labels::counting(1, n as usize), edges, Direction::Said { directed }))
+}
+
+fn content(head: &str) -> impl Iterator<Item = &str> {
+    head.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with(COMMENT))
+}
+
+/// Whether `head` has nothing but arcs `a U V LENGTH` and comments.
+pub(in crate::io) fn is_bare_arcs(head: &str) -> bool {
+    let is_arc = |line: &str| match line.split_ascii_whitespace().take(5).collect::<Vec<_>>()[..] {
+        ["a", u, v, _] => integer(u).and(integer(v)).is_some(),
+        _ => false,
+    };
+    content(head).next().is_some() && content(head).take(100).all(is_arc)
+}
+
+fn without_problem_line(
+    directed: bool,
+    text: &mut Text<'_>,
+    options: &ReadOptions,
+    reading: &mut ReadReport,
+) -> Result<ParsedGraph> {
+    let (letter, shape) = if directed { ("a", "a U V LENGTH") } else { ("e", "e U V") };
+    let parse_block = |block: &Block| -> Result<(LocalLabels, Weights)> {
+        let (mut labels, mut weights) = (LocalLabels::default(), Weights::default());
+        for line in block.lines().filter(|line| content(line.text).next().is_some()) {
+            let mut words = line.text.split_ascii_whitespace();
+            let has_letter = words.next() == Some(letter);
+            let mut vertex = || integer(words.next()?).filter(|&v| v >= 0);
+            let (true, Some(u), Some(v)) = (has_letter, vertex(), vertex()) else {
+                return Err(line.error(expected(shape, "DIMACS", line.text)));
+            };
+            let word = words.next().or(directed.then_some(""));
+            let weight = word.map_or(Ok(None), |word| options.length(word));
+            if let Some(weight) = weight.map_err(|cause| line.error(cause))? {
+                weights.set(labels.ends.len(), weight)?;
+            }
+            end_of_line(words).map_err(|cause| line.error(cause))?;
+            labels.ends.push([u, v]);
+        }
+        Ok((labels, weights))
+    };
+    let (mut interner, mut weights) = (LabelInterner::default(), Weights::default());
+    text.in_parallel(parse_block, |_, part| {
+        let (labels, part_weights) = part?;
+        weights.append(interner.edges(), &part_weights)?;
+        interner.append(&labels)
+    })?;
+    let (labels, ends) = interner.finish()?;
+    reading.notes.push("there is no `p` line, so the vertices are those that appear".into());
+    reading.weight = Some(format!("the lengths on the `{letter}` lines"));
+    Ok(ParsedGraph::new(labels, Edges { ends, weights }, Direction::Said { directed }))
 }

@@ -2,12 +2,16 @@
 //! values column by column. A `general` matrix is directed; the others list one triangle.
 //!
 //! A listed zero is an edge of length zero, except in an array, where it is no edge.
+//!
+//! Copies in the wild have lost the banner or the sizes. Without the banner the direction is not
+//! known, and without the sizes the entries are an edge list.
 
 use super::numbered::{self, counts, end_of_line, expected};
+use super::table;
 use crate::graph::Labels;
 use crate::io::assemble::{Direction, Edges, ParsedGraph};
 use crate::io::decimal::is_zero;
-use crate::io::input::Text;
+use crate::io::input::{Line, Text, at_line};
 use crate::io::limits::{check_count, check_promise};
 use crate::io::{ReadOptions, ReadReport};
 use crate::{Error, Result};
@@ -49,12 +53,32 @@ pub(super) fn parse(
     options: &ReadOptions,
     reading: &mut ReadReport,
 ) -> Result<ParsedGraph> {
-    let banner = text.first_line(&[], |line| {
-        Banner::parse(line).ok_or_else(|| expected(BANNER, "Matrix Market", line))
-    })?;
+    let first = banner_line(text.head());
+    let has_banner = first.is_some();
+    let banner = match first {
+        Some(Line { text, number }) => Banner::parse(text)
+            .ok_or_else(|| at_line(number, expected(BANNER, "Matrix Market", text)))?,
+        None => {
+            reading.details.push("no banner".into());
+            let values = rows(text.head()).nth(1).map_or(0, |row| usize::from(row.len() > 2));
+            Banner { dense: false, values, general: false, skew: false }
+        }
+    };
+    let direction = match banner.general {
+        _ if !has_banner => Direction::Unsaid,
+        true => Direction::Said { directed: true },
+        false => Direction::Symmetric,
+    };
     if (banner.values == 2 || (banner.skew && banner.values > 0)) && !options.unweighted {
         let kind = if banner.skew { "skew-symmetric" } else { "complex" };
         return Err(Error::Input(format!("a {kind} matrix holds no lengths; use --unweighted")));
+    }
+    if !banner.dense && !has_sizes(text, banner.values) {
+        reading
+            .notes
+            .push("there is no line of sizes, so the vertices are those that appear".into());
+        let parsed = table::parse(text, options, reading)?;
+        return Ok(if has_banner { ParsedGraph { direction, ..parsed } } else { parsed });
     }
     let (n, entries) = text.first_line(&['%'], |line| {
         match (counts(line.split_ascii_whitespace()).as_deref(), banner.dense) {
@@ -87,9 +111,59 @@ pub(super) fn parse(
         edges
     };
     reading.weight = Some("the entries' values".into());
-    let direction =
-        if banner.general { Direction::Said { directed: true } } else { Direction::Symmetric };
     Ok(ParsedGraph::new(Labels::counting(1, n as usize), edges, direction))
+}
+
+/// The banner among the leading comments.
+pub(in crate::io) fn banner_line(head: &str) -> Option<Line<'_>> {
+    let lines = head.lines().map(str::trim).zip(1..).map(|(text, number)| Line { text, number });
+    lines.take_while(|line| line.text.is_empty() || line.text.starts_with('%')).find(|line| {
+        let start = line.text.trim_start_matches(['%', ' ']).get(..12);
+        start.is_some_and(|start| start.eq_ignore_ascii_case("MatrixMarket"))
+    })
+}
+
+/// The first few words of each line that is no comment.
+fn rows(head: &str) -> impl Iterator<Item = Vec<&str>> {
+    let lines = head.lines().map(str::trim).filter(|it| !it.is_empty() && !it.starts_with('%'));
+    lines.map(|line| line.split_ascii_whitespace().take(5).collect())
+}
+
+/// Whether an entry lies within `sizes`.
+fn fits(entry: &[&str], sizes: [u64; 2]) -> bool {
+    let index = |k: usize| entry.get(k)?.parse::<u64>().ok();
+    (0..2).all(|k| index(k).is_some_and(|index| (1..=sizes[k]).contains(&index)))
+}
+
+/// Whether the first row holds the sizes, and not an entry with so many `values`.
+fn has_sizes(text: &Text<'_>, values: usize) -> bool {
+    let mut rows = rows(text.head());
+    let Some(first) = rows.next() else { return true };
+    let Some(&[height, width, entries]) = counts(first.into_iter()).as_deref() else {
+        return false;
+    };
+    let count = rows.count() as u64;
+    let all_fit = || self::rows(text.head()).skip(1).all(|row| fits(&row, [height, width]));
+    if height == width {
+        values != 1 || count == entries || (height > 1 && count < entries) || all_fit()
+    } else {
+        count == entries && all_fit()
+    }
+}
+
+/// Whether a file with no banner and another extension starts with `N N ENTRIES`, and has those.
+pub(in crate::io) fn starts_with_sizes(text: &Text<'_>) -> bool {
+    let mut rows = rows(text.head());
+    let first = rows.next().and_then(|row| counts(row.into_iter()));
+    let Some(&[n, width, entries]) = first.as_deref() else { return false };
+    let mut count = 0;
+    let all_fit = n == width
+        && n > 2
+        && rows.all(|row| {
+            count += 1;
+            row.len() <= 3 && fits(&row, [n, n])
+        });
+    all_fit && count > 2 && (count == entries || (!text.head_is_all() && count < entries))
 }
 
 fn array(text: &mut Text<'_>, n: u64, banner: &Banner, options: &ReadOptions) -> Result<Edges> {

@@ -1,19 +1,25 @@
 //! One parser for each text format. Each turns a [`Text`] into a [`ParsedGraph`].
 
 mod declared;
-mod dimacs;
+pub(super) mod dense;
+pub(super) mod dimacs;
+mod dot;
 mod gexf;
 mod gml;
 mod graphml;
-mod matrix_market;
+mod json;
+pub(super) mod matrix_market;
 mod metis;
+pub(super) mod neighbours;
 mod numbered;
 mod or_library;
 mod pajek;
 mod relations;
 pub(super) mod table;
 mod tsplib;
-mod xml;
+mod ucinet;
+mod xgmml;
+pub(super) mod xml;
 
 use super::assemble::ParsedGraph;
 use super::input::Text;
@@ -28,6 +34,15 @@ pub(super) fn parse(
 ) -> Result<ParsedGraph> {
     let parser = match format {
         Format::EdgeList | Format::Csv | Format::Tsv | Format::Cedge => table::parse,
+        Format::Workbook | Format::Parquet => table::parse,
+        Format::Matrix => table::matrix::parse,
+        Format::Neo4j => table::neo4j::parse,
+        Format::AdjacencyList => neighbours::parse_adjacency_list,
+        Format::Sif => neighbours::parse_sif,
+        Format::Json => json::parse,
+        Format::Xgmml => xgmml::parse,
+        Format::Dot => dot::parse,
+        Format::Ucinet => ucinet::parse,
         Format::Dimacs => dimacs::parse,
         Format::Metis => metis::parse,
         Format::MatrixMarket => matrix_market::parse,
@@ -37,7 +52,7 @@ pub(super) fn parse(
         Format::Gexf => gexf::parse,
         Format::OrLibrary => or_library::parse,
         Format::Tsplib => tsplib::parse,
-        Format::Farness => unreachable!("the binary graph is not text"),
+        Format::Farness | Format::Npy => unreachable!("{format} is not text"),
     };
     parser(text, options, reading)
 }

@@ -56,7 +56,7 @@ pub(super) fn edge(
 
 /// Refuses what is left of a line, unless it is a comment.
 #[inline]
-pub(super) fn end_of_line(mut words: Words<'_>) -> Result<(), String> {
+pub(super) fn end_of_line<'a>(mut words: impl Iterator<Item = &'a str>) -> Result<(), String> {
     match words.next().filter(|word| !word.starts_with(['#', '%'])) {
         Some(word) => Err(format!("{} is one value too many; correct the line", quoted(word))),
         None => Ok(()),

@@ -13,7 +13,7 @@ use crate::util::text::{quoted, terminal};
 use crate::{Error, Result};
 
 /// An opening tag.
-pub(super) struct Element<'a> {
+pub(in crate::io) struct Element<'a> {
     /// The name, without a namespace prefix.
     pub name: &'a str,
     pub line: usize,
@@ -32,7 +32,12 @@ impl<'a> Element<'a> {
     }
 
     pub fn get(&self, name: &str) -> Option<&str> {
-        self.attributes.iter().find(|(key, _)| *key == name).map(|(_, value)| &**value)
+        self.values().find(|(key, _)| *key == name).map(|(_, value)| value)
+    }
+
+    /// Every attribute's name and value.
+    pub fn values(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.attributes.iter().map(|(name, value)| (*name, &**value))
     }
 
     /// The source and the target of an edge.
@@ -52,7 +57,7 @@ impl<'a> Element<'a> {
 }
 
 /// What a format does with the elements.
-pub(super) trait Visitor {
+pub(in crate::io) trait Visitor {
     /// Returns whether to look inside; if not, the element is not closed either.
     fn open(&mut self, element: &Element<'_>) -> Result<bool>;
 
@@ -61,7 +66,11 @@ pub(super) trait Visitor {
 }
 
 /// Visits a document whose outermost element is `root`.
-pub(super) fn walk(text: &mut Text<'_>, root: &str, visitor: &mut impl Visitor) -> Result<()> {
+pub(in crate::io) fn walk(
+    text: &mut Text<'_>,
+    root: &str,
+    visitor: &mut impl Visitor,
+) -> Result<()> {
     let mut reader = Reader::from_reader(text);
     reader.config_mut().expand_empty_elements = true;
     let (mut buffer, mut content) = (Vec::new(), String::new());

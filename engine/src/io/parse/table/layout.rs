@@ -1,98 +1,17 @@
 //! From the head of a table to its layout: where the rows start and what each column holds.
 
 use super::direction::DirectionColumns;
-use super::ends::{Certainty, id_space, likely_ends};
-use super::fields::{Cells, Separator, is_dictionary};
-use super::header::{
-    count_lines, find_header, find_underlined, find_units, has_asked_names, is_total,
-    name_row_numbers, title_lines,
-};
-use super::preamble::{Preamble, is_blank, is_comment};
-use super::sample::{Row, Sample, records};
-use crate::io::escape::trim;
-use crate::io::roles::is_number;
+use super::ends::{Certainty, id_space};
+use super::fields::{Separator, is_dictionary};
+use super::head::Head;
+use super::header::{count_lines, find_header, find_underlined, title_lines};
+use super::matrix_shape::MatrixShape;
+use super::preamble::Preamble;
+use super::sample::Sample;
+use crate::io::input::Text;
 use crate::io::{Format, ReadOptions, ReadReport};
-use crate::util::text::{counted, quoted};
+use crate::util::text::quoted;
 use crate::{Error, Result};
-
-/// The rows that the separator and the header are told from.
-const SAMPLE: usize = 40;
-
-/// The rows that the columns' roles are told from.
-const LONG_SAMPLE: usize = 1000;
-
-/// The start of a table, cut into cells.
-pub(super) struct Head<'a> {
-    pub separator: Separator,
-    /// The comments above the first row, with their line numbers.
-    comments: Vec<(usize, &'a str)>,
-    /// The first rows, without a row of units or a closing total.
-    pub rows: Vec<Row<'a>>,
-    units: Option<Row<'a>>,
-}
-
-impl<'a> Head<'a> {
-    pub fn new(head: &'a str, format: Option<Format>) -> Self {
-        let lines = || records(head).filter(|(_, text)| !is_blank(text));
-        let is_hint = |text: &str| text.len() <= 6 && text.to_ascii_lowercase().starts_with("sep=");
-        let is_remark = |text: &str| is_comment(text) || is_hint(text);
-        let comments = lines().take_while(|(_, text)| is_remark(text)).collect();
-
-        let content: Vec<_> =
-            lines().filter(|(_, text)| !is_remark(text)).take(LONG_SAMPLE).collect();
-        let texts: Vec<_> = content.iter().take(SAMPLE).map(|&(_, text)| text).collect();
-        let separator = Separator::of(&texts, format == Some(Format::Csv));
-        let row = |(line, text)| Row { line, text, cells: separator.cells(text) };
-        let mut rows: Vec<_> = content.into_iter().map(row).collect();
-        if rows.len() > 2 {
-            rows.pop_if(|row| is_total(&row.cells));
-        }
-        let sampled = rows.len().min(SAMPLE);
-        name_row_numbers(&mut rows[..sampled]);
-        let units = find_units(&rows[..sampled]).map(|index| rows.remove(index));
-        Self { separator, comments, rows, units }
-    }
-
-    pub fn first_rows(&self) -> &[Row<'a>] {
-        &self.rows[..self.rows.len().min(SAMPLE)]
-    }
-
-    /// The names in the last comment, if that is a header.
-    fn commented_names(&self, options: &ReadOptions) -> Option<Cells<'a>> {
-        let text = trim(self.comments.last()?.1).trim_start_matches(['#', '%', '/']);
-        [self.separator, Separator::Blanks].into_iter().map(|it| it.cells(text)).find(|names| {
-            let is_likely = likely_ends(names).is_some() && Certainty::of(names) != Certainty::Low;
-            (is_likely || has_asked_names(names, options))
-                && self.rows.first().is_none_or(|row| row.cells.len() == names.len())
-        })
-    }
-
-    /// A warning if some of `comments` would do as edges whose first label starts with `#`.
-    fn doubt_comments(&self, comments: &[(usize, &str)]) -> Option<String> {
-        let width = self.first_rows().last()?.cells.len();
-        let is_shaped = |(_, text): &&(usize, &str)| {
-            let starts_label = |c: char| c.is_alphanumeric() || c == '_';
-            text.strip_prefix('#').is_some_and(|rest| rest.starts_with(starts_label))
-                && self.separator.cells(text).len() == width
-        };
-        let shaped: Vec<&str> = comments.iter().filter(is_shaped).map(|it| it.1).collect();
-        // A remark of two words is shaped so too, but its second word is no vertex.
-        let is_edge = |text: &&&str| {
-            self.separator.cells(text).iter().skip(1).any(|cell| {
-                cell.starts_with('#')
-                    || is_number(cell)
-                    || self.rows.iter().any(|row| row.cells.contains(cell))
-            })
-        };
-        let example = shaped.iter().take(SAMPLE).find(is_edge).or(shaped.get(1))?;
-        Some(format!(
-            "{} shaped like an edge, such as {}, started with # and counted as comment; put a \
-             label that starts with # in quotes",
-            counted(shaped.len(), "line"),
-            quoted(example)
-        ))
-    }
-}
 
 /// How to read the rows.
 pub(super) struct Layout {
@@ -129,8 +48,8 @@ pub(super) enum Weight {
 }
 
 impl Layout {
-    pub fn new(head: &str, options: &ReadOptions, reading: &mut ReadReport) -> Result<Self> {
-        let head = Head::new(head, reading.format);
+    pub fn new(text: &Text<'_>, options: &ReadOptions, reading: &mut ReadReport) -> Result<Self> {
+        let head = Head::new(text, reading.format);
         let (separator, all) = (head.separator, head.first_rows());
         let preamble = Preamble::new(head.comments.iter().map(|&(_, text)| text));
 
@@ -142,6 +61,7 @@ impl Layout {
         let above_units =
             head.units.as_ref().and_then(|units| all.iter().rposition(|row| row.line < units.line));
         let header = match underlined.or(above_units) {
+            _ if reading.format == Some(Format::Parquet) => Some(0),
             None if !is_complete => find_header(all, options, is_settled),
             found => found,
         };
@@ -187,7 +107,16 @@ impl Layout {
             hashtags: header.is_some() && has_text && separator != Separator::Blanks,
             doubtful: names.is_none() && has_text && options.columns.is_none(),
         };
-        layout.choose_columns(&sample, options, reading)?;
+        layout.choose_columns(&sample, options, reading).map_err(|error| match error {
+            Error::Input(cause)
+                if options.columns.is_none()
+                    && options.weight.is_none()
+                    && may_be_matrix(&head) =>
+            {
+                Error::Input(format!("{cause}, or use --format matrix if it is one"))
+            }
+            other => other,
+        })?;
         if let Some(row) = header.map(|index| &all[index])
             && has_text
             && row.cells.len() == 2
@@ -280,7 +209,7 @@ impl Layout {
         let origin = konect.map(|_| "KONECT header").or(snap.then_some("SNAP header"));
         reading.details.extend(origin.map(String::from));
         let usual = match reading.format {
-            Some(Format::Csv) => "commas",
+            Some(Format::Csv | Format::Workbook | Format::Parquet) => "commas",
             Some(Format::Tsv) => "tabs",
             _ => "blanks",
         };
@@ -296,4 +225,9 @@ impl Layout {
             reading.weight = Some(format!("column {}", title(column)));
         }
     }
+}
+
+/// Whether `--format matrix` would read a table whose columns name no ends.
+fn may_be_matrix(head: &Head<'_>) -> bool {
+    MatrixShape::of(head, true).is_some_and(|shape| shape.is_whole(head))
 }

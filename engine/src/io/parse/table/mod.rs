@@ -9,9 +9,14 @@ mod decimal_separator;
 mod direction;
 mod ends;
 pub(in crate::io) mod fields;
+pub(in crate::io) mod head;
 mod header;
 mod layout;
+pub(super) mod matrix;
+mod matrix_shape;
+pub(super) mod neo4j;
 pub(in crate::io) mod preamble;
+pub(in crate::io) mod records;
 mod rows;
 mod sample;
 
@@ -21,23 +26,56 @@ use crate::io::decimal::integer;
 use crate::io::input::{Block, Text, at_line};
 use crate::io::interner::{LabelInterner, LocalLabels};
 use crate::io::limits::{MAX_CELL, check_count, check_promise, push, reserve};
+use crate::io::roles::{is_in, words};
 use crate::io::warnings::near_duplicates;
 use crate::io::weights::Weights;
-use crate::io::{ReadOptions, ReadReport};
+use crate::io::{Format, ReadOptions, ReadReport};
 use crate::util::text::{counted, quoted};
 use crate::{Error, Result};
 use decimal_separator::DecimalSeparators;
 use direction::DirectionColumns;
 use fields::{BadQuote, COMMA};
+use head::Head;
 use layout::Layout;
+use matrix_shape::MatrixShape;
 use rows::{Part, Rows};
+
+/// The format of a table that is no plain list of edges. `format` is what it seemed to be so far.
+pub(in crate::io) fn special_format(
+    text: &Text<'_>,
+    format: Format,
+    options: &ReadOptions,
+) -> Option<Format> {
+    if options.columns.is_some() {
+        return None;
+    }
+    let head = Head::new(text, Some(format));
+    if neo4j::key_columns(&head).is_some() {
+        return Some(Format::Neo4j);
+    }
+    let has_edge_header =
+        preamble::Preamble::new(head.comments.iter().map(|it| it.1)).directed.is_some();
+    let may_be_matrix = options.weight.is_none() && !has_edge_header;
+    (may_be_matrix && MatrixShape::of(&head, false).is_some()).then_some(Format::Matrix)
+}
+
+/// How likely a sheet of a workbook is to hold the edges, by its name and by its header.
+pub(in crate::io) fn sheet_score(name: &str, text: &Text<'_>) -> u8 {
+    let head = Head::new(text, Some(Format::Workbook));
+    let is_graph =
+        head.first_rows().iter().take(12).any(|row| ends::likely_ends(&row.cells).is_some())
+            || MatrixShape::of(&head, false).is_some();
+    let is_named =
+        words(name).iter().any(|word| is_in("edges edge edgelist links arcs ties", word));
+    2 * u8::from(is_graph) + u8::from(is_named)
+}
 
 pub(super) fn parse(
     text: &mut Text<'_>,
     options: &ReadOptions,
     reading: &mut ReadReport,
 ) -> Result<ParsedGraph> {
-    let layout = Layout::new(text.head(), options, reading)?;
+    let layout = Layout::new(text, options, reading)?;
     while text.line_number() < layout.start && text.next_line()?.is_some() {}
 
     let rows = Rows { layout: &layout, options };

@@ -159,7 +159,8 @@ impl Rows<'_> {
         };
         if is_surplus {
             return complain(&format!(
-                "has {} values, too many for this table; quote labels that hold {}, or use --columns",
+                "has {} values, too many for this table; quote labels that hold {}, or use \
+                 --columns, or --format adjlist for lists of neighbours",
                 cells.len(),
                 layout.separator.name()
             ));

@@ -13,7 +13,7 @@ use crate::io::roles::is_number;
 use crate::util::text::quoted;
 use crate::{Error, Result};
 
-pub(super) struct Row<'a> {
+pub(in crate::io) struct Row<'a> {
     pub line: usize,
     pub text: &'a str,
     pub cells: Cells<'a>,
