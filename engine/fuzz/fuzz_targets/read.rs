@@ -35,6 +35,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         5 => options.weights_are = "strengths".parse().ok(),
         6 => options.drop_zeros = true,
         7 => options.format = Some(Format::Matrix),
+        8 => options.join = "crossing".parse().ok(),
+        9 => options.weight = Some("time".into()),
         _ => {}
     }
     match read_bytes(bytes, NAMES[bytes.len() % NAMES.len()], &options) {

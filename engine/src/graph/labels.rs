@@ -26,7 +26,7 @@ pub enum Labels {
 }
 
 /// One vertex's name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Label<'a> {
     /// A whole number.
     Integer(i64),
@@ -95,6 +95,27 @@ impl Labels {
     /// Every name, in vertex order.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Label<'_>> {
         (0..self.len() as u32).map(|v| self.get(v))
+    }
+
+    /// These names, and then `others`.
+    pub fn followed_by(&self, others: &Self) -> Self {
+        let all = || self.iter().chain(others.iter());
+        let integer = |label| if let Label::Integer(number) = label { Some(number) } else { None };
+        let text = || Self::from_text(all().map(|label| label.to_string()));
+        all().map(integer).collect::<Option<_>>().map_or_else(text, Self::Integers)
+    }
+
+    /// Whether the parts of labels that came from outside fit together.
+    pub(crate) fn is_valid(&self) -> bool {
+        match self {
+            Self::Counting { first, count } => {
+                *count <= u32::MAX as usize && first.checked_add(*count as i64 - 1).is_some()
+            }
+            Self::Integers(_) => true,
+            Self::Text { text, ends } => {
+                ends.is_sorted() && ends.iter().all(|&end| text.is_char_boundary(end))
+            }
+        }
     }
 
     /// The names of the vertices `kept`, in that order.

@@ -5,11 +5,14 @@ mod build;
 mod components;
 mod find;
 pub mod generate;
+pub mod geometry;
 mod labels;
 pub(crate) mod lattice;
 mod permutation;
 mod scale;
+pub mod snap;
 mod sorter;
+pub(crate) mod streets;
 pub mod symmetry;
 
 use std::borrow::Cow;
@@ -20,6 +23,7 @@ pub use components::Components;
 pub use labels::{Label, Labels};
 pub use permutation::Permutation;
 pub use scale::{Decimal, Scale};
+pub use streets::{Street, StreetIndex, Streets};
 
 /// The most vertices that a graph can have. Kernels keep a flag in a vertex number's top bit.
 pub const MAX_VERTICES: usize = (1 << 31) - 1;
@@ -54,6 +58,7 @@ pub struct Graph {
     labels: Labels,
     scale: Scale,
     coordinates: Option<Coordinates>,
+    streets: Option<Box<Streets>>,
 }
 
 impl Graph {
@@ -67,7 +72,7 @@ impl Graph {
     ) -> Self {
         debug_assert_eq!(outgoing.vertices(), labels.len());
         let incoming = directed.then(|| outgoing.reversed());
-        Self { outgoing, incoming, labels, scale, coordinates: None }
+        Self { outgoing, incoming, labels, scale, coordinates: None, streets: None }
     }
 
     /// The number of vertices.
@@ -141,6 +146,19 @@ impl Graph {
         self.coordinates = Some(coordinates);
     }
 
+    /// The streets behind the edges, if it is a map.
+    pub fn streets(&self) -> Option<&Streets> {
+        self.streets.as_deref()
+    }
+
+    /// Makes it a map. It must have coordinates, and an edge for each street that is no loop.
+    pub(crate) fn set_streets(&mut self, mut streets: Streets) {
+        if !self.is_directed() {
+            streets.all.iter_mut().for_each(|street| street.one_way = 0);
+        }
+        self.streets = Some(Box::new(streets));
+    }
+
     /// The same graph with every edge one hop long.
     pub fn into_unweighted(mut self) -> Self {
         self.outgoing.drop_weights();
@@ -194,6 +212,7 @@ impl Graph {
                 points: kept.iter().map(|&v| all.points[v as usize]).collect(),
                 geographic: all.geographic,
             }),
+            streets: self.streets().map(|streets| Box::new(streets.induced(kept))),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::input::{self, Text};
+use super::input::{self, Stream, Text};
 use super::limits::{check_room, push};
 use super::parse::table::head::Head;
 use super::parse::table::records::for_each_row;
@@ -35,19 +35,22 @@ pub struct TextRow {
 /// Reads delimited text, a workbook or Parquet, in any wrapping that a graph may have. Of a
 /// workbook it reads the sheet `layer`, or else the first.
 pub fn read_table(path: &Path, layer: Option<&str>) -> Result<TextTable> {
-    input::open(path, &mut |stream| {
-        let mut reading = ReadReport::default();
-        match sheets::format(stream.magic) {
-            Some(format) => {
-                let choice = SheetChoice { layer, score: |_, _| 0 };
-                sheets::with_text(format, stream, &choice, &mut reading, collect)
-            }
-            None => {
-                detect::refuse_binary(stream.magic)?;
-                collect(&mut Text::new(stream.bytes, stream.magic)?, &mut reading)
-            }
+    input::open(path, &mut |stream| of_stream(stream, layer))
+}
+
+/// [`read_table`], of a file that is open.
+pub(super) fn of_stream(stream: Stream<'_>, layer: Option<&str>) -> Result<TextTable> {
+    let mut reading = ReadReport::default();
+    match sheets::format(stream.magic) {
+        Some(format) => {
+            let choice = SheetChoice { layer, score: |_, _| 0 };
+            sheets::with_text(format, stream, &choice, &mut reading, collect)
         }
-    })
+        None => {
+            detect::refuse_binary(stream.magic)?;
+            collect(&mut Text::new(stream.bytes, stream.magic)?, &mut reading)
+        }
+    }
 }
 
 fn collect(text: &mut Text<'_>, reading: &mut ReadReport) -> Result<TextTable> {

@@ -12,6 +12,17 @@
 //! | text of the labels | UTF-8 | as the header says |
 //! | coordinates, if any | `f64` | 2 × vertices |
 //!
+//! That is all of version 1, in which a graph with no streets is still written. In version 2 the
+//! streets follow the coordinates:
+//!
+//! | array | type | length |
+//! |---|---|---|
+//! | the lengths of the next four arrays | `u64` | 4 |
+//! | streets | [`Street`] | streets |
+//! | where each shape ends | `u64` | streets |
+//! | the points of all shapes | `[f64; 2]` | points |
+//! | ids, names, profile and CRS | postcard | bytes |
+//!
 //! A checksum shows accidents only, so the reader also checks all that the kernels rely on.
 
 use std::io::{self, Read, Write};
@@ -26,7 +37,10 @@ use super::input::read_error;
 use super::limits::{check_promise, reserve};
 use super::scaling::path_bound;
 use super::{ReadOptions, ReadReport};
-use crate::graph::{Adjacency, Coordinates, EdgeList, Graph, Labels, MAX_DISTANCE, Scale};
+use crate::graph::snap::FAR_OUT;
+use crate::graph::{
+    Adjacency, Coordinates, EdgeList, Graph, Labels, MAX_DISTANCE, Scale, Street, Streets,
+};
 use crate::util::memory;
 use crate::{Error, Result};
 
@@ -35,7 +49,9 @@ const _: () = assert!(cfg!(target_endian = "little"), "arrays are stored as they
 /// The first bytes. No text starts so.
 pub(super) const MAGIC: &[u8] = b"\x89farness";
 
-const VERSION: u64 = 1;
+/// The versions without and with streets.
+const PLAIN: u64 = 1;
+const WITH_STREETS: u64 = 2;
 
 const DIRECTED: u64 = 1;
 const WEIGHTED: u64 = 2;
@@ -126,7 +142,7 @@ pub(super) fn write(graph: &Graph, out: &mut dyn Write) -> io::Result<()> {
     ];
     let mut out = Hashed { inner: out, hash: Xxh3::new() };
     out.put(MAGIC)?;
-    out.put(&[VERSION])?;
+    out.put(&[if graph.streets().is_some() { WITH_STREETS } else { PLAIN }])?;
     out.put(&[Header {
         flags: flags.iter().filter(|flag| flag.1).fold(kind, |all, flag| all | flag.0),
         vertices: rows.vertices() as u64,
@@ -142,6 +158,14 @@ pub(super) fn write(graph: &Graph, out: &mut dyn Write) -> io::Result<()> {
     out.put(numbers)?;
     out.put(text.as_bytes())?;
     out.put(places.map_or(&[][..], |places| &places.points))?;
+    if let Some(Streets { all, points, shape_ends, source }) = graph.streets() {
+        let source = postcard::to_stdvec(source).map_err(io::Error::other)?;
+        out.put(&[all.len(), shape_ends.len(), points.len(), source.len()])?;
+        out.put(all)?;
+        out.put(shape_ends)?;
+        out.put(points)?;
+        out.put(&source)?;
+    }
     out.seal()
 }
 
@@ -151,7 +175,7 @@ pub(super) fn read(
     reading: &mut ReadReport,
 ) -> Result<Graph> {
     let mut file = Hashed { inner: bytes, hash: Xxh3::new() };
-    let header = read_header(&mut file)?;
+    let (version, header) = read_header(&mut file)?;
     let (n, arcs) = (header.vertices, header.arcs);
     let length_if = |flag, len| if header.has(flag) { len } else { 0 };
     let degrees = file.take::<u32>(n)?;
@@ -160,6 +184,7 @@ pub(super) fn read(
     let numbers = file.take(length_if(INTEGER_LABELS | TEXT_LABELS, n))?;
     let text = file.take(header.text_bytes)?;
     let points = file.take(length_if(PLACED, n))?;
+    let streets = (version == WITH_STREETS).then(|| read_streets(&mut file)).transpose()?;
     file.check_seal()?;
     ensure(file.inner.read(&mut [0]).map_err(read_error)? == 0, "bytes follow its end")?;
 
@@ -184,19 +209,23 @@ pub(super) fn read(
     if header.has(PLACED) {
         graph.set_coordinates(Coordinates { points, geographic: header.has(GEOGRAPHIC) });
     }
+    if let Some(streets) = streets {
+        check_streets(&streets, &graph, options)?;
+        graph.set_streets(streets);
+    }
     reading.weight = graph.is_weighted().then(|| "as stored".into());
     Ok(graph)
 }
 
-fn read_header(file: &mut Hashed<&mut dyn Read>) -> Result<Header> {
+fn read_header(file: &mut Hashed<&mut dyn Read>) -> Result<(u64, Header)> {
     if file.take::<u8>(MAGIC.len() as u64)? != MAGIC {
         return Err(Error::Input("it is not a farness binary graph; drop --format".into()));
     }
     let version = file.take::<u64>(1)?[0];
-    if version != VERSION {
+    if !(PLAIN..=WITH_STREETS).contains(&version) {
         return Err(Error::Input(format!(
-            "it is in version {version} of the binary format, and this farness reads {VERSION}; \
-             convert the original again"
+            "it is in version {version} of the binary format, and this farness reads \
+             {PLAIN} and {WITH_STREETS}; convert the original again"
         )));
     }
     let header = file.take::<Header>(1)?[0];
@@ -206,15 +235,53 @@ fn read_header(file: &mut Hashed<&mut dyn Read>) -> Result<Header> {
         && header.flags < 2 * GEOGRAPHIC
         && header.decimals.unsigned_abs() <= Number::RANGE as u64
         && header.first_label.checked_add(header.vertices as i64 - 1).is_some();
-    ensure(is_sane, "the header is out of range").map(|()| header)
+    ensure(is_sane, "the header is out of range").map(|()| (version, header))
+}
+
+fn read_streets(file: &mut Hashed<&mut dyn Read>) -> Result<Streets> {
+    let lengths = file.take::<u64>(4)?;
+    let (all, shape_ends, points) =
+        (file.take(lengths[0])?, file.take(lengths[1])?, file.take(lengths[2])?);
+    let source = postcard::from_bytes(&file.take::<u8>(lengths[3])?);
+    Ok(Streets {
+        all,
+        points,
+        shape_ends,
+        source: source.map_err(|_| damaged("streets have no ids"))?,
+    })
+}
+
+fn check_streets(streets: &Streets, graph: &Graph, options: &ReadOptions) -> Result<()> {
+    let Streets { all, points, shape_ends, source } = streets;
+    let fits = |street: &Street| {
+        street.ends.iter().all(|&end| (end as usize) < graph.vertices())
+            && (street.feature as usize) < source.ids.len().min(source.names.len())
+            && (street.weight >= 0 || options.allow_negative || options.unweighted)
+            && (0.0..f64::INFINITY).contains(&street.length)
+    };
+    let starts = [&0].into_iter().chain(shape_ends);
+    let total: u128 = all.iter().map(|street| u128::from(street.weight.unsigned_abs())).sum();
+    let is_placed =
+        |points: &[[f64; 2]]| points.as_flattened().iter().all(|value| value.abs() < FAR_OUT);
+    let is_sane = source.ids.is_valid()
+        && source.names.is_valid()
+        && all.iter().all(fits)
+        && total <= MAX_DISTANCE.into()
+        && shape_ends.len() == all.len()
+        && starts
+            .zip(shape_ends)
+            .all(|(&start, &end)| end.saturating_sub(start) >= 2 && end <= points.len())
+        && is_placed(points)
+        && graph.coordinates().is_some_and(|places| is_placed(&places.points));
+    ensure(is_sane, "streets are out of range")
 }
 
 fn labels(header: &Header, numbers: Vec<i64>, text: Vec<u8>) -> Result<Labels> {
     if header.has(TEXT_LABELS) {
         let text = String::from_utf8(text).map_err(|_| damaged("labels are not UTF-8"))?;
-        let ends: Vec<usize> = numbers.into_iter().map(|end| end as usize).collect();
-        let is_whole = ends.is_sorted() && ends.iter().all(|&end| text.is_char_boundary(end));
-        ensure(is_whole, "labels are out of range").map(|()| Labels::Text { text, ends })
+        let labels =
+            Labels::Text { text, ends: numbers.into_iter().map(|end| end as usize).collect() };
+        ensure(labels.is_valid(), "labels are out of range").map(|()| labels)
     } else if header.has(INTEGER_LABELS) {
         Ok(Labels::Integers(numbers))
     } else {

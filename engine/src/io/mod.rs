@@ -19,18 +19,25 @@ mod coordinates;
 mod decimal;
 mod detect;
 pub mod escape;
+mod gis;
 mod input;
 mod interner;
 mod limits;
+mod map_options;
+mod maps;
 mod names;
 mod npy;
 mod options;
+mod origin;
+mod osm;
 mod parse;
 mod report;
 mod roles;
 mod scaling;
 mod sheets;
+mod speed;
 mod warnings;
+mod ways;
 mod weights;
 mod write;
 
@@ -38,8 +45,11 @@ use std::path::Path;
 
 pub use any_table::{TextRow, TextTable, read_table};
 pub use arrays::{EdgeArrays, Ends};
+pub use gis::{Layer, NumberColumn, SnappedRows};
+pub use map_options::{BoundingBox, Join, Profile};
+pub use maps::ListFile;
 pub use options::{Columns, Format, ReadOptions, WeightsAre};
-pub use report::ReadReport;
+pub use report::{MapReport, ReadReport};
 pub use scaling::path_bound;
 pub use write::{Attribute, Attributes, Values, Writer};
 
@@ -48,6 +58,7 @@ use crate::util::memory;
 use crate::{Error, Result};
 use assemble::ParsedGraph;
 use input::{Stream, Text};
+use origin::Origin;
 use sheets::SheetChoice;
 
 /// A graph, and how it was read.
@@ -67,15 +78,15 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Loaded> {
     }
     let found = match path.to_str().filter(|name| name.starts_with(generate::PREFIX)) {
         Some(spec) => generated(spec, options)?,
-        None => input::open(path, &mut |stream| from_stream(stream, options))?,
+        None => from_origin(Origin::File(path), options)?,
     };
     found.finish(options)
 }
 
 /// Reads `bytes` as if they were a file called `name`.
-pub fn read_bytes(mut bytes: &[u8], name: &str, options: &ReadOptions) -> Result<Loaded> {
+pub fn read_bytes(bytes: &[u8], name: &str, options: &ReadOptions) -> Result<Loaded> {
     options.check()?;
-    input::unwrap(&mut bytes, name, &mut |stream| from_stream(stream, options))?.finish(options)
+    from_origin(Origin::Bytes { bytes, name }, options)?.finish(options)
 }
 
 /// Builds a graph from arrays, with the rounding and the notes that a file would get.
@@ -86,15 +97,13 @@ pub fn from_arrays(arrays: EdgeArrays, options: &ReadOptions) -> Result<Loaded> 
     Found { graph, reading, ids: None }.finish(options)
 }
 
-/// The lines of a text file, in any encoding and wrapping that a graph may have.
-pub fn read_lines(path: &Path) -> Result<Vec<String>> {
-    input::open(path, &mut |stream| {
-        let (mut text, mut lines) = (Text::new(stream.bytes, stream.magic)?, Vec::new());
-        while let Some(line) = text.next_line()? {
-            lines.push(line.text.to_owned());
-        }
-        Ok(lines)
-    })
+/// Builds a graph from the lines of a `layer`, under the rules for one in a file.
+pub fn from_layer(layer: Layer, options: &ReadOptions) -> Result<Loaded> {
+    options.check()?;
+    options.check_for(Format::GeoJson)?;
+    let mut reading = ReadReport::default();
+    let graph = gis::graph(layer, options, &mut reading)?;
+    Found { graph, reading, ids: None }.finish(options)
 }
 
 /// A graph before the options that apply to all formats alike.
@@ -115,13 +124,25 @@ fn generated(spec: &str, options: &ReadOptions) -> Result<Found> {
         ("--drop-zeros", options.drop_zeros),
         ("--layer", options.layer.is_some()),
     ];
-    if let Some((flag, _)) = for_files.iter().find(|(_, given)| *given) {
+    if let Some((flag, _)) = for_files.iter().chain(&options.for_maps()).find(|(_, given)| *given) {
         return Err(Error::Usage(format!(
             "{flag} is for files, not for a generated graph; drop it"
         )));
     }
     let graph = generate::generate(spec, options.seed)?;
     Ok(Found { graph, reading: ReadReport::default(), ids: None })
+}
+
+fn from_origin(origin: Origin<'_>, options: &ReadOptions) -> Result<Found> {
+    origin.open(&mut |stream| {
+        let Some(format) = maps::format_of(&stream, options) else {
+            return from_stream(stream, options);
+        };
+        let mut reading =
+            ReadReport { details: stream.containers.clone(), ..ReadReport::default() };
+        let graph = maps::read(format, stream, origin, options, &mut reading)?;
+        Ok(Found { graph, reading, ids: None })
+    })
 }
 
 fn from_stream(stream: Stream<'_>, options: &ReadOptions) -> Result<Found> {
@@ -204,10 +225,14 @@ fn parse_sheet(
 impl Found {
     fn finish(self, options: &ReadOptions) -> Result<Loaded> {
         let Self { mut graph, mut reading, ids } = self;
+        reading.map = MapReport::of(&graph);
         if options.unweighted {
             graph = graph.into_unweighted();
         }
         if let Some(path) = &options.coordinates {
+            if reading.map.is_some() {
+                return Err(Error::Usage("a map has its own places; drop --coordinates".into()));
+            }
             let points = coordinates::read(path, graph.labels(), ids.as_ref(), &mut reading)?;
             graph.set_coordinates(points);
         }

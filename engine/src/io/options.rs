@@ -4,6 +4,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
+use super::map_options::{BoundingBox, Join, Profile};
 use crate::{Error, Result};
 
 /// How to read a graph. The default understands a file from its name and content.
@@ -27,6 +28,17 @@ pub struct ReadOptions {
     /// The sheet of a workbook, or the relation of a Pajek or UCINET file, by name or by number
     /// from 1.
     pub layer: Option<String>,
+    /// Who travels on an OpenStreetMap extract; a car by default.
+    pub profile: Option<Profile>,
+    /// The km/h on every street of a map whose weight is `time`.
+    pub speed: Option<f64>,
+    /// The part of a map to read.
+    pub bbox: Option<BoundingBox>,
+    /// Where the lines of a layer are joined. Without it they are joined at their ends, with a
+    /// warning if they also touch or cross.
+    pub join: Option<Join>,
+    /// The CRS of a layer, in place of what the file says: an EPSG code, WKT or a PROJ string.
+    pub crs: Option<String>,
     /// A file that gives each vertex its coordinates.
     pub coordinates: Option<PathBuf>,
     /// Keep only the largest component; on a directed graph, the largest strongly connected one.
@@ -48,6 +60,11 @@ impl Default for ReadOptions {
             weights_are: None,
             drop_zeros: false,
             layer: None,
+            profile: None,
+            speed: None,
+            bbox: None,
+            join: None,
+            crs: None,
             coordinates: None,
             largest_component: false,
             allow_negative: false,
@@ -67,7 +84,48 @@ impl ReadOptions {
         if self.unweighted && self.converts_weights() {
             return Err(Error::Usage("--weights-are contradicts --unweighted; keep one".into()));
         }
-        Ok(())
+        let fault = match self.speed {
+            Some(kmh) if !(1e-3..=1e6).contains(&kmh) => "--speed is out of range; give it in km/h",
+            Some(_) if self.weight.as_deref() != Some("time") => {
+                "--speed changes no length; add --weight time"
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::Usage(fault.into()))
+    }
+
+    /// The options that only maps take, and whether each is given.
+    pub(super) fn for_maps(&self) -> [(&'static str, bool); 5] {
+        [
+            ("--profile", self.profile.is_some()),
+            ("--speed", self.speed.is_some()),
+            ("--bbox", self.bbox.is_some()),
+            ("--join", self.join.is_some()),
+            ("--crs", self.crs.is_some()),
+        ]
+    }
+
+    /// Refuses the options for maps that `format` has no use for, and on a map, those for others.
+    fn check_map_options(&self, format: Format) -> Result<()> {
+        let applies = |flag: &str| match flag {
+            "--profile" => format == Format::Osm,
+            "--join" | "--crs" => format.is_map() && format != Format::Osm,
+            "--speed" | "--bbox" => format.is_map(),
+            _ => !format.is_map(),
+        };
+        let others =
+            [("--weights-are", self.converts_weights()), ("--drop-zeros", self.drop_zeros)];
+        match self
+            .for_maps()
+            .into_iter()
+            .chain(others)
+            .find(|&(flag, given)| given && !applies(flag))
+        {
+            Some((flag, _)) => {
+                Err(Error::Usage(format!("{flag} does not apply to {format} input; drop it")))
+            }
+            None => Ok(()),
+        }
     }
 
     /// Whether lengths are to be computed from the weights.
@@ -77,17 +135,26 @@ impl ReadOptions {
 
     /// Refuses options that `format` has no use for.
     pub(super) fn check_for(&self, format: Format) -> Result<()> {
-        let has_attributes = matches!(
+        self.check_map_options(format)?;
+        let has_attributes = format.is_map()
+            || matches!(
+                format,
+                Format::GraphMl
+                    | Format::Gml
+                    | Format::Gexf
+                    | Format::Json
+                    | Format::Xgmml
+                    | Format::Dot
+                    | Format::Neo4j
+            );
+        let has_layers = matches!(
             format,
-            Format::GraphMl
-                | Format::Gml
-                | Format::Gexf
-                | Format::Json
-                | Format::Xgmml
-                | Format::Dot
-                | Format::Neo4j
+            Format::Pajek
+                | Format::Ucinet
+                | Format::Workbook
+                | Format::GeoPackage
+                | Format::Shapefile
         );
-        let has_layers = matches!(format, Format::Pajek | Format::Ucinet | Format::Workbook);
         let (flag, things) = match (&self.columns, &self.weight) {
             _ if self.layer.is_some() && !has_layers => ("--layer", "layers"),
             _ if format.is_table() => return Ok(()),
@@ -181,10 +248,18 @@ pub enum Format {
     AdjacencyList,
     /// The CSV of Neo4j's APOC export, with nodes and relationships in one table.
     Neo4j,
+    /// An OpenStreetMap extract, as PBF or XML.
+    Osm,
+    /// A GeoJSON layer of lines.
+    GeoJson,
+    /// A GeoPackage with a layer of lines.
+    GeoPackage,
+    /// A Shapefile of lines.
+    Shapefile,
 }
 
 /// Each format's name in reports, its name in `--format`, and its extensions.
-const FORMATS: [(Format, &str, &str, &[&str]); 25] = [
+const FORMATS: [(Format, &str, &str, &[&str]); 29] = [
     (Format::EdgeList, "edge list", "edgelist", &["edges", "txt", "el", "wel", "e", "road-d"]),
     (Format::Csv, "CSV", "csv", &[]),
     (Format::Tsv, "TSV", "tsv", &["tab"]),
@@ -210,6 +285,10 @@ const FORMATS: [(Format, &str, &str, &[&str]); 25] = [
     (Format::Ucinet, "UCINET DL", "dl", &["ucinet"]),
     (Format::AdjacencyList, "adjacency list", "adjlist", &[]),
     (Format::Neo4j, "Neo4j CSV", "neo4j", &[]),
+    (Format::Osm, "OpenStreetMap", "osm", &["pbf"]),
+    (Format::GeoJson, "GeoJSON", "geojson", &["geojsonl"]),
+    (Format::GeoPackage, "GeoPackage", "gpkg", &[]),
+    (Format::Shapefile, "Shapefile", "shp", &[]),
 ];
 
 impl Format {
@@ -221,6 +300,16 @@ impl Format {
     /// The format that a file's extension stands for.
     pub fn of_extension(path: &Path) -> Option<Self> {
         path.extension()?.to_str()?.parse().ok()
+    }
+
+    /// Whether it holds streets with their shapes.
+    pub(super) fn is_map(self) -> bool {
+        matches!(self, Self::Osm | Self::GeoJson | Self::GeoPackage | Self::Shapefile)
+    }
+
+    /// The error of a file that its name or the user says is in this format, but is not.
+    pub(super) fn mismatch(self) -> Error {
+        Error::Input(format!("it does not start as {self} data does; download or export it again"))
     }
 
     /// Whether each line is one edge, in columns.

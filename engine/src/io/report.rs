@@ -1,8 +1,8 @@
 //! What was understood of a file, for the report.
 
 use super::{Format, ReadOptions, WeightsAre};
-use crate::graph::Dropped;
-use crate::util::text::counted;
+use crate::graph::{Components, Dropped, Graph};
+use crate::util::text::{counted, terminal};
 
 /// How a file was read, so that a misreading shows.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -31,6 +31,61 @@ pub struct ReadReport {
     pub p: Option<usize>,
     /// If only the largest component was kept, the number that each of its vertices had before.
     pub kept: Option<Vec<u32>>,
+    /// What was read of a map.
+    pub map: Option<MapReport>,
+}
+
+/// How much of a map was read, and how well it hangs together.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct MapReport {
+    /// The profile, if the map is from OpenStreetMap.
+    pub profile: Option<String>,
+    /// The number of streets.
+    pub streets: usize,
+    /// Whether lengths are in metres. With no CRS they are in the units of the coordinates.
+    pub in_metres: bool,
+    /// The length of all streets, each counted once, to the nearest unit.
+    pub length: u64,
+    /// That of the streets within the largest strong component.
+    pub connected_length: u64,
+}
+
+impl MapReport {
+    pub(super) fn of(graph: &Graph) -> Option<Self> {
+        let streets = graph.streets()?;
+        let main = Components::new(graph).largest();
+        let connected =
+            streets.all.iter().filter(|it| it.ends.iter().all(|v| main.binary_search(v).is_ok()));
+        Some(Self {
+            profile: streets.source.profile.clone(),
+            streets: streets.all.len(),
+            in_metres: graph.coordinates()?.geographic,
+            length: streets.all.iter().map(|street| street.length).sum::<f64>().round() as u64,
+            connected_length: connected.map(|street| street.length).sum::<f64>().round() as u64,
+        })
+    }
+
+    /// The share of the length that lies in the largest strong component, from 0 to 1.
+    pub fn connected_share(&self) -> f64 {
+        if self.length == 0 { 1.0 } else { self.connected_length as f64 / self.length as f64 }
+    }
+
+    fn lines(&self) -> impl Iterator<Item = (&'static str, String)> {
+        let length = match self.in_metres {
+            true => format!("{:.1} km", self.length as f64 / 1000.0),
+            false => format!("{} units", self.length),
+        };
+        let (streets, percent) =
+            (counted(self.streets, "street"), (1000.0 * self.connected_share()).floor() / 10.0);
+        let credit =
+            |profile: &String| format!("{}; data © OpenStreetMap contributors", terminal(profile));
+        let profile = self.profile.as_ref().map(|profile| ("profile", credit(profile)));
+        profile.into_iter().chain([(
+            "streets",
+            format!("{length} in {streets}, {percent}% of it in the largest component"),
+        )])
+    }
 }
 
 impl ReadReport {
@@ -42,6 +97,7 @@ impl ReadReport {
             lines.push(("format", parts.join(", ")));
             lines.push(("direction", self.direction.clone()));
         }
+        lines.extend(self.map.iter().flat_map(MapReport::lines));
         lines.extend(self.weight.clone().map(|weight| ("weights", weight)));
         let dropped: Vec<String> =
             [(self.dropped.self_loops, "self-loop"), (self.dropped.repeats, "repeated edge")]
@@ -50,7 +106,8 @@ impl ReadReport {
                 .map(|(count, noun)| counted(count, noun))
                 .collect();
         if !dropped.is_empty() {
-            lines.push(("dropped", dropped.join(", ")));
+            let heading = if self.map.is_some() { "on no path" } else { "dropped" };
+            lines.push((heading, dropped.join(", ")));
         }
         lines.extend(self.notes.iter().map(|note| ("note", note.clone())));
         lines.extend(self.warnings.iter().map(|warning| ("warning", warning.clone())));

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use farness_engine::io::{Loaded, ReadReport, Writer, read, read_bytes};
+use farness_engine::io::{Loaded, ReadReport, Writer, from_layer, read, read_bytes};
 use farness_engine::runtime::collectives::Collectives;
 use farness_engine::runtime::job::{CancelToken, Counters};
 use farness_engine::util::threads::on_own_pool;
@@ -11,7 +11,7 @@ use farness_engine::util::threads::on_own_pool;
 use super::engine::Engine;
 use super::graph::Graph;
 use crate::runtime::atomic_file::AtomicFile;
-use crate::{Error, Format, ReadOptions, Result};
+use crate::{Error, Format, Layer, ReadOptions, Result};
 
 /// How to write a graph.
 #[derive(Clone, Debug, Default)]
@@ -74,6 +74,11 @@ impl Graph {
     /// Reads the contents of a file in any known format.
     pub fn from_bytes(bytes: &[u8], options: &ReadOptions) -> Result<Self> {
         on_own_pool(bytes.len() / 8, || Self::timed(|| read_bytes(bytes, "the data", options)))
+    }
+
+    /// The street network in a `layer` of lines, under the rules for one in a file.
+    pub fn from_layer(layer: Layer, options: &ReadOptions) -> Result<Self> {
+        on_own_pool(16 * layer.rows(), || Self::timed(|| from_layer(layer, options)))
     }
 
     fn write_unless_cancelled(

@@ -91,6 +91,9 @@ impl Engine {
         if let Some(warning) = graph.reading().location_warning() {
             self.runner().warn(warning);
         }
+        let mut options = options.clone();
+        self.keep_to_main_component(graph, &mut options.clients, &mut options.candidates);
+        let options = &options;
         let job = |runner: &dyn Runner| pcenter::pcenter(&graph.inner, options, runner);
         // Whoever sets a threshold wants the GPUs, however slow.
         self.scheduler.force_gpus(self.options.force_gpus || options.gpu_threshold.is_some());

@@ -10,6 +10,7 @@ pub mod files;
 pub mod golf;
 pub mod graph;
 pub mod jobs;
+pub mod locate;
 pub mod options;
 pub mod ranks;
 pub mod scaling;

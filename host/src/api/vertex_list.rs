@@ -1,15 +1,16 @@
-//! Vertices as a user names them: labels with commas between them, or `@FILE` with one per line.
+//! Vertices as a user names them: by labels, or in a table, or as points.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use farness_engine::io;
+use farness_engine::graph::Labels;
+use farness_engine::io::{ListFile, NumberColumn};
 
-use super::engine::Engine;
 use super::graph::Graph;
-use crate::{Error, Result};
+use crate::{Error, Layer, Result};
 
-/// Some vertices, as the user named them. [`Engine::vertices`] finds them in a graph.
+/// Some vertices, as the user named them. [`Engine::locate`](crate::Engine::locate) finds them in a graph.
 ///
 /// It parses from the text of a LIST on the command line.
 #[derive(Clone, Debug, PartialEq)]
@@ -17,8 +18,11 @@ use crate::{Error, Result};
 pub enum VertexList {
     /// These labels.
     Labels(Vec<String>),
-    /// A file with a label on each line.
+    /// A file with a label on each line, a table with a header, or a layer of points. `FILE:NAME`
+    /// picks a sheet or a layer.
     File(PathBuf),
+    /// A table or a layer of points in memory.
+    Layer(Layer),
 }
 
 impl FromStr for VertexList {
@@ -53,46 +57,110 @@ impl VertexList {
     /// The file that it is read from, if any.
     pub fn file(&self) -> Option<&Path> {
         match self {
-            Self::Labels(_) => None,
-            Self::File(path) => Some(path),
+            Self::File(path) => Some(ListFile::split(path).0),
+            _ => None,
         }
     }
 
-    fn labels(&self) -> Result<Vec<String>> {
-        match self {
-            Self::Labels(labels) => Ok(labels.clone()),
+    pub(super) fn read(&self) -> Result<Content<'_>> {
+        let (mut title, mut file) = ("the list".into(), None);
+        let table = match self {
+            Self::Labels(_) => Ok(None),
+            Self::Layer(layer) => Ok(Some(Cow::Borrowed(layer))),
             Self::File(path) => {
-                let mut labels = io::read_lines(path)?;
-                labels.retain(|label| !label.trim().is_empty());
-                if labels.is_empty() {
+                let file = file.insert(ListFile::open(path)?);
+                title = file.title();
+                file.table().map(|table| Some(Cow::Owned(table)))
+            }
+        };
+        Ok(Content { title, list: self, file, table })
+    }
+}
+
+/// A list that has been opened.
+pub(super) struct Content<'a> {
+    /// What a message calls it.
+    pub title: String,
+    list: &'a VertexList,
+    file: Option<ListFile<'a>>,
+    /// Its rows. A file that is no table may still be labels, so the error waits until that is known.
+    table: Result<Option<Cow<'a, Layer>>>,
+}
+
+impl Content<'_> {
+    /// Its rows, if they are points.
+    pub fn points(&self) -> Option<&Layer> {
+        self.table().filter(|table| table.has_points())
+    }
+
+    fn table(&self) -> Option<&Layer> {
+        self.table.as_ref().ok()?.as_deref()
+    }
+
+    /// What the user should know of how it was read.
+    pub fn warnings(&self) -> &[String] {
+        self.table().map_or(&[], Layer::warnings)
+    }
+
+    /// `error`, with the list's name before it.
+    pub fn titled(&self, error: Error) -> Error {
+        match error {
+            Error::Input(cause) => Error::Input(format!("{}: {cause}", self.title)),
+            error => error,
+        }
+    }
+
+    /// The vertex of each row, and the columns, of a list that has no points. A label is one of
+    /// the graph's, or else one of those of the `points` that follow its vertices.
+    pub fn find(self, graph: &Graph, points: &Labels) -> Result<(Vec<u32>, Vec<NumberColumn>)> {
+        let own = graph.inner.labels();
+        let find = |names: &[String]| match find(own, names) {
+            Err(_) if !points.is_empty() => find(&own.followed_by(points), names),
+            found => found,
+        };
+        let as_table = |table: &Layer| {
+            table.require_rows()?;
+            let names: Vec<String> =
+                table.labels()?.iter().map(|label| label.to_string()).collect();
+            Ok((find(&names)?, table.numbers()))
+        };
+        let as_labels = match (self.list, &self.file) {
+            // It may be one label with commas in it, which the user has not quoted.
+            (VertexList::Labels(names), _) => {
+                find(names).or_else(|error| find(&[names.join(",")]).map_err(|_| error))
+            }
+            (_, Some(file)) => match file.lines() {
+                Ok(lines) if lines.is_empty() => {
+                    let title = &self.title;
                     return Err(Error::Input(format!(
-                        "{} is empty; put a label on each line",
-                        path.display()
+                        "{title} is empty; put a label on each line"
                     )));
                 }
-                Ok(labels)
-            }
-        }
-    }
-
-    fn find(&self, graph: &Graph) -> Result<Vec<u32>> {
-        let labels = self.labels()?;
-        // Spaces and quotes round a label are punctuation, unless the label itself has them.
-        let bare = |label: &String| match label
-            .trim()
-            .strip_prefix('"')
-            .and_then(|rest| rest.strip_suffix('"'))
-        {
-            Some(quoted) => quoted.replace("\"\"", "\""),
-            None => label.trim().to_owned(),
+                lines => lines.and_then(|lines| find(&lines)),
+            },
+            _ => Err(Error::Input("the list has no rows; name a vertex or a point".into())),
         };
-        let mut found = graph
-            .find(&labels)
-            .or_else(|_| graph.find(&labels.iter().map(bare).collect::<Vec<_>>()));
-        if let Self::Labels(_) = self {
-            // It may be one label with commas in it, which the user has not quoted.
-            found = found.or_else(|error| graph.find(&[labels.join(",")]).map_err(|_| error));
+        if as_labels.is_err()
+            && let Err(fault) = self.table
+        {
+            return Err(fault);
         }
+        let found = match (as_labels, self.table()) {
+            (Ok(vertices), _) => Ok((vertices, Vec::new())),
+            // Row numbers are labels only by chance, unless there is a row for each vertex.
+            (_, Some(table))
+                if table.has_labels()
+                    || table.has_numbers() && table.rows() == graph.vertex_count() =>
+            {
+                as_table(table).map_err(|error| self.titled(error))
+            }
+            (_, Some(table)) if table.has_numbers() && table.columns() > 1 => {
+                let cure = "call one vertex or id for labels, or two lon and lat, or x and y";
+                let cause = format!("its columns are {}; {cure}", table.column_names());
+                Err(self.titled(Error::Input(cause)))
+            }
+            (Err(error), _) => Err(error),
+        };
         found.map_err(|error| match error {
             Error::Input(cause) if graph.reading().kept.is_some() => Error::Input(format!(
                 "{cause} (--largest-component has dropped the other components)"
@@ -102,21 +170,14 @@ impl VertexList {
     }
 }
 
-impl Engine {
-    /// The vertices of `graph` that `list` names, in its order and each once. Among ranks, only
-    /// rank 0 reads a file.
-    pub fn vertices(&self, graph: &Graph, list: &VertexList) -> Result<Vec<u32>> {
-        Ok(graph.inner.distinct(&self.vertices_with_repeats(graph, list)?))
-    }
-
-    /// The same, each as often as it is named.
-    pub fn vertices_with_repeats(&self, graph: &Graph, list: &VertexList) -> Result<Vec<u32>> {
-        let ranks = self.runner().collectives();
-        let found = if ranks.rank() == 0 {
-            self.scheduler.install(|| list.find(graph))?
-        } else {
-            Vec::new()
+/// The vertex of each of `names`. Spaces and quotes round a name are punctuation, unless the label
+/// itself has them.
+fn find(labels: &Labels, names: &[String]) -> Result<Vec<u32>> {
+    let bare =
+        |name: &String| match name.trim().strip_prefix('"').and_then(|rest| rest.strip_suffix('"'))
+        {
+            Some(quoted) => quoted.replace("\"\"", "\""),
+            None => name.trim().to_owned(),
         };
-        ranks.broadcast_value(found)
-    }
+    labels.find(names).or_else(|_| labels.find(&names.iter().map(bare).collect::<Vec<_>>()))
 }

@@ -1,9 +1,10 @@
 //! What every command does around its job: set up, read the graph, guard its files, report.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use farness::output::{Output, Report, ReportOptions};
-use farness::{Engine, Error, Event, Graph, Listener, Ranks, Result, VertexList};
+use farness::{Engine, Error, Event, Graph, Listener, Places, Ranks, Result, VertexList};
 
 use super::args::input::InputArgs;
 use super::args::run::RunArgs;
@@ -61,26 +62,21 @@ impl<'a> Invocation<'a> {
         Ok(graph)
     }
 
-    /// The vertices of `graph` that a `list` names.
-    pub fn vertices(
+    /// Reads the graph and finds all `lists` in it, as [`Engine::locate`] does.
+    pub fn load_with<const N: usize>(
         &mut self,
-        graph: &Graph,
-        list: &Option<VertexList>,
-    ) -> Result<Option<Vec<u32>>> {
-        let Some(list) = list else { return Ok(None) };
-        self.inputs.extend(list.file().map(PathBuf::from));
-        self.engine.vertices(graph, list).map(Some)
-    }
-
-    /// The same, each as often as it is named.
-    pub fn vertices_with_repeats(
-        &mut self,
-        graph: &Graph,
-        list: &Option<VertexList>,
-    ) -> Result<Option<Vec<u32>>> {
-        let Some(list) = list else { return Ok(None) };
-        self.inputs.extend(list.file().map(PathBuf::from));
-        self.engine.vertices_with_repeats(graph, list).map(Some)
+        input: &InputArgs,
+        lists: [&Option<VertexList>; N],
+    ) -> Result<(Graph, [Option<Places>; N])> {
+        let (mut graph, lists) = (self.load(input)?, lists.map(Option::as_ref));
+        self.inputs
+            .extend(lists.iter().flatten().filter_map(|list| list.file()).map(PathBuf::from));
+        let (located, places) = self.engine.locate(&graph, lists, &input.snapping())?;
+        if let Cow::Owned(with_points) = located {
+            graph = with_points;
+            self.report = graph.report();
+        }
+        Ok((graph, places))
     }
 
     /// Whether this rank writes files.

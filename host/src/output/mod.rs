@@ -23,6 +23,7 @@ pub(crate) mod picture;
 mod report;
 pub(crate) mod result;
 mod results;
+pub(crate) mod streets;
 pub(crate) mod table;
 pub(crate) mod writers;
 

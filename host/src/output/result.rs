@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::picture::{self, Picture};
+use super::picture::{self, Details, Picture};
 use super::report::Report;
 use super::table::Table;
 use super::writers::{self, Coverage};
@@ -65,32 +65,39 @@ pub trait Output: Describe {
     }
 
     /// [`Self::table`] and any others: scores of edges come with those of the vertices.
+    ///
+    /// On a map, edges gain `street_id`, `name` and `length`, and points gain `snap_distance`. Scores
+    /// of edges end with a row of zeros for each loop and each longer parallel street.
     fn tables<'a>(&'a self, graph: &'a Graph) -> Result<Vec<Table<'a>>> {
-        require_fit(self, graph)?;
-        Self::require_table(graph)?;
-        Ok(self.tabulate(graph))
+        let on_map = |table: Table<'a>| table.on_map(Self::COVERAGE == Coverage::All);
+        Ok(own_tables(self, graph)?.into_iter().map(on_map).collect())
     }
 
     /// Writes its table as `.csv`, `.tsv`, `.json` or `.parquet`; one about vertices or edges also
-    /// as `.geojson`; and scores also as `.graphml`.
+    /// as `.geojson` or `.gpkg`; and scores also as `.graphml`.
     fn write(&self, graph: &Graph, path: &Path) -> Result<()> {
-        let tables = self.tables(graph)?;
+        let tables = own_tables(self, graph)?;
         if tables.is_empty() {
             return Err(no_table());
         }
-        writers::write(&tables, Self::COVERAGE, path)
+        writers::write(tables, Self::COVERAGE, path)
     }
 
     /// Draws it: on a map, or as a chart.
     fn picture(&self, graph: &Graph) -> Result<Picture> {
-        require_fit(self, graph)?;
-        Self::require_picture(graph)?;
-        self.draw(graph)
+        let details = || {
+            let points =
+                Table::of_vertices(graph, graph.points()).with_snap_distance("snap_distance", 0);
+            Details::new(graph, &[self.tabulate(graph), vec![points]].concat())
+        };
+        Ok(bare_picture(self, graph)?.with_details(details))
     }
 
     /// Writes [`Self::picture`] to a file.
     fn plot(&self, graph: &Graph, path: &Path) -> Result<()> {
-        self.picture(graph)?.write(path)
+        let picture =
+            if picture::is_html(path)? { self.picture(graph) } else { bare_picture(self, graph) };
+        picture?.write(path)
     }
 
     /// Finds out, before a long job, whether [`Self::write`] would refuse.
@@ -107,6 +114,20 @@ pub trait Output: Describe {
 }
 
 impl<T: Describe> Output for T {}
+
+/// The tables of `result`, without what a map adds.
+fn own_tables<'a, R: Describe + ?Sized>(result: &'a R, graph: &'a Graph) -> Result<Vec<Table<'a>>> {
+    require_fit(result, graph)?;
+    R::require_table(graph)?;
+    Ok(result.tabulate(graph))
+}
+
+/// The picture of `result`, without the values that only a web page shows.
+fn bare_picture<R: Describe + ?Sized>(result: &R, graph: &Graph) -> Result<Picture> {
+    require_fit(result, graph)?;
+    R::require_picture(graph)?;
+    result.draw(graph)
+}
 
 fn require_fit(result: &(impl Describe + ?Sized), graph: &Graph) -> Result<()> {
     if result.fits(graph) {

@@ -34,7 +34,7 @@ pub enum Values<'a> {
     Decimals(Cow<'a, [Decimal]>),
     /// Distances in units of `10^-decimals` (see [`Graph::decimals`]); `u64::MAX` where no path leads.
     Distances(Cow<'a, [u64]>),
-    /// Scores.
+    /// Scores and measurements; NaN where there is none.
     Reals(Cow<'a, [f64]>),
     /// True or false.
     Flags(Cow<'a, [bool]>),
@@ -88,6 +88,18 @@ pub struct Table<'a> {
     pub(crate) graph: &'a Graph,
     subject: Subject,
     columns: Vec<Column<'a>>,
+    pub(crate) shapes: Shapes,
+}
+
+/// Where the geometry of each row comes from.
+#[derive(Clone, Debug)]
+pub(crate) enum Shapes {
+    /// From the places of its vertices.
+    Vertices,
+    /// From the street with this number.
+    Streets(Vec<Option<usize>>),
+    /// It is given.
+    Lines(Vec<Vec<[f64; 2]>>),
 }
 
 /// One value of a row, as a writer of text sees it.
@@ -106,7 +118,7 @@ pub(crate) enum Cell<'a> {
 
 impl<'a> Table<'a> {
     pub(crate) fn new(graph: &'a Graph, subject: Subject) -> Self {
-        Self { graph, subject, columns: Vec::new() }
+        Self { graph, subject, columns: Vec::new(), shapes: Shapes::Vertices }
     }
 
     /// A row for each of `vertices`, in the column `vertex`.
@@ -132,6 +144,31 @@ impl<'a> Table<'a> {
     /// Adds a column, unless it is empty because it was not asked for.
     pub(crate) fn with_any(self, name: impl Into<Cow<'static, str>>, values: Values<'a>) -> Self {
         if values.is_empty() { self } else { self.with(name, values) }
+    }
+
+    /// Adds a row for each of these `edges`, with zeros for its values.
+    pub(crate) fn add_rows_of_zeros(&mut self, edges: &[[u32; 2]]) {
+        let rows = self.rows() + edges.len();
+        for (key, column) in self.columns.iter_mut().enumerate() {
+            match &mut column.values {
+                Values::Vertices(all) => all
+                    .to_mut()
+                    .extend(edges.iter().map(|ends| ends.get(key).unwrap_or(&NO_VERTEX))),
+                Values::Counts(all) | Values::Distances(all) => all.to_mut().resize(rows, 0),
+                Values::Decimals(all) => all.to_mut().resize(rows, Decimal::default()),
+                Values::Reals(all) => all.to_mut().resize(rows, 0.0),
+                Values::Flags(all) => all.to_mut().resize(rows, false),
+                Values::Text(all) => all.to_mut().resize(rows, String::new()),
+            }
+        }
+    }
+
+    /// The vertices in column number `key`.
+    pub(crate) fn vertices(&self, key: usize) -> &[u32] {
+        let Values::Vertices(all) = &self.columns[key].values else {
+            unreachable!("keys are vertices")
+        };
+        all
     }
 
     /// What each row is about.
@@ -174,6 +211,7 @@ impl<'a> Table<'a> {
             Values::Decimals(all) => Cell::Exact(all[row]),
             Values::Distances(all) if all[row] == UNREACHED => Cell::Infinite,
             Values::Distances(all) => Cell::Exact(self.graph.inner.scale().of(all[row])),
+            Values::Reals(all) if all[row].is_nan() => Cell::Missing,
             Values::Reals(all) => Cell::Real(all[row]),
             Values::Flags(all) => Cell::Flag(all[row]),
             Values::Text(all) => Cell::Label(Label::Text(&all[row])),

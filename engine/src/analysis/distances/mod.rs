@@ -21,7 +21,7 @@ mod stream;
 
 pub use matrix::{Element, matrix};
 pub use query::{DistancesOptions, Paths, Query};
-pub use route::{Route, route};
+pub use route::{Route, route, routes};
 pub use row::{Block, Row};
 pub use scatter::scatter;
 pub use stream::{RepeatedRows, each_row, stream};

@@ -31,13 +31,21 @@ impl Route {
 pub fn route(graph: &Graph, source: u32, target: u32) -> Result<Route> {
     graph.require_lengths()?;
     graph.listed(Some(&[source, target]))?;
+    Ok(routes(graph, source, &[target]).remove(0))
+}
+
+/// The [`route`] to each of `targets`, from one search. All must be vertices of `graph`.
+pub fn routes(graph: &Graph, source: u32, targets: &[u32]) -> Vec<Route> {
     let row = bfs::distances(graph.outgoing(), graph.incoming(), source);
     let mut predecessors = Predecessors::new(graph);
     predecessors.start(source, &row);
-    let end = (row[target as usize] != UNREACHED).then_some(target);
-    let mut vertices: Vec<_> =
-        std::iter::successors(end, |&v| predecessors.of(v, &row).next()).collect();
-    vertices.reverse();
-    let distance = end.map(|end| graph.scale().of(row[end as usize]));
-    Ok(Route { source, target, distance, vertices })
+    let route = |&target: &u32| {
+        let end = (row[target as usize] != UNREACHED).then_some(target);
+        let mut vertices: Vec<_> =
+            std::iter::successors(end, |&v| predecessors.of(v, &row).next()).collect();
+        vertices.reverse();
+        let distance = end.map(|end| graph.scale().of(row[end as usize]));
+        Route { source, target, distance, vertices }
+    };
+    targets.iter().map(route).collect()
 }

@@ -131,7 +131,10 @@ fn zip<T>(bytes: &mut dyn Read, containers: &[String], consume: Consume<'_, T>) 
     for (index, name) in names.iter().enumerate() {
         choice.offer(name, || index);
     }
-    let index = choice.finish()?;
+    // A Shapefile is several members, so its reader opens the archive again and chooses.
+    let shapes =
+        names.iter().position(|name| bare(name).ends_with(".shp") && likelihood(name).is_some());
+    let index = shapes.map_or_else(|| choice.finish(), Ok)?;
     let mut member = archive.by_index(index).map_err(refusal)?;
     peel(&mut member, &names[index], inside(containers, "zip", &names[index]), consume)
 }

@@ -52,7 +52,7 @@ pub(super) fn parse(
         Format::Gexf => gexf::parse,
         Format::OrLibrary => or_library::parse,
         Format::Tsplib => tsplib::parse,
-        Format::Farness | Format::Npy => unreachable!("{format} is not text"),
+        _ => unreachable!("{format} has a reader of its own"),
     };
     parser(text, options, reading)
 }

@@ -111,6 +111,9 @@ impl<'a> Writer<'a> {
         if graph.coordinates().is_some() && !matches!(format, Format::GraphMl | Format::Farness) {
             lose("coordinates");
         }
+        if graph.streets().is_some() && format != Format::Farness {
+            lose("the shapes, names and ids of streets, nor loops and parallel streets");
+        }
         lost
     }
 

@@ -7,11 +7,12 @@ use farness_engine::analysis::distances::Query;
 use farness_engine::io::escape::in_quotes;
 use farness_engine::paths::sequential;
 
+use super::routes::RouteFile;
 use crate::output::table::{Subject, Table, Values};
-use crate::output::writers::TableFile;
 use crate::output::writers::npy::{MatrixFile, labels_beside};
+use crate::output::writers::{TableFile, is_layer};
 use crate::runtime::atomic_file::require_room;
-use crate::{Error, Graph, Paths, Result, Row};
+use crate::{DistancesOptions, Error, Graph, Paths, Result, Row};
 
 /// A disk with this many bytes free per pair is spared a trial.
 const AMPLE_BYTES: f64 = 1000.0;
@@ -24,6 +25,7 @@ const TRIAL_SOURCES: usize = 16;
 pub enum DistanceFile<'a> {
     Table { file: TableFile<'a>, has_paths: bool },
     Matrix(MatrixFile),
+    Routes(Box<RouteFile<'a>>),
 }
 
 impl<'a> DistanceFile<'a> {
@@ -32,11 +34,11 @@ impl<'a> DistanceFile<'a> {
         path: &Path,
         graph: &'a Graph,
         query: &Query<'_>,
-        paths: Paths,
+        options: &DistancesOptions,
         checkpoint: Option<&Path>,
     ) -> Result<Self> {
         let (sources, targets) = (query.sources(), query.targets());
-        let (pairs, has_paths) = (query.expected_pairs(), paths != Paths::None);
+        let (pairs, has_paths) = (query.expected_pairs(), options.paths != Paths::None);
         if let Some(checkpoint) = checkpoint {
             require_room(checkpoint, pairs, "drop --checkpoint, which keeps the rows as well")?;
         }
@@ -49,6 +51,12 @@ impl<'a> DistanceFile<'a> {
             }
             require_room(path, 8.0 * sources.len() as f64 * targets.len() as f64, cure)?;
             return MatrixFile::create(path, &labels, graph, sources, targets).map(Self::Matrix);
+        }
+        if is_layer(path) {
+            require_room(path, AMPLE_BYTES * pairs, cure)?;
+            let header = table(graph, 0, &[], &[], None);
+            return RouteFile::create(path, header, query, options.incoming)
+                .map(|it| Self::Routes(it.into()));
         }
         let start =
             || TableFile::create(path, &table(graph, 0, &[], &[], has_paths.then(Vec::new)));
@@ -66,6 +74,10 @@ impl<'a> DistanceFile<'a> {
     pub fn append(&mut self, graph: &Graph, row: Row<'_>, listing: &Listing<'_>) -> Result<()> {
         match self {
             Self::Matrix(matrix) => matrix.append(row),
+            Self::Routes(routes) => {
+                let Listing { targets, units, .. } = listing;
+                routes.append(row.source(), table(graph, row.source(), targets, units, None))
+            }
             Self::Table { file, has_paths } => {
                 let Listing { targets, units, .. } = listing;
                 let before = has_paths.then(|| {
@@ -87,6 +99,7 @@ impl<'a> DistanceFile<'a> {
     pub fn commit(self) -> Result<()> {
         match self {
             Self::Table { file, .. } => file.end()?.commit(),
+            Self::Routes(routes) => routes.file.end()?.commit(),
             Self::Matrix(matrix) => matrix.commit(),
         }
     }
@@ -139,10 +152,16 @@ fn table<'a>(
         .with("source", Values::Vertices(vec![source; targets.len()].into()))
         .with("target", Values::Vertices(targets.into()))
         .with("distance", Values::Distances(distances.into()));
-    match predecessors {
+    let table = match predecessors {
         Some(lists) => table.with("predecessors", Values::Text(Cow::Owned(lists))),
         None => table,
+    };
+    if graph.points.distances.is_empty() {
+        return table;
     }
+    table
+        .with_snap_distance("source_snap_distance", 0)
+        .with_snap_distance("target_snap_distance", 1)
 }
 
 /// Writes some pairs to the `trial` file, with each target in place of its predecessors, and

@@ -1,6 +1,7 @@
 //! Distances from sources to targets: as rows for a function, as a matrix, as a file, or as one route.
 
 mod file;
+mod routes;
 mod sink;
 
 use std::ops::ControlFlow;
@@ -137,8 +138,9 @@ impl Engine {
     }
 
     /// Finds the distances, and writes them to `path` if there is one: as a table (`.csv`, `.tsv`,
-    /// `.json`, `.parquet`) or as a matrix (`.npy`). A file that its disk has no room for is refused
-    /// before the work. With a checkpoint, the rows so far are kept beside it.
+    /// `.json`, `.parquet`), as a matrix (`.npy`), or as a layer of routes (`.geojson`, `.gpkg`).
+    /// A file that its disk has no room for is refused before the work. With a checkpoint, the rows
+    /// so far are kept beside it.
     pub fn write_distances(
         &mut self,
         graph: &Graph,
@@ -150,7 +152,7 @@ impl Engine {
         let writes = self.options.ranks.rank() == 0;
         let checkpoint = self.options.checkpoint.as_deref().filter(|_| writes);
         let journal = checkpoint.map(Journal::beside);
-        let create = |path| DistanceFile::create(path, graph, &query, options.paths, checkpoint);
+        let create = |path| DistanceFile::create(path, graph, &query, options, checkpoint);
         let file = self.scheduler.install(|| path.filter(|_| writes).map(create).transpose())?;
 
         // A journal and a pipe need the rows in order, and narrow rows are not worth a write each.

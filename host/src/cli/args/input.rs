@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use farness::{Columns, Format, ReadOptions, WeightsAre};
+use farness::{
+    BoundingBox, Columns, Format, Join, Profile, ReadOptions, Snap, SnapOptions, WeightsAre,
+};
 
 #[derive(clap::Args, Clone, Default)]
 #[command(next_help_heading = "Input")]
@@ -32,7 +34,7 @@ pub struct InputArgs {
     #[arg(long, value_name = "SOURCE,TARGET[,WEIGHT]")]
     columns: Option<Columns>,
 
-    /// The attribute or column that holds the weight
+    /// The attribute or column that holds the weight; on a map also length (metres) or time (seconds)
     #[arg(long, value_name = "ATTRIBUTE")]
     weight: Option<String>,
 
@@ -55,6 +57,34 @@ pub struct InputArgs {
     /// Keep only the largest component; in a directed graph, the largest strongly connected one
     #[arg(long)]
     largest_component: bool,
+
+    /// For OpenStreetMap: drive, walk, bike, osmnx-drive, osmnx-walk or osmnx-bike [default: drive]
+    #[arg(long, help_heading = "Maps")]
+    profile: Option<Profile>,
+
+    /// With --weight time, the speed on every street
+    #[arg(long, value_name = "KMH", help_heading = "Maps")]
+    speed: Option<f64>,
+
+    /// Read only the streets in this box, in degrees
+    #[arg(long, value_name = "W,S,E,N", allow_hyphen_values = true, help_heading = "Maps")]
+    bbox: Option<BoundingBox>,
+
+    /// Join a layer's lines at their ends, also where an end is touching, or also where they are crossing
+    #[arg(long, value_name = "ends|touching|crossing", help_heading = "Maps")]
+    join: Option<Join>,
+
+    /// The CRS of a layer, such as EPSG:27700, in place of what the file says
+    #[arg(long, help_heading = "Maps")]
+    crs: Option<String>,
+
+    /// Snap the points of a LIST to the nearest street, or to the nearest vertex
+    #[arg(long, value_name = "street|vertex", help_heading = "Maps")]
+    snap: Option<Snap>,
+
+    /// The CRS of points in columns x and y [default: that of the network]
+    #[arg(long, value_name = "CRS", help_heading = "Maps")]
+    points_crs: Option<String>,
 
     /// Set by the commands that can use negative weights.
     #[arg(skip)]
@@ -85,7 +115,17 @@ impl InputArgs {
         options.coordinates = self.coordinates.clone();
         options.largest_component = self.largest_component;
         options.allow_negative = self.allow_negative;
+        (options.profile, options.speed) = (self.profile, self.speed);
+        (options.bbox, options.join, options.crs) = (self.bbox, self.join, self.crs.clone());
         options.seed = seed;
+        options
+    }
+
+    /// What the flags say of points.
+    pub fn snapping(&self) -> SnapOptions {
+        let mut options = SnapOptions::default();
+        (options.snap, options.points_crs) =
+            (self.snap.unwrap_or_default(), self.points_crs.clone());
         options
     }
 }

@@ -48,12 +48,12 @@ pub struct Args {
     #[arg(long, value_name = "N", help_heading = "Output")]
     top: Option<usize>,
 
-    /// Write all scores: .csv, .tsv, .json, .parquet, .geojson or .graphml
+    /// Write all scores: .csv, .tsv, .json, .parquet, .geojson, .gpkg or .graphml
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     output: Option<PathBuf>,
 
     /// Draw the network coloured by score if it has coordinates, else the distributions
-    #[arg(long, value_name = "FILE.svg", help_heading = "Output")]
+    #[arg(long, value_name = "FILE.svg|html", help_heading = "Output")]
     plot: Option<PathBuf>,
 }
 

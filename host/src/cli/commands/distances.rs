@@ -17,7 +17,7 @@ use crate::cli::invocation::{Files, Invocation};
                         farness distances gen:grid,w=9,h=9 -o matrix.npy"
 )]
 pub struct Args {
-    /// The sources: labels with commas between them, or @FILE with one a line [default: all]
+    /// The sources: labels with commas between them, or @FILE with labels or points [default: all]
     #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
     from: Option<VertexList>,
 
@@ -51,21 +51,20 @@ pub struct Args {
     #[command(flatten)]
     running: RunArgs,
 
-    /// Write every pair: a table (.csv, .tsv, .json, .parquet) or a matrix (.npy)
+    /// Write every pair: a table (.csv, .tsv, .json, .parquet), a matrix (.npy) or routes (.geojson, .gpkg)
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     output: Option<PathBuf>,
 
     /// Draw the route of one pair on the network
-    #[arg(long, value_name = "FILE.svg", help_heading = "Output")]
+    #[arg(long, value_name = "FILE.svg|html", help_heading = "Output")]
     plot: Option<PathBuf>,
 }
 
 pub fn run(args: &Args, ranks: &Ranks) -> Result<()> {
     let mut invocation = Invocation::start(&args.running, ranks)?;
-    let graph = invocation.load(&args.input)?;
+    let (graph, lists) = invocation.load_with(&args.input, [&args.from, &args.to])?;
     let mut options = DistancesOptions::default();
-    options.from = invocation.vertices_with_repeats(&graph, &args.from)?;
-    options.to = invocation.vertices_with_repeats(&graph, &args.to)?;
+    [options.from, options.to] = lists.map(|list| list.map(|places| places.with_repeats()));
     (options.paths, options.algorithm) = (args.paths.unwrap_or_default(), args.algorithm);
     (options.radius, options.nearest, options.incoming) =
         (args.radius, args.nearest, args.incoming);

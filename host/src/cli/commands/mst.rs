@@ -24,12 +24,12 @@ pub struct Args {
     #[command(flatten)]
     running: RunArgs,
 
-    /// Write the edges as .csv, .tsv, .json or .parquet; or as .geojson, given coordinates
+    /// Write the edges as .csv, .tsv, .json or .parquet; or as .geojson or .gpkg, given coordinates
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     output: Option<PathBuf>,
 
     /// Draw the forest, if the vertices have coordinates
-    #[arg(long, value_name = "FILE.svg", help_heading = "Output")]
+    #[arg(long, value_name = "FILE.svg|html", help_heading = "Output")]
     plot: Option<PathBuf>,
 }
 

@@ -14,7 +14,7 @@ use crate::cli::invocation::{Files, Invocation};
     after_help = "Example:\n  farness nearest gen:grid,w=60,h=40,max-weight=9 --from 70,1290,2222 --plot regions.svg"
 )]
 pub struct Args {
-    /// The sources: labels with commas between them, or @FILE. A tie goes to the earlier one
+    /// The sources: labels with commas between them, or @FILE with labels or points. A tie goes to the earlier one
     #[arg(long, value_name = "LIST", allow_hyphen_values = true, required = true)]
     from: Option<VertexList>,
 
@@ -32,20 +32,20 @@ pub struct Args {
     #[command(flatten)]
     running: RunArgs,
 
-    /// Write each vertex's source, distance and predecessor: .csv, .tsv, .json, .parquet or .geojson
+    /// Write each vertex's source, distance and predecessor: .csv, .tsv, .json, .parquet, .geojson or .gpkg
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     output: Option<PathBuf>,
 
     /// Draw the regions and their sources on a map
-    #[arg(long, value_name = "FILE.svg", help_heading = "Output")]
+    #[arg(long, value_name = "FILE.svg|html", help_heading = "Output")]
     plot: Option<PathBuf>,
 }
 
 pub fn run(args: &Args, ranks: &Ranks) -> Result<()> {
     let mut invocation = Invocation::start(&args.running, ranks)?;
-    let graph = invocation.load(&args.input)?;
+    let (graph, [from]) = invocation.load_with(&args.input, [&args.from])?;
     let mut options = NearestSourceOptions::default();
-    options.from = invocation.vertices(&graph, &args.from)?.unwrap_or_default();
+    options.from = from.unwrap_or_default().vertices;
     (options.radius, options.incoming) = (args.radius, args.incoming);
     invocation.run(&graph, Files::new(&args.output, &args.plot), |engine| {
         engine.nearest_source(&graph, &options)

@@ -14,7 +14,7 @@ use crate::cli::invocation::{Files, Invocation};
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  farness pcenter roads.gr -p 10 --fixed 17,4711 -o stations.csv\n\n\
-    A LIST is labels with commas between them, or @FILE with one on each line."
+    A LIST is labels with commas between them, or @FILE: a label on each line, a table, or points."
 )]
 pub struct Args {
     /// The number of centers, fixed ones included [default: that of an OR-Library file]
@@ -59,12 +59,12 @@ pub struct Args {
     #[command(flatten)]
     running: RunArgs,
 
-    /// Write each client's center and distance: .csv, .tsv, .json, .parquet or .geojson
+    /// Write each client's center and distance: .csv, .tsv, .json, .parquet, .geojson or .gpkg
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     output: Option<PathBuf>,
 
     /// Draw the regions and their centers on a map
-    #[arg(long, value_name = "FILE.svg", help_heading = "Output")]
+    #[arg(long, value_name = "FILE.svg|html", help_heading = "Output")]
     plot: Option<PathBuf>,
 }
 
@@ -75,14 +75,15 @@ fn method() -> impl TypedValueParser<Value = PCenterMethod> {
 
 pub fn run(args: &Args, ranks: &Ranks) -> Result<()> {
     let mut invocation = Invocation::start(&args.running, ranks)?;
-    let graph = invocation.load(&args.input)?;
+    let (graph, lists) =
+        invocation.load_with(&args.input, [&args.fixed, &args.candidates, &args.clients])?;
+    let [fixed, candidates, clients] = lists.map(|list| list.map(|places| places.vertices));
     let mut options = PCenterOptions::default();
     options.p = args.p.or(graph.reading().p).ok_or_else(|| {
         Error::Usage("the input does not say how many centers to place; give -p".into())
     })?;
-    options.fixed = invocation.vertices(&graph, &args.fixed)?.unwrap_or_default();
-    options.candidates = invocation.vertices(&graph, &args.candidates)?;
-    options.clients = invocation.vertices(&graph, &args.clients)?;
+    (options.fixed, options.candidates, options.clients) =
+        (fixed.unwrap_or_default(), candidates, clients);
     (options.method, options.time_limit) = (args.method, args.time_limit);
     (options.starts, options.seed) = (args.starts, args.running.seed);
     (options.gpu_threshold, options.full_repartition) = (args.gpu_threshold, args.full_repartition);

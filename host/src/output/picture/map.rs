@@ -1,17 +1,14 @@
-//! A network drawn at its coordinates, as SVG. All edges of one colour make one path, so a city
-//! takes a megabyte or two.
+//! A network drawn at its coordinates: what a result puts on it, before it is SVG or HTML.
+//!
+//! A result speaks only of edges and vertices. The map gives each edge its street's shape, and adds
+//! the streets that no edge stands for, the points that were snapped, a scale and the credit.
 
-use std::fmt::Write;
+use std::collections::HashMap;
 
-use farness_engine::graph::Coordinates;
-use farness_engine::io::escape;
+use farness_engine::graph::geometry::{Point, Surface, bounds, wrapped};
+use farness_engine::graph::{Coordinates, StreetIndex, Streets};
 
 use crate::{Error, Graph, Result};
-
-/// The longer side of the drawing, in tenths of a pixel, which is the unit of all positions.
-const SIDE: f64 = 12_000.0;
-const MARGIN: f64 = 400.0;
-const HEADER: f64 = 900.0;
 
 /// Red, green and blue.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,42 +48,93 @@ pub fn coordinates<'a>(graph: &'a Graph, output: &str) -> Result<&'a Coordinates
     })
 }
 
+/// The line that the licence of a graph's data asks for, if any.
+pub fn credit(graph: &Graph) -> Option<&'static str> {
+    graph.inner.streets()?.source.profile.as_ref().map(|_| "© OpenStreetMap contributors")
+}
+
+/// An edge as it is drawn.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Line {
+    pub ends: [u32; 2],
+    pub street: Option<usize>,
+}
+
+/// Lines of one colour and one width, in pixels.
+#[derive(Clone, Debug)]
+pub(super) struct Stroke {
+    pub colour: Colour,
+    pub width: f64,
+    pub lines: Vec<Line>,
+}
+
+/// A disc at a vertex.
+#[derive(Clone, Debug)]
+pub(super) struct Mark {
+    pub vertex: u32,
+    pub colour: Colour,
+    pub text: String,
+}
+
 /// A drawing in the making. What is added later lies on top; a vertex with no place is left out.
+///
+/// Places run east and south from the north-west corner, and the longer side is 1.
+#[derive(Clone, Debug)]
 pub struct Map {
-    places: Vec<Option<[i32; 2]>>,
-    size: [f64; 2],
-    body: String,
-    /// Where the next entry of the legend starts.
-    legend_end: f64,
+    pub(super) title: String,
+    pub(super) size: [f64; 2],
+    /// What a length of 1 stands for.
+    pub(super) ground: f64,
+    pub(super) in_metres: bool,
+    pub(super) credit: Option<&'static str>,
+    /// Where each vertex lies on the network.
+    pub(super) places: Vec<Option<Point>>,
+    /// Where the last vertices, which were snapped to it, lie themselves.
+    points: Vec<Point>,
+    pub(super) streets: Streets,
+    pub(super) index: StreetIndex,
+    strokes: Vec<Stroke>,
+    pub(super) marks: Vec<Mark>,
+    pub(super) legend: Vec<(Colour, String)>,
 }
 
 impl Map {
-    /// An empty map that has room for all vertices, north up.
+    /// An empty map that has room for all vertices and streets, north up.
     pub fn new(graph: &Graph, title: &str) -> Result<Self> {
-        let Coordinates { points, geographic, .. } = coordinates(graph, "a map")?;
-        let is_known = |point: &&[f64; 2]| point.iter().all(|value| value.is_finite());
-        let bounds = |axis: usize| {
-            let values = points.iter().filter(is_known).map(|point| point[axis]);
-            values
-                .fold([f64::MAX, f64::MIN], |[low, high], value| [low.min(value), high.max(value)])
-        };
-        let ([west, east], [south, north]) = (bounds(0), bounds(1));
-        let squeeze = if *geographic { south.midpoint(north).to_radians().cos() } else { 1.0 };
+        let &Coordinates { points: ref vertices, geographic, .. } = coordinates(graph, "a map")?;
+        let mut streets = graph.inner.streets().cloned().unwrap_or_default();
+        let points = &graph.points.positions;
+
+        // The equirectangular projection, true to scale along the middle latitude.
+        let meridian = streets.points.first().filter(|_| geographic).map(|point| point[0]);
+        let unbroken = |[x, y]: Point| [meridian.map_or(x, |meridian| wrapped(x, meridian)), y];
+        let all = vertices.iter().chain(&streets.points).chain(points).copied().map(unbroken);
+        let [[west, south], [east, north]] = bounds(all).unwrap_or_default();
+        let middle = south.midpoint(north);
+        let squeeze = if geographic { middle.to_radians().cos() } else { 1.0 };
         let extent = [(east - west) * squeeze, north - south];
-        let scale = SIDE / extent[0].max(extent[1]).max(1e-300);
-        let size = [
-            (extent[0] * scale).max(SIDE * 0.6) + 2.0 * MARGIN,
-            extent[1] * scale + 2.0 * MARGIN + HEADER,
-        ];
-        let left = (size[0] - extent[0] * scale) / 2.0;
-        let place = |&[x, y]: &[f64; 2]| {
-            [left + (x - west) * squeeze * scale, HEADER + MARGIN + (north - y) * scale]
-                .map(|at| at.round() as i32)
+        let side = extent[0].max(extent[1]).max(1e-300);
+        let project = |point: &Point| {
+            let [x, y] = unbroken(*point);
+            [(x - west) * squeeze / side, (north - y) / side]
         };
-        let places = points.iter().map(|point| Some(point).filter(is_known).map(place)).collect();
-        let body =
-            format!("<text x='{MARGIN}' y='400' font-size='220'>{}</text>\n", escape::xml(title));
-        Ok(Self { places, size, body, legend_end: MARGIN })
+        streets.points.iter_mut().for_each(|point| *point = project(point));
+        let is_known = |place: &Point| place.iter().all(|value| value.is_finite());
+        let unit = if geographic { Surface::Sphere.distance([0.0, 0.0], [0.0, 1.0]) } else { 1.0 };
+        Ok(Self {
+            title: title.into(),
+            size: extent.map(|length| length / side),
+            ground: side * unit,
+            in_metres: geographic,
+            credit: credit(graph),
+            places: vertices.iter().map(|point| Some(project(point)).filter(is_known)).collect(),
+            points: points.iter().map(project).collect(),
+            index: StreetIndex::new(&streets),
+            streets,
+            strokes: Vec::new(),
+            marks: Vec::new(),
+            legend: Vec::new(),
+        })
     }
 
     /// Draws `edges` as lines of `width` pixels. An edge from a vertex to itself is a dot.
@@ -96,62 +144,87 @@ impl Map {
         colour: Colour,
         width: f64,
     ) {
-        let ends = |(u, v): (u32, u32)| Some((self.places[u as usize]?, self.places[v as usize]?));
-        let segments: Vec<_> = edges.into_iter().filter_map(ends).collect();
-        // XML readers refuse an attribute of many megabytes.
-        for some in segments.chunks(20_000) {
-            let (mut path, mut pen) = (String::new(), None);
-            for &(from, to) in some {
-                if pen.replace(to) != Some(from) {
-                    let _ = write!(path, "M{} {}", from[0], from[1]);
-                }
-                let _ = write!(path, "l{} {}", to[0] - from[0], to[1] - from[1]);
-            }
-            let width = (10.0 * width).round();
-            self.body += &format!(
-                "<path fill='none' stroke='{colour}' stroke-width='{width}' d='{path}'/>\n"
-            );
-        }
+        let line = |(u, v): (u32, u32)| {
+            self.places[u as usize].and(self.places[v as usize])?;
+            Some(Line { ends: [u, v], street: self.index.get(u, v) })
+        };
+        let lines = edges.into_iter().filter_map(line).collect();
+        self.strokes.push(Stroke { colour, width, lines });
     }
 
     /// Marks `v` with a ringed disc, and `text` beside it.
     pub fn mark(&mut self, v: u32, colour: Colour, text: &str) {
-        let Some([x, y]) = self.places[v as usize] else { return };
-        self.body += &format!(
-            "<circle cx='{x}' cy='{y}' r='55' fill='{colour}' stroke='black' stroke-width='18'/>\n"
-        );
-        if !text.is_empty() {
-            let (side, anchor) =
-                if f64::from(x) > 0.8 * self.size[0] { (-90, "end") } else { (90, "start") };
-            let at =
-                format!("x='{}' y='{}' text-anchor='{anchor}' font-size='140'", x + side, y + 45);
-            let halo = "stroke='white' stroke-width='40' stroke-linejoin='round'";
-            self.body +=
-                &format!("<text {at} {halo}>{0}</text><text {at}>{0}</text>\n", escape::xml(text));
+        if self.places[v as usize].is_some() {
+            self.marks.push(Mark { vertex: v, colour, text: text.into() });
         }
     }
 
-    /// Adds an entry to the legend under the title.
+    /// Adds an entry to the legend.
     pub fn legend(&mut self, colour: Colour, text: &str) {
-        let x = self.legend_end;
-        self.body += &format!("<rect x='{x}' y='620' width='260' height='110' fill='{colour}'/>");
-        self.body += &format!(
-            "<text x='{}' y='730' font-size='150'>{}</text>\n",
-            x + 320.0,
-            escape::xml(text)
-        );
-        self.legend_end += 520.0 + 90.0 * text.chars().count() as f64;
+        self.legend.push((colour, text.into()));
     }
 
-    /// The whole file.
-    pub fn svg(&self) -> String {
-        let [width, height] =
-            [self.size[0].max(self.legend_end), self.size[1]].map(|side| (side / 10.0).ceil());
-        format!(
-            "<svg xmlns='http://www.w3.org/2000/svg' width='{width}' height='{height}' viewBox='0 0 {width}0 {height}0' \
-             font-family='sans-serif' stroke-linecap='round' stroke-linejoin='round'>\n\
-             <rect width='100%' height='100%' fill='white'/>\n{}</svg>\n",
-            self.body
-        )
+    /// The strokes from the bottom up, with each street once: in the last stroke that drew it, or
+    /// else in a pale one beneath them all.
+    pub(super) fn strokes(&self) -> Vec<Stroke> {
+        let (mut strokes, mut is_drawn) =
+            (self.strokes.clone(), vec![false; self.streets.all.len()]);
+        for stroke in strokes.iter_mut().rev() {
+            stroke.lines.retain(|line| {
+                line.street.is_none_or(|it| !std::mem::replace(&mut is_drawn[it], true))
+            });
+        }
+        let undrawn = self.streets.all.iter().enumerate().filter(|(street, _)| !is_drawn[*street]);
+        let lines = undrawn
+            .map(|(number, street)| Line { ends: street.ends, street: Some(number) })
+            .collect();
+        let width = strokes.iter().map(|stroke| stroke.width).fold(1.0, f64::min);
+        strokes.insert(0, Stroke { colour: Colour::ramp(0.0), width, lines });
+        strokes.retain(|stroke| !stroke.lines.is_empty());
+        strokes
     }
+
+    /// The points of `line`, on a grid that has so many `steps` along the longer side.
+    pub(super) fn shape(&self, line: Line, steps: f64) -> Vec<[i32; 2]> {
+        let ends = line.ends.map(|end| self.places[end as usize].unwrap_or_default());
+        let points = line.street.map_or(&ends[..], |street| self.streets.shape(street));
+        let mut shape: Vec<_> = points.iter().map(|&point| on_grid(point, steps)).collect();
+        shape.dedup();
+        shape.resize(shape.len().max(2), shape[0]);
+        shape
+    }
+
+    /// The first vertex that is a snapped point.
+    pub(super) fn first_point(&self) -> u32 {
+        (self.places.len() - self.points.len()) as u32
+    }
+
+    /// Where `v` is shown: a snapped point where it lies itself.
+    pub(super) fn position(&self, v: u32) -> Point {
+        match v.checked_sub(self.first_point()) {
+            Some(point) => self.points[point as usize],
+            None => self.places[v as usize].unwrap_or_default(),
+        }
+    }
+
+    /// Each snapped point, in the colour of the topmost line at it.
+    pub(super) fn dots(&self) -> Vec<(u32, Colour)> {
+        let mut colours = HashMap::new();
+        for stroke in &self.strokes {
+            let ends = stroke.lines.iter().flat_map(|line| line.ends);
+            colours.extend(ends.filter(|&v| v >= self.first_point()).map(|v| (v, stroke.colour)));
+        }
+        let colour = |v| colours.get(&v).copied().unwrap_or(Colour::ramp(0.0));
+        (self.first_point()..self.places.len() as u32).map(|v| (v, colour(v))).collect()
+    }
+
+    /// The radius of a dot in pixels, which is less where there are many.
+    pub(super) fn dot_radius(&self) -> f64 {
+        (120.0 / (self.points.len() as f64).sqrt()).clamp(0.6, 3.0)
+    }
+}
+
+/// The nearest point of a grid that has so many `steps` along the longer side of a map.
+pub(super) fn on_grid(place: Point, steps: f64) -> [i32; 2] {
+    place.map(|at| (at * steps).round() as i32)
 }

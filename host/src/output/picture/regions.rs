@@ -62,4 +62,13 @@ pub fn draw_regions(
         let name = if centers.len() <= NAMED { graph.name(center) } else { String::new() };
         map.mark(center, PALETTE[hue], &name);
     }
+    // Past that many, a hue stands for several regions.
+    if centers.len() <= PALETTE.len() {
+        for (&center, &hue) in centers.iter().zip(&hues) {
+            map.legend(PALETTE[hue], &format!("nearest to {}", graph.name(center)));
+        }
+    } else {
+        map.legend(PALETTE[0], "a hue: the region of the center that has it");
+    }
+    map.legend(Colour::ramp(0.0), "between regions, or in none");
 }

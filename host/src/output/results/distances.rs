@@ -5,7 +5,7 @@ use crate::output::picture::Picture;
 use crate::output::picture::map::{self, Colour, Map};
 use crate::output::report::Report;
 use crate::output::result::{Describe, ReportOptions};
-use crate::output::table::Table;
+use crate::output::table::{Table, Values};
 use crate::output::writers::Coverage;
 use crate::{Decimal, Distances, Error, Graph, Result, Route};
 
@@ -42,6 +42,10 @@ impl Describe for Distances {
         report
     }
 
+    fn tabulate<'a>(&'a self, graph: &'a Graph) -> Vec<Table<'a>> {
+        self.route.as_ref().map_or(Vec::new(), |route| route.tabulate(graph))
+    }
+
     fn require_picture(graph: &Graph) -> Result<()> {
         Route::require_picture(graph)
     }
@@ -51,6 +55,16 @@ impl Describe for Distances {
             Error::Usage("a plot shows one route; name one vertex in --from and one in --to".into())
         };
         self.route.as_ref().ok_or_else(refusal)?.draw(graph)
+    }
+}
+
+impl<'a> Table<'a> {
+    /// A row for each edge of `route`, with its share of the distance.
+    pub(crate) fn of_route(graph: &'a Graph, route: Option<&Route>) -> Self {
+        let edges = || route.into_iter().flat_map(Route::edges);
+        let weight = |(u, v)| graph.inner.scale().of(graph.weight(u, v).unwrap_or(0));
+        Self::of_edges(graph, edges())
+            .with("distance", Values::Decimals(edges().map(weight).collect()))
     }
 }
 
@@ -67,11 +81,17 @@ impl Describe for Route {
         report.line("distance", shown(self.distance)).key("distance", self.distance);
         report.line("route", if labels.is_empty() { "none".into() } else { labels.join(" → ") });
         report.key("route", Json::from(labels));
+        if graph.is_point(self.source) || graph.is_point(self.target) {
+            report.key(
+                "snap_distance",
+                vec![graph.snap_distance(self.source), graph.snap_distance(self.target)],
+            );
+        }
         report
     }
 
     fn tabulate<'a>(&'a self, graph: &'a Graph) -> Vec<Table<'a>> {
-        vec![Table::of_edges(graph, self.edges())]
+        vec![Table::of_route(graph, Some(self))]
     }
 
     fn require_picture(graph: &Graph) -> Result<()> {
@@ -83,6 +103,8 @@ impl Describe for Route {
         let mut map = Map::new(graph, &format!("{from} to {to}: {}", shown(self.distance)))?;
         map.lines(graph.edges().map(|(u, v, _)| (u, v)), Colour::ramp(0.0), 1.0);
         map.lines(self.edges(), Colour::ramp(1.0), 3.5);
+        map.legend(Colour::ramp(1.0), "route");
+        map.legend(Colour::ramp(0.0), "other edges");
         map.mark(self.source, Colour::ramp(1.0), &from);
         map.mark(self.target, Colour::ramp(1.0), &to);
         Ok(Picture::of_map(map))

@@ -11,8 +11,13 @@ use crate::output::table::{Table, Values};
 use crate::output::writers::Coverage;
 use crate::{Forest, Graph, Result};
 
-fn ends(forest: &Forest) -> impl Iterator<Item = (u32, u32)> {
-    forest.edges().map(|(u, v, _)| (u, v))
+/// The edges of `forest`. On a map, each runs as the street that gave it its weight does.
+fn ends(forest: &Forest, graph: &Graph) -> impl Iterator<Item = (u32, u32)> {
+    forest.edges().map(|(u, v, weight)| {
+        let is_own = graph.inner.streets().is_none()
+            || graph.weight(u, v).map(i128::from) == Some(weight.units());
+        if is_own { (u, v) } else { (v, u) }
+    })
 }
 
 impl Describe for Forest {
@@ -32,7 +37,7 @@ impl Describe for Forest {
 
     fn tabulate<'a>(&'a self, graph: &'a Graph) -> Vec<Table<'a>> {
         let weights = Values::Decimals(self.edges().map(|(_, _, weight)| weight).collect());
-        vec![Table::of_edges(graph, ends(self)).with("weight", weights)]
+        vec![Table::of_edges(graph, ends(self, graph)).with("weight", weights)]
     }
 
     fn require_picture(graph: &Graph) -> Result<()> {
@@ -46,11 +51,11 @@ impl Describe for Forest {
         let mut map =
             Map::new(graph, &format!("{kind} spanning {shape}, of weight {}", self.weight))?;
         let (pale, bold) = (Colour::ramp(0.0), Colour::ramp(1.0));
-        let mut chosen = ends(self).peekable();
+        let mut chosen = self.edges().map(|(u, v, _)| (u, v)).peekable();
         let others =
             graph.edges().map(|(u, v, _)| (u, v)).filter(|edge| chosen.next_if_eq(edge).is_none());
         map.lines(others, pale, 0.8);
-        map.lines(ends(self), bold, 1.4);
+        map.lines(ends(self, graph), bold, 1.4);
         map.legend(bold, shape);
         map.legend(pale, "other edges");
         Ok(Picture::of_map(map))

@@ -1,49 +1,68 @@
-//! Vertices or edges with their values, as GeoJSON (RFC 7946). Coordinates go out as they came in.
+//! Rows with their geometries, as GeoJSON (RFC 7946). With no known CRS, coordinates go out as they
+//! came in.
 
-use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::io::Write;
 
 use crate::Result;
 use crate::output::json::{Json, object};
-use crate::output::picture::map;
-use crate::output::table::{Cell, Column, Table, Values};
+use crate::output::picture::map::credit;
+use crate::output::table::{Cell, Column, Table};
 use crate::runtime::atomic_file::AtomicFile;
 
-pub fn write(table: &Table<'_>, path: &Path) -> Result<()> {
-    let points = &map::coordinates(table.graph, "GeoJSON")?.points;
-    let mut file = AtomicFile::create(path)?;
-    let written = collection(table, points, &mut BufWriter::new(&mut file));
-    written.map_err(|cause| file.error(cause))?;
-    file.commit()
+/// The bytes that gather before a write.
+const BUFFER: usize = 1 << 17;
+
+pub struct GeoJsonFile {
+    file: AtomicFile,
+    pending: String,
+    has_rows: bool,
 }
 
-fn collection(table: &Table<'_>, points: &[[f64; 2]], out: &mut impl Write) -> io::Result<()> {
-    writeln!(out, "{{\"type\":\"FeatureCollection\",\"features\":[")?;
-    for row in 0..table.rows() {
-        let property =
-            |column: &Column<'_>| (column.name.to_string(), value(table.cell(column, row)));
-        let properties = Json::Object(table.columns().iter().map(property).collect());
-        let feature = object! {"type": "Feature", "geometry": geometry(table, row, points), "properties": properties};
-        write!(out, "{}{feature}", if row > 0 { ",\n" } else { "" })?;
+impl GeoJsonFile {
+    pub fn new(file: AtomicFile, header: &Table<'_>) -> Self {
+        let credit =
+            credit(header.graph).map(|text| format!("\"attribution\":{},", Json::from(text)));
+        let pending = format!(
+            "{{\"type\":\"FeatureCollection\",{}\"features\":[\n",
+            credit.unwrap_or_default()
+        );
+        Self { file, pending, has_rows: false }
     }
-    writeln!(out, "\n]}}")?;
-    out.flush()
+
+    pub fn append(&mut self, table: &Table<'_>) -> Result<()> {
+        for row in 0..table.rows() {
+            let property =
+                |column: &Column<'_>| (column.name.to_string(), value(table.cell(column, row)));
+            let properties = Json::Object(table.columns().iter().map(property).collect());
+            let feature = object! {"type": "Feature", "geometry": geometry(&table.geometry(row)), "properties": properties};
+            if std::mem::replace(&mut self.has_rows, true) {
+                self.pending += ",\n";
+            }
+            self.pending += &feature.to_string();
+            if self.pending.len() >= BUFFER {
+                self.flush()?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn end(mut self) -> Result<AtomicFile> {
+        self.pending += "\n]}\n";
+        self.flush().map(|()| self.file)
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        let pending = std::mem::take(&mut self.pending);
+        self.file.write_all(pending.as_bytes()).map_err(|cause| self.file.error(cause))
+    }
 }
 
-/// A point for a vertex or a line for an edge; none if an end has no coordinates.
-fn geometry(table: &Table<'_>, row: usize, points: &[[f64; 2]]) -> Json {
-    let point = |column: &Column<'_>| match &column.values {
-        Values::Vertices(all) => {
-            Some(points[all[row] as usize]).filter(|point| point.iter().all(|it| it.is_finite()))
-        }
-        _ => None,
-    };
-    let ends: Option<Vec<_>> = table.keys_and_values().0.iter().map(point).collect();
-    match ends.as_deref() {
-        None => Json::Null,
-        Some([point]) => object! {"type": "Point", "coordinates": point.to_vec()},
-        Some(ends) => {
-            object! {"type": "LineString", "coordinates": Json::from_iter(ends.iter().map(|end| end.to_vec()))}
+fn geometry(points: &[[f64; 2]]) -> Json {
+    match points {
+        [] => Json::Null,
+        [point] => object! {"type": "Point", "coordinates": point.to_vec()},
+        _ => {
+            object! {"type": "LineString", "coordinates": Json::from_iter(points.iter().map(|it| it.to_vec()))}
         }
     }
 }

@@ -1,6 +1,8 @@
 //! Writes [`Table`]s in the format that a file's extension names.
 
 mod geojson;
+#[cfg(feature = "gis")]
+mod geopackage;
 mod graphml;
 pub mod npy;
 mod parquet;
@@ -33,16 +35,18 @@ enum FileKind {
     Json,
     Parquet,
     GeoJson,
+    GeoPackage,
     GraphMl,
 }
 
 /// Each kind's extension, and the coverage that it needs.
-const KINDS: [(FileKind, &str, Coverage); 6] = [
+const KINDS: [(FileKind, &str, Coverage); 7] = [
     (FileKind::Csv, "csv", Coverage::NoPlaces),
     (FileKind::Tsv, "tsv", Coverage::NoPlaces),
     (FileKind::Json, "json", Coverage::NoPlaces),
     (FileKind::Parquet, "parquet", Coverage::NoPlaces),
     (FileKind::GeoJson, "geojson", Coverage::Some),
+    (FileKind::GeoPackage, "gpkg", Coverage::Some),
     (FileKind::GraphMl, "graphml", Coverage::All),
 ];
 
@@ -61,36 +65,68 @@ fn kind_of(path: &Path, coverage: Coverage) -> Result<FileKind> {
 
 /// Finds out whether a result on `graph` can be written to `path`.
 pub fn check(graph: &Graph, coverage: Coverage, path: &Path) -> Result<()> {
-    if kind_of(path, coverage)? == FileKind::GeoJson {
-        map::coordinates(graph, "GeoJSON")?;
-    }
+    require_places(graph, kind_of(path, coverage)?)?;
     require_writable(path)
 }
 
-/// Writes the first of `tables`; GraphML holds them all.
-pub fn write(tables: &[Table<'_>], coverage: Coverage, path: &Path) -> Result<()> {
-    match kind_of(path, coverage)? {
-        FileKind::GraphMl => graphml::write(tables, path),
-        FileKind::GeoJson => geojson::write(&tables[0], path),
-        _ => on_own_pool(tables[0].rows(), || {
-            let mut file = TableFile::create(path, &tables[0])?;
-            file.append(&tables[0])?;
-            file.end()?.commit()
-        }),
+/// Whether `path` names a map layer.
+pub fn is_layer(path: &Path) -> bool {
+    matches!(kind_of(path, Coverage::Some), Ok(FileKind::GeoJson | FileKind::GeoPackage))
+}
+
+/// Refuses a map layer that cannot be written.
+fn require_places(graph: &Graph, kind: FileKind) -> Result<()> {
+    match kind {
+        FileKind::GeoJson => map::coordinates(graph, "GeoJSON").map(drop),
+        FileKind::GeoPackage if cfg!(feature = "gis") => {
+            map::coordinates(graph, "a GeoPackage").map(drop)
+        }
+        FileKind::GeoPackage => Err(Error::Usage(
+            "this farness cannot write a GeoPackage; build it with --features gis".into(),
+        )),
+        _ => Ok(()),
     }
 }
 
-/// A plain table that is written a piece at a time, so that any length takes little memory.
+/// Writes the first of `tables`, with what a map adds to it. GraphML holds them all as they are.
+pub fn write(mut tables: Vec<Table<'_>>, coverage: Coverage, path: &Path) -> Result<()> {
+    if kind_of(path, coverage)? == FileKind::GraphMl {
+        return graphml::write(&tables, path);
+    }
+    let table = tables.swap_remove(0).on_map(coverage == Coverage::All);
+    on_own_pool(table.rows(), || {
+        let mut file = TableFile::create_any(path, &table, coverage)?;
+        file.append(&table)?;
+        file.end()?.commit()
+    })
+}
+
+/// A table or a layer that is written a piece at a time, so that any length takes little memory.
 pub enum TableFile<'a> {
     Text(text::TextFile),
     Parquet(Box<parquet::ParquetFile<'a>>),
+    GeoJson(geojson::GeoJsonFile),
+    #[cfg(feature = "gis")]
+    GeoPackage(Box<geopackage::GeoPackageFile>),
 }
 
 impl<'a> TableFile<'a> {
     /// Starts a file with the columns of `header`, and none of its rows.
     pub fn create(path: &Path, header: &Table<'a>) -> Result<Self> {
-        let (kind, file) = (kind_of(path, Coverage::NoPlaces)?, AtomicFile::create(path)?);
+        Self::create_any(path, header, Coverage::NoPlaces)
+    }
+
+    /// The same, in any format that the rows' `coverage` allows, other than GraphML.
+    pub fn create_any(path: &Path, header: &Table<'a>, coverage: Coverage) -> Result<Self> {
+        let kind = kind_of(path, coverage)?;
+        require_places(header.graph, kind)?;
+        let file = AtomicFile::create(path)?;
         Ok(match kind {
+            FileKind::GeoJson => Self::GeoJson(geojson::GeoJsonFile::new(file, header)),
+            #[cfg(feature = "gis")]
+            FileKind::GeoPackage => {
+                Self::GeoPackage(geopackage::GeoPackageFile::new(file, header)?.into())
+            }
             FileKind::Parquet => Self::Parquet(parquet::ParquetFile::new(file, header)?.into()),
             FileKind::Json => Self::Text(text::TextFile::json(file, header)),
             FileKind::Tsv => Self::Text(text::TextFile::separated(file, header, "\t")),
@@ -103,6 +139,9 @@ impl<'a> TableFile<'a> {
         match self {
             Self::Text(file) => file.append(table),
             Self::Parquet(file) => file.append(table),
+            Self::GeoJson(file) => file.append(table),
+            #[cfg(feature = "gis")]
+            Self::GeoPackage(file) => file.append(table),
         }
     }
 
@@ -111,6 +150,9 @@ impl<'a> TableFile<'a> {
         match self {
             Self::Text(file) => file.end(),
             Self::Parquet(file) => file.end(),
+            Self::GeoJson(file) => file.end(),
+            #[cfg(feature = "gis")]
+            Self::GeoPackage(file) => file.end(),
         }
     }
 }
