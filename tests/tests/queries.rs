@@ -134,8 +134,9 @@ fn the_nearest_source_matches_the_oracle() {
             let found = engine.borrow_mut().nearest_source(&case.graph(), &options).unwrap();
             let case = searched(case, incoming);
             let (matrix, edges) = (oracle::distances(&case), oracle::edges(&case));
+            let distance = |source: u32, v: usize| matrix[source as usize][v];
             for v in 0..case.n {
-                let reach = |&source: &u32| Some((source, matrix[source as usize][v]? as u64));
+                let reach = |&source: &u32| Some((source, distance(source, v)? as u64));
                 let best = options.from.iter().filter_map(reach).min_by_key(|it| it.1);
                 let best = best.filter(|it| radius.is_none_or(|radius| it.1 as f64 <= radius));
                 assert_eq!(

@@ -169,6 +169,12 @@ impl Graph {
         self.inner.scale().decimals
     }
 
+    /// The nearest `f64` to a distance of so many such units; infinite for `u64::MAX`.
+    #[inline]
+    pub fn distance_to_f64(&self, units: u64) -> f64 {
+        self.inner.scale().distance_to_f64(units)
+    }
+
     /// Where the vertices lie, if that is known.
     pub fn coordinates(&self) -> Option<&Coordinates> {
         self.inner.coordinates()

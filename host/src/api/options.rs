@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use crate::{Cancel, Devices, Listener, Ranks, Split};
+use crate::{Cancel, Devices, Error, Listener, Ranks, Result, Split};
 
 /// How to set up an [`Engine`](crate::Engine). The default uses the whole machine, silently.
 #[derive(Clone, Debug)]
@@ -53,5 +53,31 @@ impl Default for EngineOptions {
             verify_seed: 1,
             ranks: Ranks::default(),
         }
+    }
+}
+
+/// The bytes of a size such as `512M`, for [`EngineOptions::memory`].
+///
+/// Units are powers of 1024, however they are spelled.
+pub fn parse_size(text: &str) -> Result<u64> {
+    let lower = text.to_ascii_lowercase();
+    let bare = lower.strip_suffix("ib").or(lower.strip_suffix('b')).unwrap_or(&lower);
+    let unit =
+        (1..).zip("kmgt".chars()).find_map(|(power, unit)| Some((bare.strip_suffix(unit)?, power)));
+    let (digits, power) = unit.unwrap_or((bare, 0));
+    let bytes = digits.trim().parse().map(|number: f64| number * 1024f64.powi(power));
+    let bytes = bytes.ok().filter(|bytes| bytes.is_finite() && *bytes >= 1.0);
+    bytes
+        .map(|bytes| bytes as u64)
+        .ok_or_else(|| Error::Usage("write a size such as 512M or 8G".into()))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn sizes_are_binary_in_every_spelling() {
+        let sizes = ["100", "2k", "1.5 MiB", "8GB", "0", "-1M", "lots"]
+            .map(|text| super::parse_size(text).ok());
+        assert_eq!(sizes, [Some(100), Some(2048), Some(3 << 19), Some(8 << 30), None, None, None]);
     }
 }

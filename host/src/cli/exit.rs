@@ -1,7 +1,6 @@
 //! Ending the process without waiting for a GPU that has lost to the CPU.
 
 use std::ops::{Deref, DerefMut};
-use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use farness::Engine;
@@ -43,9 +42,9 @@ impl Drop for Detachable {
 
 /// Ends with `status`. While a driver is busy, that skips the exit handlers, which would free what
 /// it is using. All output has been flushed by now.
-pub fn with_status(status: u8) -> ExitCode {
+pub fn with_status(status: u8) -> u8 {
     if DRIVER_IS_BUSY.load(Ordering::Relaxed) {
         signal_hook::low_level::exit(status.into());
     }
-    status.into()
+    status
 }

@@ -1,5 +1,8 @@
 //! The command line: a thin front end that uses only the public API, which it imports as `farness`.
 
+// Other crates cannot write a `non_exhaustive` struct as a literal, so neither does this module.
+#![allow(clippy::field_reassign_with_default)]
+
 mod args;
 mod commands;
 mod exit;
@@ -8,6 +11,7 @@ mod invocation;
 mod malloc;
 mod terminal;
 
+use std::ffi::OsString;
 use std::io::{ErrorKind, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::ExitCode;
@@ -68,12 +72,18 @@ impl Command {
     }
 }
 
-/// Runs the command line, and returns 0, 2 for wrong usage, 130 if interrupted, or 1.
+/// Runs this process's command line.
 pub fn main() -> ExitCode {
+    run(&Vec::from_iter(std::env::args_os())).into()
+}
+
+/// Runs a command line that starts with the program's name, and returns 0, 2 for wrong usage, 130
+/// if interrupted, or 1. It takes over the process's signals, and may end the process itself.
+pub fn run(arguments: &[OsString]) -> u8 {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     malloc::share_under_a_limit();
     let speaks = Ranks::launched_as() == 0;
-    let parsed = Cli::try_parse();
+    let parsed = Cli::try_parse_from(arguments);
     if let (Err(refusal), true) = (&parsed, speaks) {
         // Nothing more can be said if that stream is closed.
         let _ = refusal.print();
@@ -81,7 +91,7 @@ pub fn main() -> ExitCode {
     let outcome = match (Ranks::join(), &parsed) {
         (Ok(ranks), parsed) => {
             let run = || {
-                require_one_command(parsed.is_ok(), &ranks)?;
+                require_one_command(arguments, parsed.is_ok(), &ranks)?;
                 parsed.as_ref().map_or(Ok(()), |cli| cli.command.run(&ranks))
             };
             // A rank that unwound would leave the others waiting.
@@ -112,8 +122,8 @@ pub fn main() -> ExitCode {
 }
 
 /// Ranks that ran different jobs would merge them into nonsense.
-fn require_one_command(parses: bool, ranks: &Ranks) -> Result<()> {
-    let mut words = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
+fn require_one_command(arguments: &[OsString], parses: bool, ranks: &Ranks) -> Result<()> {
+    let mut words = arguments.iter().skip(1).map(|word| word.to_string_lossy().into_owned());
     let mut shared = vec![env!("CARGO_PKG_VERSION").to_owned(), parses.to_string()];
     while let Some(word) = words.next() {
         match word.split('=').next() {

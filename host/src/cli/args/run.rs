@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use farness::{Devices, EngineOptions, Split};
+use farness::{Devices, EngineOptions, Split, parse_size};
 
 #[derive(clap::Args, Clone)]
 #[command(next_help_heading = "Running")]
@@ -22,7 +22,7 @@ pub struct RunArgs {
     threads: Option<usize>,
 
     /// The memory that workers may take, such as 512M or 8G [default: most of what is free]
-    #[arg(long, value_name = "SIZE", value_parser = size)]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     memory: Option<u64>,
 
     /// The seed of generators, samples and searches
@@ -85,26 +85,4 @@ pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     seconds
         .filter(|time| time.as_secs() < 1 << 32)
         .ok_or("write a number of seconds, such as 0.5 or 60")
-}
-
-/// A number of bytes. Units are powers of 1024, however they are spelled.
-fn size(text: &str) -> Result<u64, &'static str> {
-    let lower = text.to_ascii_lowercase();
-    let bare = lower.strip_suffix("ib").or(lower.strip_suffix('b')).unwrap_or(&lower);
-    let unit =
-        (1..).zip("kmgt".chars()).find_map(|(power, unit)| Some((bare.strip_suffix(unit)?, power)));
-    let (digits, power) = unit.unwrap_or((bare, 0));
-    let bytes = digits.trim().parse().map(|number: f64| number * 1024f64.powi(power));
-    let bytes = bytes.ok().filter(|bytes| bytes.is_finite() && *bytes >= 1.0);
-    bytes.map(|bytes| bytes as u64).ok_or("write a size such as 512M or 8G")
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn sizes_are_binary_in_every_spelling() {
-        let sizes =
-            ["100", "2k", "1.5 MiB", "8GB", "0", "-1M", "lots"].map(|text| super::size(text).ok());
-        assert_eq!(sizes, [Some(100), Some(2048), Some(3 << 19), Some(8 << 30), None, None, None]);
-    }
 }

@@ -1,0 +1,21 @@
+"""The `farness` command."""
+
+import os
+import signal
+import sys
+
+from . import _native
+
+
+def main() -> int:
+    """Runs the command line, and returns its exit status."""
+    # The command catches Ctrl-C itself. Python's handler would add a traceback.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    if sys.platform == "linux":
+        # Without a desktop, Mesa's device selection complains on standard error.
+        os.environ.setdefault("XDG_RUNTIME_DIR", "/nonexistent")
+    return _native.command(["farness", *sys.argv[1:]])
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,75 @@
+"""The keyword arguments that all jobs share."""
+
+import difflib
+import os
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, Literal, TypedDict, cast
+
+from numpy.typing import ArrayLike
+
+Path = str | os.PathLike[str]
+
+
+class ReadOptions(TypedDict, total=False):
+    """How to understand a graph. `None` leaves an option at its default."""
+
+    format: str | None
+    """A file's format, in place of detection."""
+    directed: bool | None
+    """Whether edges have a direction, whatever the input says."""
+    unweighted: bool
+    """Ignore weights, and count hops."""
+    columns: Sequence[Hashable] | None
+    """The columns of a table that hold the source, the target and perhaps the weight."""
+    weight: Hashable | None
+    """The attribute or column that holds the weight; else `weight`, `length` or `value`."""
+    coordinates: Path | ArrayLike | None
+    """A file that gives each vertex a place, or for a graph in memory an x and a y per vertex."""
+    largest_component: bool
+    """Keep only the largest component; if directed, the largest strongly connected one."""
+
+
+class RunOptions(TypedDict, total=False):
+    """What a job may use."""
+
+    device: str | Sequence[str] | None
+    """`auto`, or any of `cpu`, `gpu`, `wgpu[:I]` and `cuda[:I]`."""
+    threads: int | None
+    """The CPU threads; by default one per core."""
+    memory: int | str | None
+    """The bytes that workers may take, or a size such as `"8G"`; by default most of the free."""
+    seed: int | None
+    """The seed of generators, samples and searches; 1 by default."""
+    checkpoint: Path | None
+    """A file in which the job keeps its progress, and from which the same job resumes."""
+    checkpoint_interval: float | None
+    """The least seconds between two checkpoints; 30 by default."""
+    split: Literal["auto", "columns", "rows"] | None
+    """How workers share the bit matrix."""
+    verify: bool
+    """Check the result, or a sample of it, with the plain serial method."""
+    quiet: bool
+    """Show no progress and no notices."""
+
+
+class Options(ReadOptions, RunOptions, total=False):
+    """`ReadOptions` and `RunOptions` together."""
+
+
+def split(options: Mapping[str, Any]) -> tuple[ReadOptions, RunOptions]:
+    """The options of reading and those of running, without those that are `None`."""
+    require_known(options, Options)
+
+    def among(kind: type) -> dict[str, Any]:
+        given = options.items()
+        return {key: it for key, it in given if key in kind.__annotations__ and it is not None}
+
+    return cast(ReadOptions, among(ReadOptions)), cast(RunOptions, among(RunOptions))
+
+
+def require_known(options: Mapping[str, Any], kind: type) -> None:
+    """Refuses a keyword that the typed dict `kind` lacks."""
+    for name in options.keys() - kind.__annotations__.keys():
+        close = difflib.get_close_matches(name, kind.__annotations__, 1)
+        hint = f"; did you mean {close[0]!r}?" if close else ""
+        raise TypeError(f"unexpected keyword argument {name!r}{hint}")
