@@ -9,16 +9,19 @@ import numpy as np
 from ._edges import EdgeArrays, between, lengths, numbered
 from ._labels import label_array
 from ._options import ReadOptions
+from ._roles import roles
 
 _WEIGHT_NAMES = ("weight", "length", "value")
 _END_NAMES = (("source", "target"), ("from", "to"), ("src", "dst"), ("u", "v"))
+_FOR_FILES = ("format", "layer", "profile", "speed", "bbox", "join", "crs")
 _POINT_NAMES = (("x", "y"), ("lon", "lat"), ("longitude", "latitude"))
 
 
 def edges_of(thing: Any, options: ReadOptions) -> EdgeArrays:
     """The edges of a graph, a matrix, a table or a list."""
-    if "format" in options:
-        raise TypeError(f"`format` is for files, not for a {type(thing).__name__}; drop it")
+    for name in _FOR_FILES:
+        if name in options:
+            raise TypeError(f"`{name}` does not apply to a {type(thing).__name__}; drop it")
     if options.get("unweighted") and "weight" in options:
         raise ValueError("`weight` contradicts unweighted=True; keep one")
     if _is(thing, "networkx", "Graph"):
@@ -56,7 +59,7 @@ def _refuse(options: ReadOptions, what: str, *names: str) -> None:
 
 def _weight_among(names: Collection[Hashable], options: ReadOptions) -> Hashable | None:
     """The attribute or column that holds the weights, if any does."""
-    if options.get("unweighted"):
+    if options.get("unweighted") and not options.get("drop_zeros"):
         return None
     if (wanted := options.get("weight")) is None:
         found = (_spelled(usual, names) for usual in _WEIGHT_NAMES)
@@ -227,19 +230,17 @@ def _of_table(table: dict[Hashable, Any], options: ReadOptions) -> EdgeArrays:
     others = [name for name in table if name not in (source, target)]
     if third and "weight" in options:
         raise ValueError("`weight` contradicts a third name in `columns`; keep one")
-    if options.get("unweighted"):
-        return edges
 
     weight = third[0] if third else None
     if weight is None and ("columns" not in options or "weight" in options):
         weight = _weight_among(others, options)
-    if weight is None and "columns" not in options:
-        numeric = [name for name in others if np.asarray(table[name]).dtype.kind in "iuf"]
-        if numeric == list(table)[2:] and len(numeric) == 1:
-            weight = numeric[0]
-        elif numeric:
-            edges.notes.append(f"no weights were read; `weight` can name one of {numeric}")
-    if weight is not None:
+        if others and (found := roles({name: table[name] for name in others}, options)):
+            weight = found.weight if weight is None else weight
+            edges.notes += found.notes
+        elif weight is None and len(others) == 1 and not options.get("unweighted"):
+            # Its first cells are amiss, and reading them says how.
+            weight = others[0]
+    if weight is not None and (options.get("drop_zeros") or not options.get("unweighted")):
         edges.lengths = lengths(table[weight], len(edges.sources))
     return edges
 

@@ -37,7 +37,8 @@ def build(
     edges = numbered(vertices, tails, heads)
     edges.lengths = lengths
     on_cpu: RunOptions = {"device": "cpu", "threads": options.get("threads")}
-    graph = _engine.call(lambda it: it.build(edges, {"directed": directed}), on_cpu).value
+    keywords = {"directed": directed, "weights_are": "lengths"}
+    graph = _engine.call(lambda it: it.build(edges, keywords), on_cpu).value
     if lengths is not None:
         unit = 10.0 ** -graph.decimals()
         units = lengths[(lengths > 0) & (lengths < unit / _NOTICEABLE)] / unit

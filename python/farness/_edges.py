@@ -21,7 +21,8 @@ class EdgeArrays:
     sources: NDArray[np.uint32]
     targets: NDArray[np.uint32]
     lengths: NDArray[np.float64] | None = None
-    directed: bool = False
+    directed: bool | None = None
+    """`None` if the input does not say, as a table does not."""
     points: NDArray[np.float64] | None = None
     geographic: bool = False
     """Whether the points are longitudes and latitudes."""

@@ -77,6 +77,7 @@ class Graph:
     def _load(self, source: Any, reading: ReadOptions, running: RunOptions) -> None:
         # Only spanning trees can use negative weights. The other jobs refuse them.
         keywords: dict[str, Any] = {**reading, "allow_negative": True, "seed": running.get("seed")}
+        keywords |= {name: str(keywords[name]) for name in ("layer", "crs") if name in keywords}
         on_cpu: RunOptions = {"device": "cpu", "threads": running.get("threads")}
         labels, notes = None, []
         if isinstance(source, str | os.PathLike):

@@ -22,7 +22,24 @@ class ReadOptions(TypedDict, total=False):
     columns: Sequence[Hashable] | None
     """The columns of a table that hold the source, the target and perhaps the weight."""
     weight: Hashable | None
-    """The attribute or column that holds the weight; else `weight`, `length` or `value`."""
+    """The attribute or column that holds the weight; else `weight`, `length` or `value`. On a map,
+    `"length"` for metres or `"time"` for seconds."""
+    weights_are: Literal["lengths", "strengths", "probabilities"] | None
+    """What a weight w means: the length is w, 1/w or −ln w. Naming it silences the warnings."""
+    drop_zeros: bool
+    """Take a weight of 0 to mean no edge."""
+    layer: str | int | None
+    """A sheet, a GeoPackage layer or a Pajek relation, by name or by number from 1."""
+    profile: Literal["drive", "walk", "bike", "osmnx-drive", "osmnx-walk", "osmnx-bike"] | None
+    """Who travels on an OpenStreetMap extract; a car by default."""
+    speed: float | None
+    """The km/h on every street of a map whose `weight` is `"time"`."""
+    bbox: Sequence[float] | None
+    """The part of a map to read: west, south, east and north, in degrees."""
+    join: Literal["ends", "touching", "crossing"] | None
+    """Where the lines of a layer are joined; by default at their ends."""
+    crs: str | int | None
+    """The CRS of a layer, whatever its file says: an EPSG code, WKT or a PROJ string."""
     coordinates: Path | ArrayLike | None
     """A file that gives each vertex a place, or for a graph in memory an x and a y per vertex."""
     largest_component: bool

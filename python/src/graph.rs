@@ -25,7 +25,7 @@ impl From<farness::Graph> for Graph {
 pub fn read_options(keywords: &Keywords<'_>) -> PyResult<ReadOptions> {
     Ok(options!(keywords => ReadOptions:
         format, directed, unweighted, columns, weight, coordinates, largest_component,
-        allow_negative, seed,
+        allow_negative, seed, weights_are, drop_zeros, layer, profile, speed, bbox, join, crs,
     ))
 }
 

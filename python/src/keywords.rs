@@ -10,7 +10,7 @@ use farness::{
 use numpy::PyReadonlyArray1;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyList, PyTuple};
+use pyo3::types::{PyDict, PyString};
 
 use crate::errors::exception;
 
@@ -77,7 +77,7 @@ extracted! {
     Vec<usize>: "a list of whole numbers",
 }
 
-/// Types that parse from the text of their flag. A list stands for text with commas.
+/// Types that parse from the text of their flag. A list or an array stands for text with commas.
 macro_rules! parsed {
     ($($type:ty),* $(,)?) => {$(
         impl Keyword for $type {
@@ -91,12 +91,16 @@ macro_rules! parsed {
 parsed!(Algorithm, Columns, Devices, Format, Metrics, Symmetry, Traversal);
 
 fn flag_text(value: &Bound<'_, PyAny>) -> PyResult<String> {
-    if !value.is_instance_of::<PyList>() && !value.is_instance_of::<PyTuple>() {
-        return Ok(value.to_string());
+    match value.try_iter() {
+        Ok(words) if !value.is_instance_of::<PyString>() => {
+            let words = words.map(|word| Ok(word?.to_string()));
+            Ok(words.collect::<PyResult<Vec<_>>>()?.join(","))
+        }
+        _ => Ok(value.to_string()),
     }
-    let words = value.try_iter()?.map(|word| Ok(word?.to_string()));
-    Ok(words.collect::<PyResult<Vec<_>>>()?.join(","))
 }
+
+parsed!(farness::BoundingBox, farness::Join, farness::Profile, farness::WeightsAre);
 
 /// Enums that are chosen by a word.
 macro_rules! chosen {
