@@ -58,7 +58,7 @@ fn reported_bytes_are_within_a_factor_of_two_of_the_sectors_touched() {
         ("centrality --sample 32 --algorithm phast", roads, tiny),
         ("pcenter -p 2 --method voronoi --starts 1", roads, tiny),
         ("mst", "gen:regular,n=8192,d=6,max-weight=999", tiny),
-        ("graph500 --scale", "8", "2"),
+        ("graph500 --scale", "11", "2"),
     ] {
         // The known-answer tests are the same for a tiny graph, so they cancel.
         let [found, base] = [graph, tiny].map(|graph| {

@@ -34,8 +34,8 @@ fn the_command_uses_only_the_public_api() {
 
 #[test]
 fn every_option_that_the_library_names_can_be_respelled() {
-    // Those of cargo, mpirun and srun.
-    let foreign = ["--features", "--bind-to", "--mpi"];
+    // Those of cargo, mpirun, srun and spirv-val.
+    let foreign = ["--features", "--bind-to", "--mpi", "--target-env", "--version"];
     let library = [
         "engine/src",
         "host/src/api",

@@ -216,10 +216,10 @@ fn a_graph_that_does_not_contract_says_so() {
 }
 
 #[test]
-fn every_named_device_takes_part_and_says_what_it_moved() {
+fn every_forced_device_takes_part_and_says_what_it_moved() {
     for device in devices(&["cpu,wgpu,wgpu"]) {
         let (out, errors) = farness(&format!(
-            "summary gen:regular,n=3000,d=8 --json --threads 1 --device {device}"
+            "summary gen:regular,n=3000,d=8 --json --threads 1 --device {device} --force-gpus"
         ))
         .ends(0);
         assert!(errors.lines().all(|line| line.starts_with("farness: note:")), "{errors}");

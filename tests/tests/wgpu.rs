@@ -111,6 +111,6 @@ fn vulkans_validation_layer_has_nothing_to_say() {
         let enabled = messages.lines().find(|line| line.contains("Current Enables"));
         assert!(enabled.is_some_and(|line| line.contains("SYNCHRONIZATION")), "{messages}");
         let mut heads = messages.lines().filter(|line| line.contains("MessageID"));
-        assert!(heads.all(|head| head.contains("Validation Layer Active")), "{job}: {messages}");
+        assert!(heads.all(|head| head.contains("Validation Information")), "{job}: {messages}");
     }
 }

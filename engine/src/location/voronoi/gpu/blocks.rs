@@ -246,9 +246,9 @@ impl<'a> BlockGraphBuilder<'a> {
         let arcs = &self.arcs[first_arc..];
         let mut predecessors: Vec<u32> =
             arcs.iter().map(|arc| arc[0] / GROUP).filter(|&other| other != block).collect();
-        // A node reads its start and reads and writes its label. An arc touches a sector, and
-        // another for its tail's label if that lies outside the block.
-        let bytes = 40 * BLOCK + 32 * (arcs.len() + predecessors.len());
+        // A node reads its start and reads and writes its label. Each of an arc's three words
+        // touches a sector, and its tail's label takes two more if it lies outside the block.
+        let bytes = 40 * BLOCK + 32 * (3 * arcs.len() + 2 * predecessors.len());
         predecessors.push(block);
         predecessors.sort_unstable();
         predecessors.dedup();

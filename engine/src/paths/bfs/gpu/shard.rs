@@ -13,8 +13,8 @@ use crate::runtime::device::{Buffer, Device, Queue, Step, Tile, Tiler};
 /// level after the last costs only its launches.
 const BATCH: usize = 10;
 
-/// The traffic per arc that a level reads: a sector of the arcs, and one of a bit set.
-const ARC_BYTES: usize = 64;
+/// The traffic per arc that a level reads: a sector of a bit set. The arcs themselves coalesce.
+const ARC_BYTES: usize = 32;
 
 /// The traffic per segment that a level only tests: its vertex, that vertex's bit, and the record.
 const SEGMENT_BYTES: usize = 10;
