@@ -1,4 +1,7 @@
-"""For each STEM, compares the scores in STEM.csv with igraph's for the graph in STEM.mtx."""
+"""For each STEM, compares the scores in STEM.csv with igraph's for the graph in STEM.mtx.
+
+After a first argument `--radius=R,R`, they are the scores within each of those radii.
+"""
 
 import csv
 import math
@@ -8,8 +11,10 @@ from pathlib import Path
 
 import igraph
 
-compared = 0
-for stem in sys.argv[1:]:
+stems, radii, compared = sys.argv[1:], [], 0
+if stems[0].startswith("--radius="):
+    radii = stems.pop(0).removeprefix("--radius=").split(",")
+for stem in stems:
     banner, *lines = Path(f"{stem}.mtx").read_text().splitlines()
     (n, *_), *entries = [line.split() for line in lines if not line.startswith("%")]
     ends = [(int(entry[0]) - 1, int(entry[1]) - 1) for entry in entries]
@@ -23,13 +28,24 @@ for stem in sys.argv[1:]:
         if 0 in weights:
             print(f"skipping {stem}: igraph takes no length of zero", file=sys.stderr)
             continue
-    betweenness = graph.betweenness(weights=weights)
-    closeness = graph.closeness(mode="out", weights=weights)
     rows = list(csv.DictReader(Path(f"{stem}.csv").read_text().splitlines()))
-    for row, between, close in zip(rows, betweenness, closeness, strict=True):
-        share = int(row["reached"]) / (len(rows) - 1)
-        close = 0 if math.isnan(close) else close * unit * share
-        assert math.isclose(float(row["betweenness"]), between, rel_tol=1e-9), (stem, row, between)
-        assert math.isclose(float(row["closeness"]), close, rel_tol=1e-9), (stem, row, close)
+    cutoffs: dict[str, int | None] = {f"_{radius}": int(radius) * unit for radius in radii}
+    for suffix, cutoff in (cutoffs or {"": None}).items():
+        closeness = graph.closeness(mode="out", weights=weights, cutoff=cutoff)
+        shares = (int(row[f"reached{suffix}"]) / (len(rows) - 1) for row in rows)
+        known = {
+            "betweenness": graph.betweenness(weights=weights, cutoff=cutoff),
+            "closeness": [
+                0 if math.isnan(close) else close * unit * share
+                for close, share in zip(closeness, shares, strict=True)
+            ],
+        }
+        if f"harmonic{suffix}" in rows[0]:
+            sums = graph.harmonic_centrality(None, "out", cutoff, weights, normalized=False)
+            known["harmonic"] = [total * unit for total in sums]
+        for metric, scores in known.items():
+            for row, score in zip(rows, scores, strict=True):
+                found = float(row[metric + suffix])
+                assert math.isclose(found, score, rel_tol=1e-9), (stem, metric, row, score)
     compared += 1
 assert compared > 0, "no graph was compared"

@@ -9,6 +9,8 @@ pub static ALL: &[&SelfTest] = &[
     &multi_source::LANES_SELF_TEST,
     &crate::analysis::centrality::SELF_TEST,
     &crate::analysis::centrality::HIERARCHY_SELF_TEST,
+    &crate::analysis::centrality::LOCAL_SELF_TEST,
+    &crate::analysis::access::SELF_TEST,
     &crate::location::pcenter::SELF_TEST,
     &crate::paths::bfs::SELF_TEST,
     &crate::graph500::SELF_TEST,

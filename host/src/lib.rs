@@ -50,6 +50,7 @@ pub use api::ranks::Ranks;
 pub use api::scaling::{Scaling, ScalingJob, ScalingOptions, ScalingPoint};
 pub use api::usage::{Usage, WorkerUsage};
 pub use api::vertex_list::VertexList;
+pub use farness_engine::analysis::access::{Access, AccessOptions, Decay};
 pub use farness_engine::analysis::centrality::{Centrality, CentralityOptions, Metrics, Scores};
 pub use farness_engine::analysis::diameter::{Diameter, DiameterOptions};
 pub use farness_engine::analysis::distances::{DistancesOptions, Element, Paths, Route, Row};

@@ -15,6 +15,7 @@ array([0., 2., 2., 0.])
 """
 
 from . import golf
+from ._access import Access, access
 from ._distances import (
     Nearest,
     Route,
@@ -52,6 +53,7 @@ from ._table import Table
 __version__ = VERSION
 
 __all__ = [
+    "Access",
     "Centrality",
     "Diameter",
     "FallbackWarning",
@@ -70,6 +72,7 @@ __all__ = [
     "Summary",
     "Table",
     "UnknownLabelError",
+    "access",
     "centrality",
     "devices",
     "diameter",

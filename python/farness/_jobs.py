@@ -4,9 +4,10 @@ from collections.abc import Hashable, Sequence
 from typing import Any, Literal, Unpack
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from . import _engine
+from ._demand import Demand, demands, is_by_label, radii
 from ._graph import prepare
 from ._labels import Vertices
 from ._options import Options, RunOptions, require_known
@@ -77,10 +78,15 @@ def diameter(graph: Any, *, algorithm: Algorithm = "auto", **options: Unpack[Opt
 
 
 class Centrality(Result):
-    """Scores in the order of the graph's labels. Only those that were asked for are there."""
+    """Scores in the order of the graph's labels. Only those that were asked for are there.
+
+    With several radii, each name ends in its radius: `betweenness_800`.
+    """
 
     reached: NDArray[np.int64]
     """The number r of other vertices that each reaches."""
+    reached_demand: Scores
+    """With demands, the weight of those pairs."""
     farness: Scores
     """The sum of its distances to them."""
     closeness: Scores
@@ -109,8 +115,11 @@ def centrality(
     edges: bool = False,
     normalize: bool = False,
     sample: int | None = None,
+    radius: ArrayLike | None = None,
     sources: Vertices | None = None,
     targets: Vertices | None = None,
+    demand: Demand | None = None,
+    target_demand: Demand | None = None,
     endpoints: bool = False,
     top: int | None = None,
     algorithm: Algorithm = "auto",
@@ -125,7 +134,11 @@ def centrality(
         edges: Also score the edges.
         normalize: Divide betweenness by the number of pairs.
         sample: Estimate betweenness and stress from this many sources, with standard errors.
+        radius: Count only the pairs within this distance, or within each of several.
         sources, targets: Count only the pairs from one of these to one of those.
+        demand: Weigh each pair by the product of its ends' numbers: a dict or Series by label, a
+            number per vertex of the lists or else of the graph, or a column of the lists' tables.
+        target_demand: The same for the targets, if theirs are others.
         endpoints: Count a path for its ends too.
         top: How many of the highest scores the report lists.
 
@@ -134,13 +147,25 @@ def centrality(
     (array([0., 2., 2., 0.]), array([0.5 , 0.75, 0.75, 0.5 ]))
     """
     graph, running = prepare(graph, options)
+    # Numbers that follow one list say nothing of an end that has no list.
+    for_both = is_by_label(demand, targets if sources is None else sources)
+    for_both |= (sources is None) == (targets is None)
+    of_sources = demand if for_both or sources is not None or target_demand is not None else None
+    of_targets = (target_demand, "target_demand")
+    if target_demand is None and (for_both or targets is not None):
+        of_targets = (demand, "demand")
+    starts, from_demand = demands(graph, sources, of_sources, "demand")
+    ends, to_demand = demands(graph, targets, *of_targets)
     keywords = {
         "metrics": metrics,
         "edges": edges,
         "normalize": normalize,
         "sample": sample,
-        "from": graph._labels.find(sources),
-        "to": graph._labels.find(targets),
+        "radii": radii(radius),
+        "from": starts,
+        "to": ends,
+        "from_demand": from_demand,
+        "to_demand": to_demand,
         "endpoints": endpoints,
         "top": top,
         "algorithm": algorithm,

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use farness::golf::CheckOptions;
 use farness::{
-    CentralityOptions, DiameterOptions, DistancesOptions, Engine, Graph, MstOptions,
+    AccessOptions, CentralityOptions, DiameterOptions, DistancesOptions, Engine, Graph, MstOptions,
     NearestSourceOptions, PCenterOptions, Result, ScalingOptions, SummaryOptions,
 };
 use pyo3::exceptions::PyValueError;
@@ -29,7 +29,9 @@ pub fn named(name: &str, keywords: &Keywords<'_>) -> PyResult<Job> {
         "diameter" => job!(diameter, DiameterOptions: algorithm),
         "centrality" => job!(centrality, CentralityOptions:
             metrics, edges, sample, seed, normalize, symmetry, algorithm,
+            radii, from, to, from_demand, to_demand, endpoints,
         ),
+        "access" => job!(access, AccessOptions: to, from, radii, opportunities, decay, algorithm),
         "nearest" => {
             let options = nearest(keywords)?;
             boxed(move |engine, graph| engine.nearest_source(graph, &options))

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use farness::{
-    Algorithm, Columns, Devices, Format, Metrics, PCenterMethod, Paths, ScalingJob, Split,
+    Algorithm, Columns, Decay, Devices, Format, Metrics, PCenterMethod, Paths, ScalingJob, Split,
     Symmetry, Traversal,
 };
 use numpy::PyReadonlyArray1;
@@ -88,7 +88,7 @@ macro_rules! parsed {
     )*};
 }
 
-parsed!(Algorithm, Columns, Devices, Format, Metrics, Symmetry, Traversal);
+parsed!(Algorithm, Columns, Decay, Devices, Format, Metrics, Symmetry, Traversal);
 
 fn flag_text(value: &Bound<'_, PyAny>) -> PyResult<String> {
     match value.try_iter() {
@@ -136,5 +136,12 @@ impl Keyword for Duration {
 impl Keyword for Vec<u32> {
     fn read(_: &str, value: &Bound<'_, PyAny>) -> PyResult<Self> {
         Ok(value.extract::<PyReadonlyArray1<'_, u32>>()?.as_array().to_vec())
+    }
+}
+
+/// Numbers, which the package has made into an array.
+impl Keyword for Vec<f64> {
+    fn read(_: &str, value: &Bound<'_, PyAny>) -> PyResult<Self> {
+        Ok(value.extract::<PyReadonlyArray1<'_, f64>>()?.as_array().to_vec())
     }
 }

@@ -12,7 +12,7 @@
 @group(0) @binding(4) var<storage, read> distances: array<u32>;
 @group(0) @binding(5) var<storage, read> zeros: array<u32>;
 @group(0) @binding(6) var<storage, read> depths: array<u32>;
-@group(0) @binding(7) var<storage, read> multiplicities: array<u32>;
+@group(0) @binding(7) var<storage, read> demands: array<Demand>;
 @group(0) @binding(8) var<storage, read_write> records: array<Record>;
 
 @compute @workgroup_size(GROUP)

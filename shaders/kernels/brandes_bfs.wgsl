@@ -8,7 +8,7 @@
 @group(0) @binding(1) var<storage, read> rows: array<u32>;
 @group(0) @binding(2) var<storage, read> starts: array<u32>;
 @group(0) @binding(3) var<storage, read> arcs: array<u32>;
-@group(0) @binding(4) var<storage, read> multiplicities: array<u32>;
+@group(0) @binding(4) var<storage, read> demands: array<Demand>;
 @group(0) @binding(5) var<storage, read_write> changed: array<atomic<u32>>;
 @group(0) @binding(6) var<storage, read_write> distances: array<atomic<u32>>;
 @group(0) @binding(7) var<storage, read_write> records: array<Record>;

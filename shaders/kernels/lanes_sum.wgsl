@@ -1,5 +1,6 @@
 // Sums each lane's finite distances over a chunk of rows. The host adds up the chunks.
 // uses distance
+// uses distance_sum
 // uses wide_float
 
 @group(0) @binding(1) var<storage, read> distances: array<u32>;
@@ -7,23 +8,10 @@
 @group(0) @binding(3) var<storage, read> trees: array<vec4<u32>>;
 @group(0) @binding(4) var<storage, read_write> sums: array<vec4<u32>>;
 
-// A sum of 96 bits.
-var<private> sum: vec3<u32>;
-
-fn add_to_sum(low: vec2<u32>, high: u32) {
-    let total = add64(sum.xy, low);
-    sum = vec3(total, sum.z + high + u32(less64(total, low)));
-}
-
 // For a normal number above 0.
 fn float_from_f32(value: f32) -> WideFloat {
     let bits = bitcast<u32>(value);
     return WideFloat(((bits & 0x7fffffu) | 0x800000u) << 7u, (bits >> 23u) - 157u);
-}
-
-fn shifted(value: vec2<u32>) -> vec2<u32> {
-    let crossing = select(value.y << (32u - params.shift), 0u, params.shift == 0u);
-    return vec2((value.x >> params.shift) | crossing, value.y >> params.shift);
 }
 
 @compute @workgroup_size(GROUP)

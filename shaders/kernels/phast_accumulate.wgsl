@@ -7,7 +7,7 @@
 
 @group(0) @binding(1) var<storage, read> chains: array<u32>;
 @group(0) @binding(2) var<storage, read> distances: array<u32>;
-@group(0) @binding(3) var<storage, read> multiplicities: array<u32>;
+@group(0) @binding(3) var<storage, read> demands: array<Demand>;
 @group(0) @binding(4) var<storage, read_write> records: array<Record>;
 
 @compute @workgroup_size(GROUP)

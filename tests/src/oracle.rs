@@ -104,18 +104,30 @@ impl Paths {
 
     /// Betweenness and stress over ordered pairs: of the arc `u` to `v`, or of vertex `u` if they are one.
     pub fn through(&self, u: usize, v: usize) -> [f64; 2] {
-        let (n, mut scores) = (self.counts.len(), [0.0; 2]);
-        let middle = if u == v { Some(0) } else { self.lengths[u][v] };
-        for (source, target) in (0..n * n).map(|pair| (pair / n, pair % n)) {
-            let is_end = u == v && (source == u || target == u);
-            if !is_end
-                && self.is_on(
-                    source,
-                    [self.distances[source][u], middle, self.distances[v][target]],
-                    target,
-                )
-            {
-                let paths = self.counts[source][u] * self.counts[v][target];
+        let n = self.counts.len();
+        let pairs = (0..n * n).map(|pair| (pair / n, pair % n, 1.0));
+        self.through_for(
+            pairs.filter(|&(source, target, _)| u != v || (source != u && target != u)),
+            u,
+            v,
+        )
+    }
+
+    /// The same over some `pairs`, each a source, a target and a weight. A path counts for its ends.
+    pub fn through_for(
+        &self,
+        pairs: impl Iterator<Item = (usize, usize, f64)>,
+        u: usize,
+        v: usize,
+    ) -> [f64; 2] {
+        let (middle, mut scores) = (if u == v { Some(0) } else { self.lengths[u][v] }, [0.0; 2]);
+        for (source, target, weight) in pairs {
+            if self.is_on(
+                source,
+                [self.distances[source][u], middle, self.distances[v][target]],
+                target,
+            ) {
+                let paths = weight * self.counts[source][u] * self.counts[v][target];
                 scores = [scores[0] + paths / self.counts[source][target], scores[1] + paths];
             }
         }

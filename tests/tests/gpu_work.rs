@@ -141,7 +141,9 @@ fn benchmark(switches: &[(&str, &str)]) -> Farness {
 #[test]
 fn the_benchmark_times_every_job_and_compares_the_answers() {
     let timings = benchmark(&[]).json()["benchmark"].as_array().unwrap().clone();
-    for job in ["summary", "distances", "betweenness", "pcenter", "mst", "graph500", "golf"] {
+    for job in
+        ["summary", "distances", "betweenness", "access", "pcenter", "mst", "graph500", "golf"]
+    {
         assert!(timings.iter().any(|timing| timing["job"] == job), "{job}");
     }
     for timing in timings {

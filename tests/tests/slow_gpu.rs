@@ -5,11 +5,13 @@ use farness_tests::{farness, rank_counts};
 use serde_json::Value;
 
 /// Each kind of job, with enough work to go through the scheduler, and the key of its answer.
-const JOBS: [(&str, &str); 8] = [
+const JOBS: [(&str, &str); 10] = [
     ("summary gen:regular,n=30000,d=4", "distance_sum"),
     ("summary gen:regular,n=3000,d=4 --algorithm bit-matrix --split rows", "distance_sum"),
     ("distances gen:regular,n=3000,d=4,max-weight=9", "unreachable_pairs"),
     ("centrality gen:regular,n=3000,d=4 --metrics stress", "top"),
+    ("centrality gen:regular,n=9000,d=4 --metrics stress --radius 5", "top"),
+    ("access gen:regular,n=30000,d=4 --to 1,20,300,4000,5000,6000 --radius 8", "mean_total"),
     ("pcenter gen:grid,w=60,h=60,max-weight=9 -p 4 --method voronoi --starts 3", "radius"),
     ("mst gen:regular,n=50000,d=4,max-weight=1000", "weight"),
     ("graph500 --scale 10 --sssp", "bfs_max_nedge"),

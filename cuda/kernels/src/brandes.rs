@@ -37,6 +37,14 @@ impl Mul<WideFloat> for Terms {
     }
 }
 
+/// How much a vertex counts at either end of a path.
+#[derive(Clone, Copy)]
+#[repr(C, align(16))]
+pub struct Demand {
+    as_source: WideFloat,
+    as_target: WideFloat,
+}
+
 /// One vertex in one lane. The registry defines its four numbers.
 #[derive(Clone, Copy)]
 #[repr(C, align(16))]
@@ -47,15 +55,17 @@ pub struct Record {
 }
 
 impl Record {
-    /// What a vertex of this `multiplicity` passes back.
-    pub fn terms(self, multiplicity: u32) -> Terms {
-        Terms { betweenness: self.own_term, stress: WideFloat::whole(multiplicity) }
-            + self.dependencies
+    pub const ZERO: Self =
+        Self { count: WideFloat::ZERO, own_term: WideFloat::ZERO, dependencies: Terms::ZERO };
+
+    /// What a vertex with this `demand` passes back.
+    pub fn terms(self, demand: Demand) -> Terms {
+        Terms { betweenness: self.own_term, stress: demand.as_target } + self.dependencies
     }
 
     /// Gives it a path count above 0, and the term that follows from that.
-    pub fn set_count(&mut self, count: WideFloat, multiplicity: u32) {
-        (self.count, self.own_term) = (count, WideFloat::whole(multiplicity) / count);
+    pub fn set_count(&mut self, count: WideFloat, demand: Demand) {
+        (self.count, self.own_term) = (count, demand.as_target / count);
     }
 }
 
@@ -90,7 +100,7 @@ pub unsafe fn brandes_bfs(
     rows: Array<u32>,
     starts: Array<u32>,
     arcs: Array<u32>,
-    multiplicities: Array<u32>,
+    demands: Array<Demand>,
     changed: Array<u32>,
     distances: Array<u32>,
     mut records: Array<Record>,
@@ -111,7 +121,7 @@ pub unsafe fn brandes_bfs(
     if share.result != share.index {
         records[share.result].count = count;
     } else if !count.is_zero() {
-        records[share.index].set_count(count, multiplicities[share.row]);
+        records[share.index].set_count(count, demands[share.row]);
         distances.atomic_store(share.index, level);
         changed.atomic_store(round, 1);
     }
@@ -191,7 +201,7 @@ pub unsafe fn brandes_count(
     distances: Array<u32>,
     zeros: Array<u32>,
     depths: Array<u32>,
-    multiplicities: Array<u32>,
+    demands: Array<Demand>,
     mut records: Array<Record>,
 ) {
     let Some(t) = thread_below(threads) else { return };
@@ -213,7 +223,7 @@ pub unsafe fn brandes_count(
     if share.result != share.index {
         records[share.result].count = count;
     } else if !count.is_zero() {
-        records[share.index].set_count(count, multiplicities[share.row]);
+        records[share.index].set_count(count, demands[share.row]);
     }
 }
 
@@ -233,7 +243,7 @@ pub unsafe fn brandes_accumulate(
     distances: Array<u32>,
     zeros: Array<u32>,
     depths: Array<u32>,
-    multiplicities: Array<u32>,
+    demands: Array<Demand>,
     mut records: Array<Record>,
 ) {
     let Some(t) = thread_below(threads) else { return };
@@ -247,7 +257,7 @@ pub unsafe fn brandes_accumulate(
         if combine == 1 {
             sum = sum + records[arc.other].dependencies;
         } else if dag.has(share.index, arc.length, arc.other) {
-            sum = sum + records[arc.other].terms(multiplicities[arc.end]);
+            sum = sum + records[arc.other].terms(demands[arc.end]);
         }
     }
     records[share.result].dependencies = sum;
@@ -260,11 +270,12 @@ pub unsafe fn brandes_score(
     lanes: u32,
     first: u32,
     edges: u32,
+    endpoints: u32,
     zero_ties: u32,
     ends: Array<u32>,
     distances: Array<u32>,
     zeros: Array<u32>,
-    multiplicities: Array<u32>,
+    demands: Array<Demand>,
     sources: Array<u32>,
     records: Array<Record>,
     mut scores: Array<[WideFloat; 5]>,
@@ -281,17 +292,22 @@ pub unsafe fn brandes_score(
             if !leads(tail, head) {
                 continue;
             }
-            (records[index(tail)].count, records[index(head)].terms(multiplicities[head]))
+            (records[index(tail)].count, records[index(head)].terms(demands[head]))
         } else {
             let record = records[index(first + t)];
             if source == first + t {
                 totals[4] = record.dependencies.stress;
-                continue;
+                if endpoints == 0 {
+                    continue;
+                }
             }
-            (record.count, record.dependencies)
+            let is_target = endpoints == 1 && source != first + t;
+            let terms =
+                if is_target { record.terms(demands[first + t]) } else { record.dependencies };
+            (record.count, terms)
         };
         let Terms { betweenness, stress } =
-            terms * (count * WideFloat::whole(multiplicities[source]));
+            terms * (count * demands[source].as_source);
         (totals[0], totals[1]) = (totals[0] + betweenness, totals[1] + stress);
         (totals[2], totals[3]) =
             (totals[2] + betweenness * betweenness, totals[3] + stress * stress);

@@ -23,6 +23,7 @@ mod fill;
 mod lanes;
 mod mst;
 mod phast;
+mod radius;
 mod sssp;
 mod voronoi;
 mod wide_float;

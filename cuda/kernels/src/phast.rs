@@ -1,6 +1,6 @@
 //! Sweeps through a contraction hierarchy. A thread walks one chain of rows in one lane.
 
-use crate::brandes::{Record, Terms};
+use crate::brandes::{Demand, Record, Terms};
 use crate::lanes::{Arc, Distances};
 use crate::prelude::*;
 use crate::wide_float::WideFloat;
@@ -105,7 +105,7 @@ pub unsafe fn phast_count(
     stride: u32,
     chains: Array<u32>,
     distances: Array<u32>,
-    multiplicities: Array<u32>,
+    demands: Array<Demand>,
     mut records: Array<Record>,
 ) {
     let Some(chain) = Chain::of_thread(threads, [wide, lanes, sharing, stride], chains) else {
@@ -125,7 +125,7 @@ pub unsafe fn phast_count(
             count = count + records[entry.index].count;
         }
         if !count.is_zero() {
-            records[entry.index].set_count(count, multiplicities[entry.row]);
+            records[entry.index].set_count(count, demands[entry.row]);
         }
     }
 }
@@ -139,7 +139,7 @@ pub unsafe fn phast_accumulate(
     stride: u32,
     chains: Array<u32>,
     distances: Array<u32>,
-    multiplicities: Array<u32>,
+    demands: Array<Demand>,
     mut records: Array<Record>,
 ) {
     let Some(chain) = Chain::of_thread(threads, [wide, lanes, sharing, stride], chains) else {
@@ -150,7 +150,7 @@ pub unsafe fn phast_accumulate(
         let (own, mut sum) = (distances.get(entry.index), Terms::ZERO);
         entry.each_arc(|arc, at| {
             if distances.is_tight(own, arc.length, distances.get(arc.other)) {
-                sum = sum + records[arc.other].terms(multiplicities[arc.end]) * entry.paths(at);
+                sum = sum + records[arc.other].terms(demands[arc.end]) * entry.paths(at);
             }
         });
         if !sum.stress.is_zero() {

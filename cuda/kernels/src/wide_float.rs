@@ -16,6 +16,18 @@ impl WideFloat {
         Self(number << shift, -(shift as i32))
     }
 
+    /// The leading 31 bits of any number.
+    pub fn of_u64(number: u64) -> Self {
+        if number == 0 {
+            Self::ZERO
+        } else if number >> 31 == 0 {
+            Self::whole(number as u32)
+        } else {
+            let excess = 33 - ((number >> 32) as u32).leading_zeros();
+            Self((number >> excess) as u32, excess as i32)
+        }
+    }
+
     /// For 0, or a normal number above it.
     pub fn of_f64(number: f64) -> Self {
         let bits = number.to_bits();
@@ -72,7 +84,7 @@ impl Mul for WideFloat {
 impl Div for WideFloat {
     type Output = Self;
 
-    /// For numbers above 0.
+    /// For an `other` above 0.
     fn div(self, other: Self) -> Self {
         let shift = 30 + i32::from(self.0 < other.0);
         let quotient = (u64::from(self.0) << shift) / u64::from(other.0.max(1));

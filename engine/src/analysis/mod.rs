@@ -1,5 +1,6 @@
 //! Jobs that describe a graph by its distances.
 
+pub mod access;
 pub mod centrality;
 pub mod diameter;
 pub mod distances;

@@ -3,6 +3,7 @@
 mod adjacency;
 mod build;
 mod components;
+pub mod demand;
 mod find;
 pub mod generate;
 pub mod geometry;

@@ -53,7 +53,8 @@ impl Engine {
         Ok(found)
     }
 
-    /// Closeness, graph centrality, stress and betweenness; exact, or estimated from a sample.
+    /// Closeness, graph centrality, stress and betweenness; exact, or estimated from a sample. They
+    /// cover all pairs, or those within some radii, or from some sources to some targets.
     ///
     /// ```
     /// # use farness::*;
@@ -66,10 +67,8 @@ impl Engine {
         let job = |runner: &dyn Runner| centrality::centrality(&graph.inner, options, runner);
         let scores = self.run(Some(graph), job, |scores| scores.algorithm.to_string())?;
         self.verify(|_, runner| {
-            Ok(coverage(
-                centrality::verify(&graph.inner, options, &scores, runner)?,
-                graph.vertex_count(),
-            ))
+            let checked = centrality::verify(&graph.inner, options, &scores, runner)?;
+            Ok(coverage(checked, scores.all_sources))
         })?;
         Ok(scores)
     }

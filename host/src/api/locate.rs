@@ -52,6 +52,16 @@ impl Places {
         Self { vertices, rows, columns, title: title.into() }
     }
 
+    /// Whether its table has the column `name`.
+    pub fn has_column(&self, name: &str) -> bool {
+        self.column(name).is_some()
+    }
+
+    fn column(&self, name: &str) -> Option<&NumberColumn> {
+        let exact = self.columns.iter().find(|column| column.name == name);
+        exact.or_else(|| self.columns.iter().find(|it| it.name.trim().eq_ignore_ascii_case(name)))
+    }
+
     /// Its vertices, each as often as it is named.
     pub fn with_repeats(&self) -> Vec<u32> {
         self.rows.iter().map(|&position| self.vertices[position as usize]).collect()
@@ -141,10 +151,7 @@ impl Engine {
     /// cell counts 0, with a warning, and the rows of one vertex add up.
     pub fn column(&self, places: &Places, name: &str) -> Result<Vec<f64>> {
         let Places { vertices, rows, columns, title } = places;
-        let exact = columns.iter().find(|column| column.name == name);
-        let found =
-            exact.or_else(|| columns.iter().find(|it| it.name.trim().eq_ignore_ascii_case(name)));
-        let column = found.ok_or_else(|| {
+        let column = places.column(name).ok_or_else(|| {
             let names: Vec<_> =
                 columns.iter().take(30).map(|column| quoted(&column.name)).collect();
             let cure = match names.is_empty() {

@@ -1,5 +1,6 @@
 //! The public types. `lib.rs` exports them.
 
+pub mod access;
 pub mod builder;
 pub mod devices;
 pub mod distances;

@@ -79,6 +79,22 @@ impl<'a> Invocation<'a> {
         Ok((graph, places))
     }
 
+    /// The numbers in a `column` of a `list`, if a column is named. `flags` are those of the two.
+    pub fn column(
+        &self,
+        column: &Option<String>,
+        list: &Option<Places>,
+        flags: [&str; 2],
+    ) -> Result<Option<Vec<f64>>> {
+        match (column, list, flags) {
+            (None, ..) => Ok(None),
+            (Some(name), Some(places), _) => self.engine.column(places, name).map(Some),
+            (Some(_), None, [column, list]) => Err(Error::Usage(format!(
+                "{column} names a column of a list; give {list} @FILE, a table with a header"
+            ))),
+        }
+    }
+
     /// Whether this rank writes files.
     pub fn writes(&self) -> bool {
         self.writes

@@ -21,8 +21,8 @@ use farness::output::printable;
 use farness::{Error, Ranks, Result};
 
 use commands::{
-    centrality, convert, devices, diameter, distances, golf, graph500, manual, mst, nearest,
-    pcenter, scaling, summary,
+    access, centrality, convert, devices, diameter, distances, golf, graph500, manual, mst,
+    nearest, pcenter, scaling, summary,
 };
 
 /// Exact distances, centralities and facility location on large graphs, on GPUs, cores and clusters.
@@ -40,6 +40,7 @@ enum Command {
     Distances(distances::Args),
     Nearest(nearest::Args),
     Centrality(centrality::Args),
+    Access(access::Args),
     Mst(mst::Args),
     Graph500(graph500::Args),
     Pcenter(pcenter::Args),
@@ -64,6 +65,7 @@ impl Command {
             Self::Distances(args) => distances::run(args, ranks),
             Self::Nearest(args) => nearest::run(args, ranks),
             Self::Centrality(args) => centrality::run(args, ranks),
+            Self::Access(args) => access::run(args, ranks),
             Self::Scaling(args) => scaling::run(args, ranks),
             Self::Completions(args) => manual::completions(args, Cli::command(), ranks),
             Self::Manual(_) => manual::page(Cli::command(), ranks),

@@ -1,4 +1,10 @@
-// The state of Brandes's algorithm, in the buffers `records` and `multiplicities`.
+// The state of Brandes's algorithm, in the buffers `records` and `demands`.
+
+// How much a vertex counts at either end of a path.
+struct Demand {
+    as_source: WideFloat,
+    as_target: WideFloat,
+}
 
 // One vertex in one lane. The registry defines these four.
 struct Record {
@@ -17,7 +23,7 @@ struct Terms {
 // For vertex `row`, whose record in this lane is number `index`.
 fn terms_of(row: u32, index: u32) -> Terms {
     let record = records[index];
-    return Terms(float_add(record.own_term, record.betweenness), float_add(float_of(multiplicities[row]), record.stress));
+    return Terms(float_add(record.own_term, record.betweenness), float_add(demands[row].as_target, record.stress));
 }
 
 fn add_terms(a: Terms, b: Terms) -> Terms {

@@ -3,7 +3,7 @@
 // Gives vertex `row` a path count above 0, and the term that follows from it.
 fn set_count(row: u32, index: u32, count: WideFloat) {
     records[index].count = count;
-    records[index].own_term = float_div(float_of(multiplicities[row]), count);
+    records[index].own_term = float_div(demands[row].as_target, count);
 }
 
 fn dependencies_at(index: u32) -> Terms {

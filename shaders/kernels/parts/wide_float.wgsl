@@ -11,6 +11,19 @@ fn float_of(whole: u32) -> WideFloat {
     return WideFloat(whole << shift, 0u - shift);
 }
 
+// The leading 31 bits of any 64-bit number.
+fn float_of64(whole: vec2<u32>) -> WideFloat {
+    if whole.y == 0u && whole.x < MANTISSA_LIMIT {
+        return select(float_of(max(whole.x, 1u)), WideFloat(0u), whole.x == 0u);
+    }
+    // The number of bits above the lowest 31.
+    let excess = 33u - countLeadingZeros(whole.y);
+    if excess >= 32u {
+        return WideFloat(whole.y >> (excess - 32u), excess);
+    }
+    return WideFloat((whole.y << (32u - excess)) | (whole.x >> excess), excess);
+}
+
 fn float_add(a: WideFloat, b: WideFloat) -> WideFloat {
     if a.x == 0u || b.x == 0u {
         return select(a, b, a.x == 0u);
@@ -44,7 +57,7 @@ fn float_mul(a: WideFloat, b: WideFloat) -> WideFloat {
     return WideFloat(top >> carry, a.y + b.y + 30u + carry);
 }
 
-// For numbers above 0.
+// For a `b` above 0.
 fn float_div(a: WideFloat, b: WideFloat) -> WideFloat {
     let borrow = u32(a.x < b.x);
     var rest = a.x << borrow;

@@ -21,6 +21,8 @@
 //! - `brandes_phast`: PHAST on a contraction hierarchy, for road-like graphs;
 //! - `brandes_serial`: one source at a time, for all others;
 //! - `gpu`: on devices.
+//!
+//! Scores over some pairs only, such as those within a radius, come from `local` instead.
 
 mod brandes_batched;
 mod brandes_phast;
@@ -30,125 +32,28 @@ mod degree_one;
 mod dependency;
 mod gpu;
 mod lane_f64;
+mod local;
 mod metrics;
+mod options;
 mod reduced_graph;
+mod scores;
 mod verify;
 mod wide_float;
 
 pub use gpu::{HIERARCHY_SELF_TEST, SELF_TEST};
+pub use local::SELF_TEST as LOCAL_SELF_TEST;
 pub use metrics::Metrics;
+pub use options::CentralityOptions;
+pub use scores::{Centrality, Scores};
 pub use verify::verify;
 
+use crate::Result;
+use crate::graph::Graph;
 use crate::graph::symmetry::{Orbits, Symmetry};
-use crate::graph::{Decimal, Graph};
-use crate::paths::multi_source::{Algorithm, DistanceStats, MultiSource, Output};
+use crate::paths::multi_source::{DistanceStats, MultiSource, Output};
 use crate::runtime::job::Runner;
 use crate::util::random::Random;
-use crate::{Error, Result};
-use dependency::{Counted, Dependency, Requested};
-
-/// Which scores to compute, and how.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct CentralityOptions {
-    /// The scores. By default all but harmonic; with a `sample`, stress and betweenness.
-    pub metrics: Option<Metrics>,
-    /// Also give stress and betweenness for each edge.
-    pub edges: bool,
-    /// Estimate from this many sources, at least 2.
-    pub sample: Option<usize>,
-    /// The seed of the sample; 1 by default.
-    pub seed: u64,
-    /// Divide betweenness by the number of pairs that could contribute.
-    pub normalize: bool,
-    /// A symmetry of the graph, so that one source per orbit is enough.
-    pub symmetry: Symmetry,
-    /// The algorithm. For stress and betweenness, `Bfs` and `Dijkstra` take one source at a time,
-    /// `BitMatrix` and `Mslc` take a batch in SIMD lanes, and `Phast` uses a contraction hierarchy.
-    pub algorithm: Algorithm,
-}
-
-impl Default for CentralityOptions {
-    fn default() -> Self {
-        let (symmetry, algorithm) = Default::default();
-        Self {
-            metrics: None,
-            edges: false,
-            sample: None,
-            seed: 1,
-            normalize: false,
-            symmetry,
-            algorithm,
-        }
-    }
-}
-
-/// Stress or betweenness, of all vertices or all edges.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Scores {
-    /// The scores. Stress is infinite where it passes `f64`.
-    pub values: Vec<f64>,
-    /// Their standard errors if they are estimates, else empty.
-    pub errors: Vec<f64>,
-}
-
-/// Scores in vertex order, and in the order of the graph's edges. They look outward from a vertex.
-/// What was not asked for is empty.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Centrality {
-    /// The number r of other vertices that each reaches.
-    pub reached: Vec<u32>,
-    /// The sum of its distances to them.
-    pub farness: Vec<Decimal>,
-    /// (r / farness) · (r / (n − 1)), or 0.
-    pub closeness: Vec<f64>,
-    /// The greatest of those distances.
-    pub eccentricity: Vec<Decimal>,
-    /// 1 / eccentricity, or 0.
-    pub graph: Vec<f64>,
-    /// The sum of 1 / distance, over the positive distances.
-    pub harmonic: Vec<f64>,
-    /// The shortest paths that pass through each vertex. Undirected pairs count once.
-    pub stress: Scores,
-    /// The same, with each pair's paths sharing a weight of 1.
-    pub betweenness: Scores,
-    /// The shortest paths that use each edge.
-    pub edge_stress: Scores,
-    /// The same, with each pair's paths sharing a weight of 1.
-    pub edge_betweenness: Scores,
-    /// Whether the edges were scored.
-    pub has_edges: bool,
-    /// Whether the scores are exact, not estimates.
-    pub exact: bool,
-    /// The sources that the scores cover.
-    pub sources: usize,
-    /// The method that ran.
-    pub algorithm: Algorithm,
-}
-
-impl CentralityOptions {
-    /// The metrics that these options select, unless they contradict each other.
-    pub fn resolved(&self) -> Result<Metrics> {
-        let usual = if self.sample.is_some() { Metrics::PATHS } else { Metrics::default() };
-        let metrics = self.metrics.unwrap_or(usual);
-        let cause = match self.sample {
-            Some(0 | 1) => "a standard error needs two sources; raise --sample",
-            Some(_) if metrics.needs_distances() => {
-                "--sample estimates only betweenness and stress; drop the other --metrics"
-            }
-            _ if self.edges && !metrics.needs_paths() => {
-                "--edges gives betweenness and stress; add one to --metrics"
-            }
-            _ if !metrics.needs_distances() && !metrics.needs_paths() => {
-                "no score is asked for; name one in --metrics"
-            }
-            _ => return Ok(metrics),
-        };
-        Err(Error::Usage(cause.into()))
-    }
-}
+use dependency::Requested;
 
 /// Scores `graph`.
 pub fn centrality(
@@ -157,6 +62,24 @@ pub fn centrality(
     runner: &dyn Runner,
 ) -> Result<Centrality> {
     graph.require_lengths()?;
+    let result = match options.counts_all_pairs() {
+        true => of_all_pairs(graph, options, runner)?,
+        false => local::centrality(graph, options, runner)?,
+    };
+    let overflows = |scores: &Scores| scores.values.contains(&f64::INFINITY);
+    if result.by_radius().any(|it| overflows(&it.stress) || overflows(&it.edge_stress))
+        && runner.collectives().rank() == 0
+    {
+        runner.warn("some stress passes 1e308, and is given as inf; betweenness is not affected");
+    }
+    Ok(result)
+}
+
+fn of_all_pairs(
+    graph: &Graph,
+    options: &CentralityOptions,
+    runner: &dyn Runner,
+) -> Result<Centrality> {
     let (n, metrics) = (graph.vertices(), options.resolved()?);
     let sample = options
         .sample
@@ -168,6 +91,8 @@ pub fn centrality(
     let mut result = Centrality {
         exact: sample.is_none(),
         sources,
+        all_sources: n,
+        counts_all_pairs: true,
         has_edges: options.edges,
         ..Centrality::default()
     };
@@ -189,14 +114,9 @@ pub fn centrality(
             options.algorithm,
             runner,
         )?;
-        result.take_paths(graph, &counted, metrics, options);
-        if [&result.stress, &result.edge_stress]
-            .iter()
-            .any(|scores| scores.values.contains(&f64::INFINITY))
-            && runner.collectives().rank() == 0
-        {
-            runner
-                .warn("some stress passes 1e308, and is given as inf; betweenness is not affected");
+        result.take_paths(graph, &counted, metrics);
+        if options.normalize {
+            result.normalize_over_all_pairs(graph);
         }
         (reach, result.algorithm) = (counted.reach, algorithm);
     }
@@ -213,87 +133,6 @@ pub fn centrality(
         }
     }
     reach.iter_mut().for_each(|reach| *reach = reach.stretched(unit));
-    result.take_distances(graph, &reach, metrics);
+    result.take_distances(graph, &reach, metrics, |_| n as f64 - 1.0);
     Ok(result)
-}
-
-impl Centrality {
-    /// The indices of the `count` highest of some `scores`, highest first. Those that differ only
-    /// by rounding keep their order.
-    pub fn highest(scores: &[f64], count: usize) -> Vec<usize> {
-        let rounded = |index: usize| scores[index].to_bits().saturating_add(1 << 11) >> 12;
-        let key = |&index: &usize| (std::cmp::Reverse(rounded(index)), index);
-        let mut indices: Vec<usize> = (0..scores.len()).collect();
-        if count < indices.len() {
-            indices.select_nth_unstable_by_key(count, key);
-            indices.truncate(count);
-        }
-        indices.sort_by_key(key);
-        indices
-    }
-
-    /// Fills in the scores that follow from each vertex's distance statistics.
-    fn take_distances(&mut self, graph: &Graph, reach: &[DistanceStats], metrics: Metrics) {
-        let (scale, others) = (graph.scale(), graph.vertices() as f64 - 1.0);
-        let over = |value: f64, length: &Decimal| {
-            if length.units() > 0 { value / length.to_f64() } else { 0.0 }
-        };
-        if metrics.needs_distances() {
-            self.reached = reach.iter().map(|it| it.pairs as u32).collect();
-        }
-        if metrics.closeness {
-            self.farness = reach.iter().map(|it| scale.of(it.sum as i128)).collect();
-            let closeness = |(&r, farness)| over(f64::from(r) * (f64::from(r) / others), farness);
-            self.closeness = self.reached.iter().zip(&self.farness).map(closeness).collect();
-        }
-        if metrics.graph {
-            self.eccentricity = reach.iter().map(|it| scale.of(it.greatest)).collect();
-            self.graph = self.eccentricity.iter().map(|length| over(1.0, length)).collect();
-        }
-        if metrics.harmonic {
-            self.harmonic = reach.iter().map(|it| it.harmonic / scale.unit()).collect();
-        }
-    }
-
-    /// Fills in stress and betweenness, scaled for sampling, direction and normalization.
-    fn take_paths(
-        &mut self,
-        graph: &Graph,
-        counted: &Counted,
-        metrics: Metrics,
-        options: &CentralityOptions,
-    ) {
-        let (n, k) = (graph.vertices() as f64, self.sources as f64);
-        let once = if graph.is_directed() { 1.0 } else { 0.5 };
-        // A sample is drawn without replacement, so its error vanishes as it nears all vertices.
-        let error = |sum: f64, squares: f64| {
-            let variance = (squares - sum * (sum / k)) / (k - 1.0);
-            if squares.is_finite() {
-                n * (variance.max(0.0) * (1.0 - k / n) / k).sqrt()
-            } else {
-                f64::INFINITY
-            }
-        };
-        let exact = self.exact;
-        let scores = |dependencies: &[Dependency], kind: usize, factor: f64| Scores {
-            values: dependencies
-                .iter()
-                .map(|dependency| dependency.sums[kind] * (n / k) * factor)
-                .collect(),
-            errors: dependencies
-                .iter()
-                .filter(|_| !exact)
-                .map(|dependency| error(dependency.sums[kind], dependency.squares[kind]) * factor)
-                .collect(),
-        };
-        let share = |pairs: f64| if options.normalize { 1.0 / pairs.max(1.0) } else { once };
-        if metrics.betweenness {
-            self.betweenness = scores(&counted.vertices, 0, share((n - 1.0) * (n - 2.0)));
-            self.edge_betweenness = scores(&counted.edges, 0, share(n * (n - 1.0)));
-        }
-        if metrics.stress {
-            (self.stress, self.edge_stress) =
-                (scores(&counted.vertices, 1, once), scores(&counted.edges, 1, once));
-        }
-    }
 }

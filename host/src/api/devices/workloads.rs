@@ -4,8 +4,8 @@ use std::ops::ControlFlow;
 
 use crate::golf::SearchOptions;
 use crate::{
-    CentralityOptions, DistancesOptions, Engine, Graph, Graph500Options, PCenterMethod,
-    PCenterOptions, ReadOptions, Result, SummaryOptions, Symmetry,
+    AccessOptions, CentralityOptions, Decay, DistancesOptions, Engine, Graph, Graph500Options,
+    PCenterMethod, PCenterOptions, ReadOptions, Result, SummaryOptions, Symmetry,
 };
 
 /// One job on one family of graphs.
@@ -41,7 +41,10 @@ const SCORE_TOLERANCE: f64 = 1e-6;
 /// The sources of the jobs that do not search from every vertex.
 const SOURCES: usize = 64;
 
-pub const WORKLOADS: [Workload; 12] = [
+/// The radius of the local jobs, which on streets takes in about a thousand vertices.
+const RADIUS: f64 = 6000.0;
+
+pub const WORKLOADS: [Workload; 14] = [
     Workload::exact("summary", Family::Regular, (9, 1, 19), summary),
     Workload::exact("summary", Family::Streets, (8, 1, 19), summary),
     Workload::exact("summary", Family::WeightedRegular, (7, 1, 17), summary),
@@ -50,6 +53,8 @@ pub const WORKLOADS: [Workload; 12] = [
     Workload::exact("closeness", Family::Regular, (9, 1, 19), closeness),
     Workload::rounded("betweenness", Family::Kronecker, (7, 1, 17), betweenness),
     Workload::rounded("betweenness", Family::Streets, (7, 1, 18), betweenness),
+    Workload::rounded("local centrality", Family::Streets, (6, 2, 22), local_centrality),
+    Workload::rounded("access", Family::Streets, (6, 2, 22), access),
     Workload::exact("pcenter", Family::Streets, (8, 2, 22), voronoi),
     Workload::exact("mst", Family::WeightedRegular, (10, 2, 22), mst),
     Workload::exact("graph500", Family::Kronecker, (8, 2, 22), graph500),
@@ -140,6 +145,20 @@ fn closeness(engine: &mut Engine, graph: &Graph) -> Result<Answer> {
 
 fn betweenness(engine: &mut Engine, graph: &Graph) -> Result<Answer> {
     Ok(engine.centrality(graph, &centrality_options("betweenness")?)?.betweenness.values)
+}
+
+fn local_centrality(engine: &mut Engine, graph: &Graph) -> Result<Answer> {
+    let mut options = centrality_options("harmonic,betweenness")?;
+    options.radii = vec![RADIUS];
+    let scores = engine.centrality(graph, &options)?;
+    Ok([scores.harmonic, scores.betweenness.values].concat())
+}
+
+fn access(engine: &mut Engine, graph: &Graph) -> Result<Answer> {
+    let mut options = AccessOptions::default();
+    options.to = (0..graph.vertex_count() as u32).collect();
+    (options.radii, options.decay) = (vec![RADIUS], Decay::Linear);
+    Ok(engine.access(graph, &options)?.totals.concat())
 }
 
 fn voronoi(engine: &mut Engine, graph: &Graph) -> Result<Answer> {

@@ -1,5 +1,6 @@
 //! One module per command, each with its `Args` and a `run`.
 
+pub mod access;
 pub mod centrality;
 pub mod convert;
 pub mod devices;

@@ -1,7 +1,7 @@
 //! A [`Centrality`]: its highest scores, and tables of them all.
 
-use super::centrality_picture;
 use super::metric::Metric;
+use super::{centrality_picture, radii};
 use crate::output::json::{Json, object};
 use crate::output::picture::Picture;
 use crate::output::report::{Report, real};
@@ -23,7 +23,7 @@ impl Describe for Centrality {
     }
 
     fn describe(&self, graph: &Graph, options: &ReportOptions) -> Report {
-        let (mut report, n, sources) = (Report::default(), graph.vertex_count(), self.sources);
+        let (mut report, n, sources) = (Report::default(), self.all_sources, self.sources);
         if self.exact {
             report.line("scores", "exact");
         } else {
@@ -31,7 +31,13 @@ impl Describe for Centrality {
             report.line("scores", format_args!("NOT EXACT: {cover}"));
         }
         report.key("exact", self.exact).key("sources", sources);
-        if !self.graph.is_empty() && self.reached.iter().any(|&others| others as usize + 1 < n) {
+        let radii: Vec<f64> = self.by_radius().filter_map(|scores| scores.radius).collect();
+        if !radii.is_empty() {
+            report.line("within", radii::listed(&radii)).key("radii", radii);
+        } else if !self.graph.is_empty()
+            && self.counts_all_pairs
+            && self.reached.iter().any(|&others| others as usize + 1 < n)
+        {
             let cause = "a vertex that reaches few others has a high graph centrality";
             report.line("note", format_args!("{cause}; --largest-component leaves those out"));
         }
@@ -40,35 +46,55 @@ impl Describe for Centrality {
             let name = graph.name(index as u32);
             (name.clone(), object! {"vertex": name})
         };
-        top(&mut report, ["top", "top"], &Metric::of_vertices(self), options, vertex);
+        top(&mut report, ["top", "top"], &named(self, Metric::of_vertices), options, vertex);
         if self.has_edges {
             let ends: Vec<_> = graph.inner.edge_list().map(|(u, v, _)| [u, v]).collect();
             let edge = |index: usize| {
                 let [source, target] = ends[index].map(|end| graph.name(end));
                 (format!("{source} to {target}"), object! {"source": source, "target": target})
             };
-            top(&mut report, ["top edge", "top_edges"], &Metric::of_edges(self), options, edge);
+            top(
+                &mut report,
+                ["top edge", "top_edges"],
+                &named(self, Metric::of_edges),
+                options,
+                edge,
+            );
         }
         report
     }
 
     fn tabulate<'a>(&'a self, graph: &'a Graph) -> Vec<Table<'a>> {
-        let vertices = Table::of_vertices(graph, Vec::from_iter(0..graph.vertex_count() as u32))
-            .with_any(
-                "reached",
-                Values::Counts(self.reached.iter().map(|&count| count.into()).collect()),
-            )
-            .with_any("farness", Values::Decimals((&self.farness).into()))
-            .with_any("closeness", Values::Reals((&self.closeness).into()))
-            .with_any("eccentricity", Values::Decimals((&self.eccentricity).into()))
-            .with_any("graph", Values::Reals((&self.graph).into()));
-        let vertices = with_path_scores(vertices, &self.stress, &self.betweenness)
-            .with_any("harmonic", Values::Reals((&self.harmonic).into()));
-        if !self.has_edges {
-            return vec![vertices];
+        let mut vertices =
+            Table::of_vertices(graph, Vec::from_iter(0..graph.vertex_count() as u32));
+        for (suffix, scores) in with_suffixes(self) {
+            let name = |name: &str| format!("{name}{suffix}");
+            let reached = scores.reached.iter().map(|&count| count.into()).collect();
+            vertices = vertices
+                .with_any(name("reached"), Values::Counts(reached))
+                .with_any(name("reached_demand"), Values::Reals((&scores.reached_demand).into()))
+                .with_any(name("farness"), Values::Decimals((&scores.farness).into()))
+                .with_any(name("closeness"), Values::Reals((&scores.closeness).into()))
+                .with_any(name("eccentricity"), Values::Decimals((&scores.eccentricity).into()))
+                .with_any(name("graph"), Values::Reals((&scores.graph).into()));
+            vertices = with_path_scores(vertices, &suffix, &scores.stress, &scores.betweenness)
+                .with_any(name("harmonic"), Values::Reals((&scores.harmonic).into()));
         }
-        let edges = Table::of_edges(graph, graph.inner.edge_list().map(|(u, v, _)| (u, v)));
-        vec![with_path_scores(edges, &self.edge_stress, &self.edge_betweenness), vertices]
+        let mut tables = vec![vertices];
+        if self.has_edges {
+            let mut edges = Table::of_edges(graph, graph.inner.edge_list().map(|(u, v, _)| (u, v)));
+            for (suffix, scores) in with_suffixes(self) {
+                edges =
+                    with_path_scores(edges, &suffix, &scores.edge_stress, &scores.edge_betweenness);
+            }
+            tables.insert(0, edges);
+        }
+        // Estimates come with a column `exact` that says `false`.
+        let flagged = |table: Table<'a>| {
+            let estimates = if self.exact { 0 } else { table.rows() };
+            table.with_any("exact", Values::Flags(vec![false; estimates].into()))
+        };
+        tables.into_iter().map(flagged).collect()
     }
 
     fn draw(&self, graph: &Graph) -> Result<Picture> {
@@ -76,31 +102,52 @@ impl Describe for Centrality {
     }
 }
 
-/// Estimates come with a standard error each, and with a column `exact` that says `false`.
+/// The scores within each radius, with what follows their names.
+fn with_suffixes(all: &Centrality) -> impl Iterator<Item = (String, &Centrality)> {
+    let several = all.by_radius().count() > 1;
+    all.by_radius().map(move |scores| (radii::suffix(scores.radius, several), scores))
+}
+
+/// The `metrics` of every radius, under their full names.
+fn named<'a>(
+    all: &'a Centrality,
+    metrics: fn(&'a Centrality) -> Vec<Metric<'a>>,
+) -> Vec<(String, Metric<'a>)> {
+    let mut named = Vec::new();
+    for (suffix, scores) in with_suffixes(all) {
+        named.extend(metrics(scores).into_iter().map(|it| (format!("{}{suffix}", it.name), it)));
+    }
+    named
+}
+
+/// Estimates come with a standard error each.
 fn with_path_scores<'a>(
     table: Table<'a>,
+    suffix: &str,
     stress: &'a Scores,
     betweenness: &'a Scores,
 ) -> Table<'a> {
-    let estimates = stress.errors.len().max(betweenness.errors.len());
-    table
-        .with_any("stress", Values::Reals((&stress.values).into()))
-        .with_any("betweenness", Values::Reals((&betweenness.values).into()))
-        .with_any("stress_error", Values::Reals((&stress.errors).into()))
-        .with_any("betweenness_error", Values::Reals((&betweenness.errors).into()))
-        .with_any("exact", Values::Flags(vec![false; estimates].into()))
+    let columns = [
+        ("stress", &stress.values),
+        ("betweenness", &betweenness.values),
+        ("stress_error", &stress.errors),
+        ("betweenness_error", &betweenness.errors),
+    ];
+    columns.into_iter().fold(table, |table, (name, values)| {
+        table.with_any(format!("{name}{suffix}"), Values::Reals(values.into()))
+    })
 }
 
 /// Adds the highest scores of each metric. `name` gives a vertex or an edge, as text and as JSON.
 fn top(
     report: &mut Report,
     [heading, key]: [&str; 2],
-    metrics: &[Metric<'_>],
+    metrics: &[(String, Metric<'_>)],
     options: &ReportOptions,
     name: impl Fn(usize) -> (String, Json),
 ) {
     let mut lists = Json::Null;
-    for metric in metrics {
+    for (title, metric) in metrics {
         let (mut lines, mut entries) = (Vec::new(), Vec::new());
         for index in metric.highest(options.top.unwrap_or(TOP_KEYS)) {
             let ((name, mut entry), mut score) = (name(index), real(metric.values[index]));
@@ -113,8 +160,8 @@ fn top(
             entries.push(entry);
         }
         lines.truncate(options.top.unwrap_or(TOP_LINES));
-        report.lines(&format!("{heading} {}", metric.name), lines);
-        lists.set(metric.name, entries);
+        report.lines(&format!("{heading} {title}"), lines);
+        lists.set(title, entries);
     }
     if !metrics.is_empty() {
         report.key(key, lists);

@@ -17,9 +17,10 @@ pub fn draw(graph: &Graph, scores: &Centrality) -> Result<Picture> {
     if of_vertices.is_empty() {
         return Err(Error::Usage("a graph with no vertices has no picture".into()));
     }
+    let within = scores.radius.map_or(String::new(), |radius| format!(" within {radius}"));
     let title = |metric: &Metric<'_>| match scores.exact {
-        true => metric.name.to_owned(),
-        false => format!("{}, estimated from {} sources", metric.name, scores.sources),
+        true => format!("{}{within}", metric.name),
+        false => format!("{}{within}, estimated from {} sources", metric.name, scores.sources),
     };
     if map::coordinates(graph, "a map").is_ok() {
         return network(graph, &title(&of_vertices[0]), of_vertices[0], of_edges.first());

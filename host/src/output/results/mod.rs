@@ -1,5 +1,6 @@
 //! Each result's report, table and picture: one module per job.
 
+mod access;
 mod centrality;
 mod centrality_picture;
 mod diameter;
@@ -10,4 +11,5 @@ mod metric;
 mod mst;
 mod nearest_source;
 mod pcenter;
+mod radii;
 mod summary;

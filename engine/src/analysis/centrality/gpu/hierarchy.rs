@@ -61,7 +61,7 @@ impl Sweeps {
         let Self { forward, backward } = self;
         upward.phast(queue, &state.block, lanes, sources, &forward.top_down)?;
         // The numbers are the accesses to records per vertex. Few vertices lie on a way up from s.
-        let buffers = [&state.block.distances, &vertices.multiplicities, &state.records];
+        let buffers = [&state.block.distances, &vertices.demands, &state.records];
         forward.bottom_up.record(queue, &PHAST_COUNT, lanes, 0, &buffers)?;
         forward.top_down.record(queue, &PHAST_COUNT, lanes, 3, &buffers)?;
         backward.bottom_up.record(queue, &PHAST_ACCUMULATE, lanes, 3, &buffers)?;

@@ -72,21 +72,55 @@ impl Levels {
         vertices: &'a DeviceVertices,
         lanes: Lanes,
     ) -> Result<()> {
-        let (BrandesBlock { block, records, zeros, .. }, DeviceArcs { incoming, outgoing }) =
-            (state, &self.arcs);
+        let deepest = self.forward(queue, state, vertices, lanes, |_| Ok(()))?;
+        self.backward(queue, state, vertices, lanes, deepest)
+    }
+
+    /// The buffers of both passes.
+    fn buffers<'a>(
+        &'a self,
+        state: &'a BrandesBlock,
+        vertices: &'a DeviceVertices,
+    ) -> [&'a Buffer; 5] {
+        let BrandesBlock { block, records, zeros, .. } = state;
         let depths = self.depths.as_ref().unwrap_or(&block.distances);
-        let buffers = [&block.distances, zeros, depths, &vertices.multiplicities, records];
-        let deepest = if self.depths.is_some() {
-            incoming.bellman_ford(queue, block, lanes, &self.rounds[0])?;
-            let deepest = self.find_depths(queue, state, depths, lanes)?;
-            (0..=deepest).try_for_each(|level| {
-                incoming.record(queue, &BRANDES_COUNT, lanes, &[level, self.zero_ties], &buffers)
-            })?;
-            queue.count_bytes(self.pass_bytes(lanes, deepest + 1));
-            deepest
-        } else {
-            self.breadth_first(queue, state, vertices, lanes)?
+        [&block.distances, zeros, depths, &vertices.demands, records]
+    }
+
+    /// Finds the distances and counts the paths. Returns the greatest depth. By lengths, `prune`
+    /// runs between the two, and may make distances infinite.
+    pub fn forward<'a>(
+        &'a self,
+        queue: &mut Queue<'a>,
+        state: &'a BrandesBlock,
+        vertices: &'a DeviceVertices,
+        lanes: Lanes,
+        prune: impl FnOnce(&mut Queue<'a>) -> Result<()>,
+    ) -> Result<usize> {
+        let Some(depths) = &self.depths else {
+            return self.breadth_first(queue, state, vertices, lanes);
         };
+        let (incoming, buffers) = (&self.arcs.incoming, self.buffers(state, vertices));
+        incoming.bellman_ford(queue, &state.block, lanes, &self.rounds[0])?;
+        prune(queue)?;
+        let deepest = self.find_depths(queue, state, depths, lanes)?;
+        (0..=deepest).try_for_each(|level| {
+            incoming.record(queue, &BRANDES_COUNT, lanes, &[level, self.zero_ties], &buffers)
+        })?;
+        queue.count_bytes(self.pass_bytes(lanes, deepest + 1));
+        Ok(deepest)
+    }
+
+    /// Accumulates the dependencies, from the `deepest` level back.
+    pub fn backward<'a>(
+        &'a self,
+        queue: &mut Queue<'a>,
+        state: &'a BrandesBlock,
+        vertices: &'a DeviceVertices,
+        lanes: Lanes,
+        deepest: usize,
+    ) -> Result<()> {
+        let (outgoing, buffers) = (&self.arcs.outgoing, self.buffers(state, vertices));
         for level in (0..deepest).rev() {
             outgoing.record(
                 queue,
@@ -111,7 +145,7 @@ impl Levels {
         let (BrandesBlock { block, records, .. }, incoming, rounds) =
             (state, &self.arcs.incoming, &self.rounds[0]);
         block.init(queue, lanes, &block.distances)?;
-        let buffers = [&vertices.multiplicities, &rounds.changed, &block.distances, records];
+        let buffers = [&vertices.demands, &rounds.changed, &block.distances, records];
         let levels = rounds.run(queue, self.vertices, |queue, round| {
             incoming.record(queue, &BRANDES_BFS, lanes, &[round.number, round.flag], &buffers)
         })?;

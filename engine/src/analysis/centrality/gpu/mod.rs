@@ -8,8 +8,8 @@
 
 mod contraction;
 mod hierarchy;
-mod levels;
-mod state;
+pub mod levels;
+pub mod state;
 
 use std::ops::Range;
 use std::sync::Arc;

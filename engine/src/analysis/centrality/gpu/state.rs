@@ -19,7 +19,9 @@ const SCORED: usize = 1 << 16;
 
 /// What all workers of a device know of the graph, beside its arcs.
 pub struct DeviceVertices {
-    pub multiplicities: Buffer,
+    pub demands: Buffer,
+    /// Whether a path counts for its own ends.
+    endpoints: bool,
     /// If distances are summed, the `trees` of `LANES_SUM`.
     trees: Option<Buffer>,
     /// If edges are scored, their ends and lengths, `scored` to a buffer.
@@ -31,10 +33,23 @@ impl DeviceVertices {
     /// About the bytes that they take, with the buffers for the scores.
     pub fn bytes(reduced: &ReducedGraph) -> u64 {
         let (n, edges) = (reduced.multiplicities.len(), reduced.edge_of.len());
-        (20 * n + 16 * edges + 16 * SCORES * SCORED.min(n.max(edges))) as u64
+        (32 * n + 16 * edges + 16 * SCORES * SCORED.min(n.max(edges))) as u64
     }
 
+    /// Each vertex counts as many times as it stands for vertices.
     pub fn new(device: &dyn Device, reduced: &ReducedGraph) -> Result<Self> {
+        let demands = reduced.multiplicities.iter().map(|&count| [count.into(); 2]);
+        Self::with_demands(device, reduced, demands, false)
+    }
+
+    /// Each vertex has its `demands` as a source and as a target.
+    pub fn with_demands(
+        device: &dyn Device,
+        reduced: &ReducedGraph,
+        demands: impl Iterator<Item = [f64; 2]>,
+        endpoints: bool,
+    ) -> Result<Self> {
+        let demands: Vec<_> = demands.flatten().map(wide_float::from_f64).collect();
         let wide =
             |low: u32, middle: u32, value: u64| [low, middle, value as u32, (value >> 32) as u32];
         let mut edges = Vec::new();
@@ -49,7 +64,8 @@ impl DeviceVertices {
             .zip(&reduced.heights)
             .map(|(&count, &height)| wide(count, 0, height));
         Ok(Self {
-            multiplicities: device.holding(&reduced.multiplicities)?,
+            demands: device.holding(&demands)?,
+            endpoints,
             trees: reduced
                 .requested
                 .reach
@@ -102,13 +118,13 @@ impl BrandesBlock {
         part: &mut PartialScores,
     ) -> Result<()> {
         let Self { block, records, zeros, scores } = self;
-        let DeviceVertices { multiplicities, scored, .. } = vertices;
+        let DeviceVertices { demands, endpoints, scored, .. } = vertices;
         // Scores the vertices from `first` on, or edges of a `kind`. Returns the fifth number of each.
         let mut add = |totals: &mut [Dependency], first: usize, kind: usize, ends: &'a Buffer| {
-            let params = lanes.params(&[first, kind, reduced.has_zeros.into()]);
+            let params =
+                lanes.params(&[first, kind, (*endpoints).into(), reduced.has_zeros.into()]);
             let bytes = lanes.scattered_bytes([2, 4, 6][kind] * totals.len());
-            let buffers =
-                [ends, &block.distances, zeros, multiplicities, &block.sources, records, scores];
+            let buffers = [ends, &block.distances, zeros, demands, &block.sources, records, scores];
             queue.launch(&BRANDES_SCORE, totals.len(), bytes, &params, &buffers)?;
             let mut found = vec![[[0u32; 2]; SCORES]; totals.len()];
             queue.read(scores, 0, &mut found)?;
@@ -125,7 +141,7 @@ impl BrandesBlock {
         };
         let mut paths_from = Vec::new();
         for (first, totals) in (0..).step_by(*scored).zip(part.vertices.chunks_mut(*scored)) {
-            paths_from.extend(add(totals, first, 0, multiplicities)?);
+            paths_from.extend(add(totals, first, 0, demands)?);
         }
         let kind = if reduced.reordered.is_directed() { 1 } else { 2 };
         for (ends, totals) in vertices.edges.iter().zip(part.edges.chunks_mut(*scored)) {

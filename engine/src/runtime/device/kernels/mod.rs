@@ -39,6 +39,7 @@ mod brandes;
 mod graph500;
 mod lanes;
 mod mst;
+mod radius;
 mod voronoi;
 pub mod wide_float;
 
@@ -47,6 +48,7 @@ pub use brandes::*;
 pub use graph500::*;
 pub use lanes::*;
 pub use mst::*;
+pub use radius::*;
 pub use voronoi::*;
 
 registry! {
@@ -61,6 +63,7 @@ const MODULES: &[&[&Kernel]] = &[
     graph500::KERNELS,
     lanes::KERNELS,
     mst::KERNELS,
+    radius::KERNELS,
     voronoi::KERNELS,
 ];
 

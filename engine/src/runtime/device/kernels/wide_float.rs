@@ -8,10 +8,10 @@ pub fn to_f64([mantissa, exponent]: [u32; 2]) -> f64 {
     f64::from(mantissa) * 2f64.powi(exponent / 2) * 2f64.powi(exponent - exponent / 2)
 }
 
-/// The leading 31 bits of `number`, which is 0 or a normal number above it.
+/// The leading 31 bits of `number`, which is not negative. A subnormal one becomes 0.
 pub fn from_f64(number: f64) -> [u32; 2] {
     let bits = number.to_bits();
-    if bits == 0 {
+    if number < f64::MIN_POSITIVE {
         [0; 2]
     } else {
         [(bits >> 22) as u32 & 0x3fff_ffff | 1 << 30, ((bits >> 52) as u32).wrapping_sub(1053)]

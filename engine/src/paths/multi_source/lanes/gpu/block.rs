@@ -97,7 +97,8 @@ impl DistanceBlock {
     /// Room for `rows` of `widest`, of which the first are the `vertices`.
     pub fn new(device: &dyn Device, vertices: usize, rows: usize, widest: Lanes) -> Result<Self> {
         Ok(Self {
-            sources: device.allocate(widest.count)?,
+            // It also stands in for absent `trees`, of which a kernel must be given at least one.
+            sources: device.allocate(widest.count.max(4))?,
             distances: device.allocate(widest.words * rows * widest.count)?,
             sums: device.allocate(8 * vertices.div_ceil(chunk(vertices)) * widest.count)?,
             vertices,

@@ -1,0 +1,75 @@
+"""Demands and opportunities: how much each vertex of a list counts."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._graph import Graph
+from ._labels import Vertices
+
+Demand = str | ArrayLike | Mapping[Hashable, float]
+"""A number per listed vertex, a dict or Series by label, or a column of the list's table."""
+
+
+def demands(
+    graph: Graph, listed: Vertices | None, demand: Demand | None, name: str
+) -> tuple[NDArray[np.uint32] | None, NDArray[np.float64] | None]:
+    """The vertices of a list, and the number of each. `name` is the keyword of `demand`.
+
+    With no list, numbers by label are the list too, and others follow the graph's labels.
+    """
+    vertices = graph._labels.find(listed)
+    if demand is None:
+        return vertices, None
+    if isinstance(demand, str):
+        raise TypeError(f"`{name}` names a column, but its list is no table; give the numbers")
+    if not is_by_label(demand, listed):
+        return vertices, numbers(demand, name)
+
+    by_label: Any = demand
+    keys = graph._labels.find_each(list(by_label.keys()))
+    values = numbers([value for _, value in by_label.items()], name)
+    if vertices is None:
+        return keys, values
+    # A vertex that is listed twice still has its number once.
+    vertices = vertices[np.sort(np.unique(vertices, return_index=True)[1])]
+    if not (known := np.isin(vertices, keys)).all():
+        [label] = graph._labels.of(vertices[~known][:1]).tolist()
+        raise ValueError(f"`{name}` has no number for {label!r}; give it one, or 0")
+    wanted = np.isin(keys, vertices)
+    keys, values = keys[wanted], values[wanted]
+    # In the list's order, which settles ties.
+    places = np.zeros(len(graph), np.intp)
+    places[vertices] = np.arange(len(vertices))
+    order = np.argsort(places[keys], kind="stable")
+    return keys[order], values[order]
+
+
+def is_by_label(demand: Demand | None, listed: Vertices | None) -> bool:
+    """A Series is, unless it merely has a row for each of the list's rows."""
+    if isinstance(demand, Mapping):
+        return True
+    index: Any = getattr(demand, "index", None)
+    if not hasattr(index, "equals"):
+        return False
+    if listed is None or getattr(listed, "dtype", None) == np.dtype(bool):
+        return True
+    return type(index).__name__ != "RangeIndex" and not index.equals(getattr(listed, "index", None))
+
+
+def numbers(values: Any, name: str) -> NDArray[np.float64]:
+    """One number or a flat list of them, as an array. A missing one is NaN."""
+    try:
+        array = np.atleast_1d(np.asarray(values, np.float64))
+    except (TypeError, ValueError) as error:
+        raise type(error)(f"`{name}` must hold numbers: {error}") from None
+    if array.ndim != 1:
+        raise ValueError(f"`{name}` must be a flat list of numbers, not of the shape {array.shape}")
+    return array
+
+
+def radii(radius: ArrayLike | None) -> NDArray[np.float64] | None:
+    """One radius or several."""
+    return None if radius is None else numbers(radius, "radius")
