@@ -9,10 +9,10 @@ _FUNCTIONS = """
     center centroid closeness_centrality closeness_vitality diameter dijkstra_path
     dijkstra_path_length dijkstra_predecessor_and_distance eccentricity
     edge_betweenness_centrality edge_betweenness_centrality_subset efficiency floyd_warshall
-    floyd_warshall_numpy floyd_warshall_predecessor_and_distance global_efficiency
-    group_closeness_centrality gutman_index harmonic_centrality harmonic_diameter
-    hyper_wiener_index johnson local_efficiency maximum_spanning_edges maximum_spanning_tree
-    minimum_spanning_edges minimum_spanning_tree multi_source_dijkstra
+    floyd_warshall_numpy floyd_warshall_predecessor_and_distance floyd_warshall_tree
+    global_efficiency group_closeness_centrality gutman_index harmonic_centrality
+    harmonic_diameter hyper_wiener_index johnson local_efficiency maximum_spanning_edges
+    maximum_spanning_tree minimum_spanning_edges minimum_spanning_tree multi_source_dijkstra
     multi_source_dijkstra_path multi_source_dijkstra_path_length periphery predecessor radius
     schultz_index shortest_path shortest_path_length single_source_all_shortest_paths
     single_source_bellman_ford single_source_bellman_ford_path

@@ -189,7 +189,8 @@ class _Task(Generic[T]):
                 progress.clear()
                 warn(line)
             if isinstance(post, BaseException):
-                raise post
+                # The frames of the other thread would tell the user nothing.
+                raise post.with_traceback(None)
             progress.show(news)
             if post is not None:
                 return post

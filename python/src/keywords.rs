@@ -12,7 +12,7 @@ use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
 
-use crate::errors::exception;
+use crate::errors::in_python;
 
 pub type Keywords<'py> = Bound<'py, PyDict>;
 
@@ -81,8 +81,11 @@ extracted! {
 macro_rules! parsed {
     ($($type:ty),* $(,)?) => {$(
         impl Keyword for $type {
-            fn read(_: &str, value: &Bound<'_, PyAny>) -> PyResult<Self> {
-                flag_text(value)?.parse().map_err(exception)
+            fn read(name: &str, value: &Bound<'_, PyAny>) -> PyResult<Self> {
+                flag_text(value)?.parse().map_err(|fault: farness::Error| {
+                    let fault = in_python(&fault.to_string());
+                    PyValueError::new_err(format!("{name}={value:?}: {fault}"))
+                })
             }
         }
     )*};

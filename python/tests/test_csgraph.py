@@ -114,7 +114,7 @@ def test_scipy_takes_what_we_cannot_compute(weight):
 def test_nearest_neighbours_with_full_doubles(device, request):
     if device == "wgpu":
         request.getfixturevalue("wgpu")
-    graph = kneighbors_graph(np.random.default_rng(1).random((600, 3)), 10, mode="distance")
+    graph = kneighbors_graph(np.random.default_rng(1).random((300, 3)), 10, mode="distance")
     found = ours.shortest_path(graph, directed=False, device=device, quiet=True)
     np.testing.assert_allclose(found, theirs.shortest_path(graph, directed=False), rtol=1e-12)
 

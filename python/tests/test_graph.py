@@ -122,6 +122,53 @@ def test_columns_and_weights_can_be_named():
         assert not Graph(frame.rename(columns={"p": "From", "q": "To"})).weighted
 
 
+def test_a_column_has_the_role_that_it_would_have_in_a_file():
+    def with_third(name, values):
+        return FRAME.iloc[:, :2].assign(**{name: values})
+
+    assert triples(Graph(with_third("km", [1.5, 2, 0.1]).assign(line=[7, 8, 7]))) == sorted(EDGES)
+    with pytest.warns(FarnessWarning, match='"year"'):
+        assert not Graph(with_third("year", [1999, 2004, 2001])).weighted
+    with pytest.warns(FarnessWarning, match='"score".*weights_are="strengths"'):
+        assert Graph(with_third("score", [0.2, 0.9, 0.5])).weighted
+    with pytest.warns(FarnessWarning, match="directed=True"):
+        Graph(FRAME.assign(oneway=[True, False, False]))
+    assert Graph(FRAME.assign(oneway=[True, False, False]), directed=True).directed
+
+
+@pytest.mark.filterwarnings("ignore:.*(means no edge|the weights are)")
+def test_weights_may_be_strengths_and_zeros_no_edges(tmp_path):
+    edges = [("a", "b", 4), ("b", "c", 0), ("a", "d", 0.5)]
+    (frame := pd.DataFrame(edges, columns=FRAME.columns)).to_csv(path := tmp_path / "ties.csv")
+    for thing in (edges, frame, networkx_of(edges), Graph(edges), path):
+        assert triples(Graph(thing, weights_are="strengths")) == [("a", "b", 0.25), ("a", "d", 2)]
+        assert triples(Graph(thing, drop_zeros=True, unweighted=True)) == [("a", "b"), ("a", "d")]
+
+
+def test_a_layer_is_chosen_by_name_or_number(tmp_path):
+    text = '*Vertices 3\n*Edges :1 "friends"\n1 2\n*Edges :2 "foes"\n1 3\n2 3\n'
+    (path := tmp_path / "school.net").write_text(text)
+    assert [farness.read(path, layer=it).edges for it in ("friends", "foes", 2)] == [1, 2, 2]
+
+
+@pytest.mark.filterwarnings("ignore::farness.FarnessWarning")
+def test_a_map_is_read_for_a_profile_a_speed_and_a_box(tmp_path):
+    nodes = "".join(f'<node id="{v}" lat="0" lon="0.0{v}"/>' for v in (1, 2, 3))
+    way = '<way id="{0}"><nd ref="{0}"/><nd ref="{1}"/><tag k="highway" v="{2}"/></way>'
+    ways = way.format(1, 2, "residential") + way.format(2, 3, "footway")
+    (path := tmp_path / "town.osm").write_text(f'<osm version="0.6">{nodes}{ways}</osm>')
+
+    def across(**options):
+        return farness.diameter(path, **options).diameter
+
+    block = 1112  # The metres in 0.01 degrees.
+    assert across() == pytest.approx(block, rel=0.01)
+    assert across(profile="walk") == pytest.approx(2 * block, rel=0.01)
+    assert across(profile="walk", weight="time", speed=7.2) == pytest.approx(block, rel=0.01)
+    box = np.array([0, -1, 0.025, 1])
+    assert across(profile="walk", bbox=box) == pytest.approx(block, rel=0.01)
+
+
 def test_coordinates_come_along():
     graph = networkx_of(EDGES)
     points = [[0, 0], [1, 0], [2, 5], [3, 1]]

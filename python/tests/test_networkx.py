@@ -17,6 +17,7 @@ KINDS = [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph]
 FUNCTIONS = [
     name for name in nx.utils.backends.backend_info["farness"]["functions"] if hasattr(nx, name)
 ]
+FLOYD_WITH_PREDECESSORS = ("floyd_warshall_predecessor_and_distance", "floyd_warshall_tree")
 A, B, C = (0, 0), (4, 3), (2, 4)
 
 pytestmark = pytest.mark.filterwarnings("ignore:Note. conversions to backend graphs")
@@ -56,7 +57,7 @@ def compare(name, graph, tolerance=1e-9, **keywords):
 
 def is_arbitrary(name, keywords):
     """Whether NetworkX's choice among equally short paths is not that of its plain Dijkstra."""
-    by_rounds = "bellman_ford" in name or name == "floyd_warshall_predecessor_and_distance"
+    by_rounds = "bellman_ford" in name or name in FLOYD_WITH_PREDECESSORS
     return (by_rounds and "length" not in name) or (name == "shortest_path" and len(keywords) > 2)
 
 
@@ -87,7 +88,7 @@ def test_each_function_with_each_option(name, kind, streets):
             if name == "edge_betweenness_centrality_subset":
                 # NetworkX is right only if all nodes are targets.
                 keywords["targets"] = list(graph)
-            if name == "floyd_warshall_predecessor_and_distance":
+            if name in FLOYD_WITH_PREDECESSORS:
                 graph.remove_edges_from(list(nx.selfloop_edges(graph)))
             if name.startswith("floyd") and graph.is_multigraph() and nx.__version__ < "3.7":
                 graph = nx.DiGraph(graph) if graph.is_directed() else nx.Graph(graph)

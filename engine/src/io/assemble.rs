@@ -68,7 +68,8 @@ impl ParsedGraph {
     /// Scales the weights, settles the direction and builds the graph.
     pub fn build(self, options: &ReadOptions, reading: &mut ReadReport) -> Result<Graph> {
         let Self { labels, edges: Edges { mut ends, weights }, mut direction, repeats, .. } = self;
-        if labels.is_empty() {
+        // An empty file is a mistake, but a program may well hold an empty graph.
+        if labels.is_empty() && reading.format.is_some() {
             return Err(Error::Input("it holds no vertices and no edges".into()));
         }
         let said = match &direction {

@@ -231,8 +231,7 @@ fn read_header(file: &mut Hashed<&mut dyn Read>) -> Result<(u64, Header)> {
     let header = file.take::<Header>(1)?[0];
     file.check_seal()?;
     check_promise(header.vertices, header.arcs / 3)?;
-    let is_sane = header.vertices > 0
-        && header.flags < 2 * GEOGRAPHIC
+    let is_sane = header.flags < 2 * GEOGRAPHIC
         && header.decimals.unsigned_abs() <= Number::RANGE as u64
         && header.first_label.checked_add(header.vertices as i64 - 1).is_some();
     ensure(is_sane, "the header is out of range").map(|()| (version, header))

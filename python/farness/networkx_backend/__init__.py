@@ -17,6 +17,7 @@ from ._centrality import (
     group_closeness_centrality,
     harmonic_centrality,
 )
+from ._excuses import on_start_tests
 from ._generic import (
     all_pairs_all_shortest_paths,
     all_shortest_paths,
@@ -74,6 +75,7 @@ from ._weighted import (
     floyd_warshall,
     floyd_warshall_numpy,
     floyd_warshall_predecessor_and_distance,
+    floyd_warshall_tree,
     johnson,
     multi_source_dijkstra,
     multi_source_dijkstra_path,
@@ -122,6 +124,7 @@ __all__ = [
     "floyd_warshall",
     "floyd_warshall_numpy",
     "floyd_warshall_predecessor_and_distance",
+    "floyd_warshall_tree",
     "global_efficiency",
     "group_closeness_centrality",
     "gutman_index",
@@ -137,6 +140,7 @@ __all__ = [
     "multi_source_dijkstra",
     "multi_source_dijkstra_path",
     "multi_source_dijkstra_path_length",
+    "on_start_tests",
     "periphery",
     "predecessor",
     "radius",

@@ -75,7 +75,7 @@ def edge_betweenness_centrality_subset(
 def _sample(G: Network, k: Any, seed: Random) -> NDArray[np.uint32]:
     """The sources that NetworkX would draw."""
     if k == 0:
-        raise ValueError("k must be at least 1")
+        raise ZeroDivisionError("k must be at least 1")
     return np.array(seed.sample(range(len(G)), k), np.uint32)
 
 

@@ -88,7 +88,7 @@ def periphery(
 
 
 def center(G: Network, e: Any = None, usebounds: bool = False, weight: Weight = None) -> list[Any]:
-    if e is None:
+    if e is None and weight is None and not G.is_directed():
         _require_vertices(G)
     return _all_at(eccentricity(G, weight=weight) if e is None else e, min)
 

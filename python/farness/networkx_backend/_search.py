@@ -57,16 +57,18 @@ class Tree:
         return length, self.network.nodes[self.order[places[::-1]]].tolist()
 
     def predecessors(self) -> Paths:
-        """Per vertex, the tail of each tight arc into it, in the order of their settling."""
+        """Per vertex in the order of their finding, the tail of each tight arc into it."""
         tails, heads, lengths = self.arcs.tails, self.arcs.heads, self.arcs.adjacency.units
         place = np.full(len(self.network), -1)
         place[self.order] = np.arange(len(self.order))
         before, after = place[tails], place[heads]
-        tight = (before >= 0) & (after >= 0) & (self.units[before] + lengths == self.units[after])
-        before, after = before[tight], after[tight]
-        by_tail, nodes = np.argsort(before, kind="stable"), self.nodes
-        lists: Paths = {node: [] for node in nodes}
-        for tail, head in zip(before[by_tail].tolist(), after[by_tail].tolist(), strict=True):
+        # The arcs in the order in which the search meets them.
+        met = np.flatnonzero((before >= 0) & (after >= 0))
+        met = met[np.argsort(before[met], kind="stable")]
+        before, after, nodes = before[met], after[met], self.nodes
+        tight = self.units[before] + lengths[met] == self.units[after]
+        lists: Paths = {nodes[found]: [] for found in [0, *after.tolist()]}
+        for tail, head in zip(before[tight].tolist(), after[tight].tolist(), strict=True):
             lists[nodes[head]].append(nodes[tail])
         return lists
 

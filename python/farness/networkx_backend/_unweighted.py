@@ -44,8 +44,10 @@ def all_pairs_shortest_path(G: Network, cutoff: Cutoff = None) -> Iterator[tuple
 def predecessor(
     G: Network, source: Any, target: Any = None, cutoff: Cutoff = None, return_seen: Any = None
 ) -> Any:
+    if source not in G:
+        raise nx.NodeNotFound(f"Source {source} not in G")
     # Here a cutoff of 0 is none, and the first level is always searched.
-    tree = search(G, G.arcs(None), [G.vertex(source)], in_hops(max(cutoff, 1)) if cutoff else None)
+    tree = search(G, G.arcs(None), [G.index[source]], in_hops(max(cutoff, 1)) if cutoff else None)
     before, levels = tree.predecessors(), tree.lengths()
     if target is None:
         return (before, levels) if return_seen else before

@@ -180,6 +180,9 @@ def floyd_warshall_predecessor_and_distance(
     return predecessors, distances
 
 
+floyd_warshall_tree = floyd_warshall_predecessor_and_distance
+
+
 def floyd_warshall_numpy(
     G: Network, nodelist: Collection[Any] | None = None, weight: Weight = "weight"
 ) -> NDArray[np.float64]:

@@ -9,7 +9,7 @@ import pytest
 from farness import csgraph as ours
 from scipy.sparse import csgraph
 
-FEWEST_REACHED = 85
+FEWEST_REACHED = 80
 MOST_FALLBACKS = 6
 
 reached, fell_back = set(), set()

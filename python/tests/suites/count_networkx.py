@@ -9,7 +9,7 @@ from collections import defaultdict
 import pytest
 
 FEWEST_FUNCTIONS = 60
-FEWEST_TESTS = 400
+FEWEST_TESTS = 900
 
 ran = defaultdict(set)
 declined = set()

@@ -1,0 +1,20 @@
+"""The few tests of NetworkX that pin a wrong answer. Its suite marks them as expected to fail."""
+
+from typing import Any
+
+_MISSED_TIE = "NetworkX misses that 0.6 + 0.3 ties with 0.9, and so finds one center of two"
+
+EXCUSED = {
+    "TestWeightedDistance::test_center_weight_attr": _MISSED_TIE,
+    "TestWeightedDistance::test_bound_center_weight_attr": _MISSED_TIE,
+}
+
+
+def on_start_tests(items: list[Any]) -> None:
+    """NetworkX calls this with the tests that pytest has collected."""
+    import pytest
+
+    for item in items:
+        for test, reason in EXCUSED.items():
+            if item.nodeid.endswith(f"::{test}"):
+                item.add_marker(pytest.mark.xfail(reason=reason, strict=True))
