@@ -1,5 +1,6 @@
 """Edges from other libraries' objects. None of those libraries is imported here."""
 
+import io
 import sys
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 from ._edges import EdgeArrays, between, lengths, numbered
 from ._labels import label_array
 from ._options import ReadOptions
-from ._roles import roles
+from ._roles import Choice, choose_ends, choose_weight
 
 _WEIGHT_NAMES = ("weight", "length", "value")
 _END_NAMES = (("source", "target"), ("from", "to"), ("src", "dst"), ("u", "v"))
@@ -27,6 +28,8 @@ def edges_of(thing: Any, options: ReadOptions) -> EdgeArrays:
     if _is(thing, "networkx", "Graph"):
         _refuse(options, "a NetworkX graph", "columns")
         return _of_networkx(thing, options)
+    if _is(thing, "networkx.classes.reportviews", "OutEdgeView"):
+        raise TypeError("give the NetworkX graph itself, not its edges")
     if _is(thing, "igraph", "Graph"):
         _refuse(options, "an igraph graph", "columns")
         return _of_igraph(thing, options)
@@ -38,7 +41,7 @@ def edges_of(thing: Any, options: ReadOptions) -> EdgeArrays:
     if hasattr(thing, "column_names") or hasattr(thing, "columns") or isinstance(thing, Mapping):
         names = getattr(thing, "column_names", None) or getattr(thing, "columns", thing)
         return _of_table({name: thing[name] for name in names}, options)
-    if isinstance(thing, Iterable) and not isinstance(thing, bytes):
+    if isinstance(thing, Iterable) and not isinstance(thing, bytes | io.IOBase):
         _refuse(options, "an array or a list", "columns", "weight")
         return _of_rows(thing)
     raise TypeError(
@@ -87,7 +90,7 @@ def _weigh(
         if absent := sum(value is None for value in given):
             edges.notes.append(f"length 1 was given to {absent} of the edges, without {weight!r}")
             given = [1 if value is None else value for value in given]
-        edges.lengths = lengths(given, count)
+        edges.lengths, edges.weight = lengths(given, count), weight
 
 
 def _place(edges: EdgeArrays, column: Callable[[str], Sequence[Any] | None]) -> None:
@@ -225,8 +228,9 @@ def _of_frame(frame: Any, options: ReadOptions) -> EdgeArrays:
 def _of_table(table: dict[Hashable, Any], options: ReadOptions) -> EdgeArrays:
     if not all(hasattr(it, "__len__") and not isinstance(it, Mapping) for it in table.values()):
         raise TypeError("a dict must hold columns, such as source, target and weight")
-    source, target, *third = _columns(list(table), options)
+    (source, target, *third), notes = _columns(table, options)
     edges = between(table[source], table[target])
+    edges.notes += notes
     others = [name for name in table if name not in (source, target)]
     if third and "weight" in options:
         raise ValueError("`weight` contradicts a third name in `columns`; keep one")
@@ -234,27 +238,32 @@ def _of_table(table: dict[Hashable, Any], options: ReadOptions) -> EdgeArrays:
     weight = third[0] if third else None
     if weight is None and ("columns" not in options or "weight" in options):
         weight = _weight_among(others, options)
-        if others and (found := roles({name: table[name] for name in others}, options)):
-            weight = found.weight if weight is None else weight
+        if others and (found := choose_weight({name: table[name] for name in others}, options)):
+            weight = next(iter(found.columns), None) if weight is None else weight
             edges.notes += found.notes
-        elif weight is None and len(others) == 1 and not options.get("unweighted"):
-            # Its first cells are amiss, and reading them says how.
-            weight = others[0]
+        elif weight is None and others and not options.get("unweighted"):
+            if len(others) == 1:
+                weight = others[0]
+            else:
+                edges.notes.append(f"no weights were read; `weight` can name one of {others}")
     if weight is not None and (options.get("drop_zeros") or not options.get("unweighted")):
-        edges.lengths = lengths(table[weight], len(edges.sources))
+        edges.lengths, edges.weight = lengths(table[weight], len(edges.sources)), weight
     return edges
 
 
-def _columns(names: list[Hashable], options: ReadOptions) -> list[Hashable]:
+def _columns(table: dict[Hashable, Any], options: ReadOptions) -> Choice:
     """The columns of the source and the target, and of the weight if `options` name it so."""
+    names = list(table)
     if (given := options.get("columns")) is not None:
         chosen = list(given.split(",") if isinstance(given, str) else given)
         if len(chosen) not in (2, 3) or any(name not in names for name in chosen):
             raise ValueError(f"`columns` must be two or three of {names}, not {given!r}")
-        return chosen
+        return Choice(chosen, [])
     for usual in _END_NAMES:
         if None not in (found := [_spelled(name, names) for name in usual]):
-            return found
+            return Choice(found, [])
+    if ends := choose_ends(table):
+        return ends
     if len(names) in (2, 3) and not (len(names) == 3 and str(names[0]).lower() in ("id", "index")):
-        return names[:2]
+        return Choice(names[:2], [])
     raise ValueError(f"cannot tell the ends of an edge among {names}; name them in `columns`")

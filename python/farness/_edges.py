@@ -1,6 +1,6 @@
 """Edges in arrays, as the engine takes them."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
@@ -26,6 +26,8 @@ class EdgeArrays:
     points: NDArray[np.float64] | None = None
     geographic: bool = False
     """Whether the points are longitudes and latitudes."""
+    weight: Hashable | None = None
+    """The attribute or column that the lengths are from."""
     notes: list[str] = field(default_factory=list)
 
     @property

@@ -1,6 +1,7 @@
 """A graph with labels."""
 
 import os
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
 import numpy as np
@@ -44,6 +45,8 @@ class Graph:
 
     def __init__(self, source: Any, **options: Unpack[Options]) -> None:
         self._load(source, *split(options))
+        if options.get("weight", "") is None and self.weighted and hasattr(source, "adj"):
+            warn("unlike in NetworkX, weight=None reads the weights; unweighted=True counts hops")
 
     @classmethod
     def from_edges(
@@ -79,7 +82,7 @@ class Graph:
         keywords: dict[str, Any] = {**reading, "allow_negative": True, "seed": running.get("seed")}
         keywords |= {name: str(keywords[name]) for name in ("layer", "crs") if name in keywords}
         on_cpu: RunOptions = {"device": "cpu", "threads": running.get("threads")}
-        labels, notes = None, []
+        labels, notes, weight = None, [], None
         if isinstance(source, str | os.PathLike):
             native = _engine.call(lambda engine: engine.read(source, keywords), on_cpu).value
         elif isinstance(source, Graph):
@@ -88,15 +91,17 @@ class Graph:
         else:
             edges = source if isinstance(source, EdgeArrays) else edges_of(source, reading)
             if not isinstance(keywords.get("coordinates"), str | os.PathLike | None):
-                edges.points = _points(keywords.pop("coordinates"), edges.vertices)
+                edges.points = _points(keywords.pop("coordinates"), edges.labels)
             keywords |= {"columns": None, "weight": None}
             keywords.setdefault("directed", edges.directed)
-            labels, notes = edges.labels, edges.notes
+            labels, notes, weight = edges.labels, edges.notes, edges.weight
             native = _engine.call(lambda engine: engine.build(edges, keywords), on_cpu).value
 
         if labels is not None and (kept := native.kept()) is not None:
             labels = labels[kept]
         self._adopt(native, labels)
+        if weight is not None and self.weighted:
+            self.notes.insert(0, f"weights: {weight!r}")
         self.notes += [f"note: {note}" for note in notes]
         for note in notes + native.warnings():
             warn(note)
@@ -197,7 +202,12 @@ def prepare(source: Any, options: Options) -> tuple[Graph, RunOptions]:
     return Graph(source, **options), running
 
 
-def _points(coordinates: Any, vertices: int) -> NDArray[np.float64]:
+def _points(coordinates: Any, labels: NDArray[Any]) -> NDArray[np.float64]:
+    vertices = len(labels)
+    if isinstance(coordinates, Mapping):
+        if absent := [label for label in labels.tolist() if label not in coordinates]:
+            raise ValueError(f"the coordinates lack the vertex {absent[0]!r}; give each a place")
+        coordinates = [coordinates[label] for label in labels.tolist()]
     points = np.asarray(coordinates, np.float64)
     if points.shape != (vertices, 2):
         raise ValueError(f"coordinates must have the shape ({vertices}, 2), not {points.shape}")

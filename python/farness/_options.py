@@ -40,8 +40,9 @@ class ReadOptions(TypedDict, total=False):
     """Where the lines of a layer are joined; by default at their ends."""
     crs: str | int | None
     """The CRS of a layer, whatever its file says: an EPSG code, WKT or a PROJ string."""
-    coordinates: Path | ArrayLike | None
-    """A file that gives each vertex a place, or for a graph in memory an x and a y per vertex."""
+    coordinates: Path | ArrayLike | Mapping[Any, ArrayLike] | None
+    """A file that gives each vertex a place. For a graph in memory also an x and a y per vertex, in
+    order or by label, as NetworkX's layouts give them."""
     largest_component: bool
     """Keep only the largest component; if directed, the largest strongly connected one."""
 

@@ -22,6 +22,8 @@ CASES = [
     (lambda: farness.read("a.osm", speed=5), ValueError, 'weight="time"'),
     (lambda: Graph(PATH, layer=2), TypeError, "`layer` does not apply"),
     (lambda: Graph(PATH, weights_are="probabilities"), ValueError, "from 0 to 1"),
+    (lambda: Graph(nx.MultiGraph([(0, 1)]).edges), TypeError, "graph itself"),
+    (lambda: Graph(PATH, coordinates={"Bonn": (0, 0)}), ValueError, "'Mainz'"),
     (lambda: Graph(5), TypeError, "cannot make a graph of"),
     (lambda: Graph([1, 2]), TypeError, "a source and a target"),
     (lambda: Graph([(1, 2), (1, 2, 3)]), ValueError, "all or none"),

@@ -40,6 +40,8 @@ def networkx_of(edges, kind=nx.Graph):
         FRAME.astype({"source": "category", "weight": "float32"}),
         FRAME.set_axis(["city1", "city2", "km"], axis=1),
         FRAME.set_axis(["u", "v", "length"], axis=1).assign(key=0).set_index(["u", "v", "key"]),
+        FRAME.set_axis([0, 1, 2], axis=1),
+        FRAME.set_axis(["from_stop", "to_stop", "minutes"], axis=1).assign(line=7).iloc[:, ::-1],
         FRAME.to_dict("list"),
         pa.Table.from_pandas(FRAME),
         pa.RecordBatch.from_pandas(FRAME),
@@ -127,6 +129,8 @@ def test_a_column_has_the_role_that_it_would_have_in_a_file():
         return FRAME.iloc[:, :2].assign(**{name: values})
 
     assert triples(Graph(with_third("km", [1.5, 2, 0.1]).assign(line=[7, 8, 7]))) == sorted(EDGES)
+    triple = {"subject": list("abc"), "predicate": ["likes"] * 3, "object": list("bcd")}
+    assert Graph(triple).labels.tolist() == list("abcd")
     with pytest.warns(FarnessWarning, match='"year"'):
         assert not Graph(with_third("year", [1999, 2004, 2001])).weighted
     with pytest.warns(FarnessWarning, match='"score".*weights_are="strengths"'):
@@ -175,6 +179,8 @@ def test_coordinates_come_along():
     nx.set_node_attributes(graph, dict(zip("abcd", points, strict=True)), "pos")
     assert Graph(graph).coordinates.tolist() == points
     assert Graph(EDGES, coordinates=points).coordinates.tolist() == points
+    layout = dict(zip("dcba", points[::-1], strict=True))
+    assert Graph(EDGES, coordinates=layout).coordinates.tolist() == points
     assert Graph(EDGES).coordinates is None
 
 
@@ -183,6 +189,8 @@ def test_notes_become_warnings_at_the_callers_line():
         graph = Graph([(0, 1, 1e-30), (1, 2, 1e9)])
     assert heard[0].filename == __file__
     assert any("rounded" in note for note in graph.notes)
+    with pytest.warns(FarnessWarning, match="unlike in NetworkX"):
+        assert Graph(networkx_of(EDGES), weight=None).notes[0] == "weights: 'length'"
     with pytest.warns(FarnessWarning, match="length 1 was given to 1"):
         Graph(nx.Graph([(0, 1, {"weight": 2}), (1, 2, {})]))
 
