@@ -211,8 +211,9 @@ def _of_rows(rows: Any) -> EdgeArrays:
 
 
 def _of_frame(frame: Any, options: ReadOptions) -> EdgeArrays:
-    """A frame whose rows and columns have the same labels is a matrix."""
-    if len(frame) and frame.index.equals(frame.columns) and "columns" not in options:
+    """A frame of numbers whose rows and columns have the same labels is a matrix."""
+    is_square = len(frame) and frame.index.equals(frame.columns)
+    if is_square and "columns" not in options and all(it.kind in "biuf" for it in frame.dtypes):
         _refuse(options, "a matrix", "weight")
         edges = _of_dense(frame.to_numpy())
         edges.labels = between([], [], frame.index).labels

@@ -200,7 +200,9 @@ def test_a_graph_may_be_empty(thing):
     graph = pickle.loads(pickle.dumps(Graph(thing)))
     assert (len(graph), farness.distances(graph).shape) == (0, (0, 0))
     assert (farness.summary(graph).reachable_pairs, farness.mst(graph).trees) == (0, 0)
-    assert farness.centrality(graph).betweenness.shape == (0,)
+    assert farness.centrality(graph, verify=True).to_pandas().empty
+    with pytest.raises(ValueError, match="no vertices"):
+        farness.diameter(graph)
 
 
 def test_a_graph_survives_pickle():

@@ -51,6 +51,9 @@ pub struct Diameter {
 /// Finds the diameter and radius of `graph`.
 pub fn diameter(graph: &Graph, options: &DiameterOptions, runner: &dyn Runner) -> Result<Diameter> {
     graph.require_lengths()?;
+    if graph.vertices() == 0 {
+        return Err(Error::Input("a graph with no vertices has no diameter".into()));
+    }
     let mut bounds = Bounds::new(graph);
     // About the searches that all pairs would cost.
     let max_searches = if runner.resources().all_threads == 0 {

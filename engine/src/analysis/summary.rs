@@ -47,6 +47,20 @@ pub struct Summary {
 
 /// Summarises `graph`.
 pub fn summary(graph: &Graph, options: &SummaryOptions, runner: &dyn Runner) -> Result<Summary> {
+    if graph.vertices() == 0 {
+        let zero = graph.scale().of(0u64);
+        return Ok(Summary {
+            diameter: zero,
+            distance_sum: zero,
+            reachable_pairs: 0,
+            unreachable_pairs: 0,
+            mean_distance: None,
+            components: 0,
+            symmetry: 1,
+            histogram: (!graph.is_weighted()).then(|| vec![0]),
+            algorithm: if graph.is_weighted() { Algorithm::Dijkstra } else { Algorithm::Bfs },
+        });
+    }
     let orbits = Orbits::new(graph, options.symmetry)?;
     let (searched, unit) = options.algorithm.simplified(graph);
     let searches =

@@ -97,6 +97,9 @@ impl<'a> Entry<'a> {
         if graph.is_weighted() {
             return refuse("weights", "--unweighted");
         }
+        if graph.vertices() == 0 {
+            return Err(Error::Input("a graph with no vertices has no score".into()));
+        }
         Ok(Self { graph, grid: Lattice::of(graph)? })
     }
 

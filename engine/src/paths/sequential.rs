@@ -103,7 +103,7 @@ impl Dijkstra {
 /// How many serial searches a check can afford in a few seconds.
 pub fn affordable(graph: &Graph) -> usize {
     const STEPS: usize = 100_000_000;
-    (STEPS / (graph.vertices() + graph.outgoing().arcs())).max(8)
+    (STEPS / (graph.vertices() + graph.outgoing().arcs()).max(1)).max(8)
 }
 
 /// The sources that a check can afford: all of them, or a seeded sample.

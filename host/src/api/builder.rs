@@ -68,9 +68,6 @@ impl GraphBuilder {
     /// The graph, unless an edge names no vertex or a path could be too long for 63 bits.
     pub fn build(mut self) -> Result<Graph> {
         let n = self.0.labels.len();
-        if n == 0 {
-            return Err(Error::Input("a graph needs a vertex; give it at least one".into()));
-        }
         if let Some([u, v]) = self.0.ends.iter().find(|ends| ends.iter().any(|&v| v as usize >= n))
         {
             return Err(Error::Input(format!(

@@ -96,6 +96,9 @@ fn of_all_pairs(
         has_edges: options.edges,
         ..Centrality::default()
     };
+    if n == 0 {
+        return Ok(result);
+    }
 
     // Brandes's algorithm, which also gives each source's distance statistics.
     let ((searched, unit), mut reach) = (options.algorithm.simplified(graph), Vec::new());

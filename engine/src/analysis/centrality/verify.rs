@@ -29,6 +29,9 @@ pub fn verify(
     found: &Centrality,
     runner: &dyn Runner,
 ) -> Result<usize> {
+    if graph.vertices() == 0 {
+        return Ok(0);
+    }
     let Check { sources, plain, partial } = match options.counts_all_pairs() {
         true => check_all_pairs(graph, options, found, runner)?,
         false => local::check(graph, options, found, runner)?,
