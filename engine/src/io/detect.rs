@@ -10,7 +10,8 @@ use crate::{Error, Result};
 
 /// Refuses bytes that are not text, and names them where it can.
 pub(super) fn refuse_binary(magic: &[u8]) -> Result<()> {
-    let known: [(&[u8], &str); 7] = [
+    let known: [(&[u8], &str); 8] = [
+        (b"ARROW1\0", "it is an Arrow or Feather table; save it as Parquet or CSV"),
         (b"PAR1\x15", "it is a Parquet table; export it as CSV"),
         (b"PK\x03\x04", "it is a workbook; save the sheet as CSV"),
         (b"\xd0\xcf\x11\xe0", "it is an old or encrypted workbook; save the sheet as CSV or .xlsx"),
@@ -55,14 +56,17 @@ pub(super) fn format(text: &Text<'_>, name: &str, options: &ReadOptions) -> Resu
             return Err(Error::Input("it does not start as a farness binary graph does".into()));
         }
         Some(format @ (Format::Csv | Format::Tsv)) => {
-            table::special_format(text, format, options).unwrap_or(format)
+            let lists_neighbours =
+                || options.columns.is_none() && neighbours::is_adjacency_list(head, is_all);
+            table::special_format(text, format, options)
+                .unwrap_or_else(|| if lists_neighbours() { Format::AdjacencyList } else { format })
         }
         Some(format) if format != Format::EdgeList => format,
         _ if options.columns.is_some() => Format::EdgeList,
-        _ if name.ends_with(".lgl") => {
-            let cure = "export the graph as GraphML or as an edge list";
-            return Err(Error::Input(format!("it is a list of neighbours in LGL's form; {cure}")));
-        }
+        _ if name.ends_with(".lgl") => return Err(unread("a list of neighbours in LGL's form")),
+        _ if name.ends_with(".tgf") => return Err(unread("in the Trivial Graph Format")),
+        _ if head.starts_with("nodedef>") => return Err(unread("in GUESS's format, GDF")),
+        _ if head.starts_with("LEDA.GRAPH") => return Err(unread("in LEDA's format")),
         _ if is_or_library(head, name.starts_with("pmed")) => Format::OrLibrary,
         _ if is_metis(head, is_all) => Format::Metis,
         _ if dimacs::is_bare_arcs(head) => Format::Dimacs,
@@ -73,6 +77,10 @@ pub(super) fn format(text: &Text<'_>, name: &str, options: &ReadOptions) -> Resu
             None => Format::EdgeList,
         },
     })
+}
+
+fn unread(kind: &str) -> Error {
+    Error::Input(format!("it is {kind}; export the graph as GraphML or as an edge list"))
 }
 
 /// A note for an edge list whose first line would do as well for another format's header.
@@ -151,6 +159,9 @@ fn proven(head: &str) -> Result<Option<Format>> {
     if has_key("DIMENSION") && (has_key("TYPE") || has_key("EDGE_WEIGHT_TYPE")) {
         return Ok(Some(Format::Tsplib));
     }
+    if is_dot(head) {
+        return Ok(Some(Format::Dot));
+    }
     let opening: String =
         content().take(20).flat_map(|line| line.chars().take(200).chain([' '])).collect();
     let opens_graph = |(at, _): (usize, &str)| {
@@ -160,9 +171,6 @@ fn proven(head: &str) -> Result<Option<Format>> {
     let has_gml_key = ["graph", "creator", "version", "comment"].iter().any(is_tag);
     if has_gml_key && opening.match_indices('[').any(opens_graph) {
         return Ok(Some(Format::Gml));
-    }
-    if is_dot(head) {
-        return Ok(Some(Format::Dot));
     }
     let squeezed = opening.replace([' ', '\t'], "");
     if ["{\"", "[{", "[["].iter().any(|start| squeezed.starts_with(start)) {
@@ -197,7 +205,8 @@ fn is_dot(head: &str) -> bool {
     matches!(
         words.strip_prefix(&["strict"]).unwrap_or(&words),
         ["graph" | "digraph"] | ["graph" | "digraph", _]
-    ) && !body.starts_with(['}', '\''])
+    ) && !unquoted.contains('[')
+        && !body.starts_with(['}', '\''])
 }
 
 fn starts_with(text: &str, start: &str) -> bool {

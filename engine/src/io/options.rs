@@ -146,6 +146,7 @@ impl ReadOptions {
                     | Format::Xgmml
                     | Format::Dot
                     | Format::Neo4j
+                    | Format::AdjacencyList
             );
         let has_layers = matches!(
             format,

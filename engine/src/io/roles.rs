@@ -24,18 +24,33 @@ pub(super) enum Role {
 
 const LENGTHS: &str = "weight length distance dist cost km miles minutes";
 
+/// Words that make a length likely, but have other uses too.
+const MEASURES: &str = "time duration len leng meters metres kilometers kilometres seconds secs \
+    mins hours impedance latency delay";
+
 const STRENGTHS: &str = "score count cnt n freq frequency similarity sim correlation corr cor r \
     rho pearson spearman pcc cosine jaccard strength affinity confidence probability prob \
     likelihood rating trust intensity overlap occurrence cooccurrence coocurrence interaction \
     contact call message email trip passenger flight flow volume traffic capacity bandwidth vote \
-    citation mention retweet like synapse shared times support lift pmi npmi";
+    citation mention retweet like synapse shared times support lift pmi npmi information coef \
+    coefficient importance closeness proximity amount paper npaper collaboration transaction commuter";
+
+/// What makes a strength at the start or the end of a longer word: `corrcoef`, `totalcount`.
+const STRENGTH_PARTS: &str = "score count freq similarity correl corrcoef jaccard cosine overlap \
+    coauthor cooccur coexpr cocit";
 
 const IDENTIFIERS: &str = "id fid gid oid eid uid uuid objectid rowid edgeid linkid osmid wayid \
-    key index idx row rownum rowname no nr number unnamed";
+    key index idx row rownum rowname no nr number unnamed suid serial seq pk";
 
 const CATEGORIES: &str = "line route season episode book chapter scene pmid pubmed doi type kind \
     class category cat group cluster community label layer sign mode code color colour relation \
-    relationship rel predicate status flag zone region district round wave version taxid zip";
+    relationship rel predicate status flag zone region district wave version taxid zip";
+
+/// Categories, unless the name also speaks of a length, as `dist_round` does.
+const LOOSE_CATEGORIES: &str = "round day week period quarter semester level highway";
+
+/// What has ids and types, beside the categories: `tripid`, `edgetype`.
+const THINGS: &str = "edge link arc tie trip segment road street way record feature shape";
 
 const TIMES: &str = "timestamp ts unixts unixtime unix epoch date datetime year yr month weekday \
     created updated";
@@ -47,6 +62,10 @@ impl Role {
         let subject = name.split(['(', '[']).next().unwrap_or_default();
         let mut words = words(subject);
         words.retain(|word| !is_number(word));
+        words.truncate(words.iter().position(|word| word == "per").unwrap_or(words.len()));
+        if is_mended_blank(name) {
+            return Self::Identifier;
+        }
         let (Some(first), Some(last)) = (words.first(), words.last()) else { return Self::Unknown };
         let has = |list: &str, word: &str| {
             is_in(list, word) || word.strip_suffix('s').is_some_and(|one| is_in(list, one))
@@ -55,18 +74,33 @@ impl Role {
         // Plurals count things: `lines` and `episodes` are how many two vertices share.
         let is_last_singular = |list: &str| is_in(list, last) || is_in(list, &words.concat());
         let counts = words.len() > 1 && is_in("n num nb number no nr", first);
-        if counts && !suggests_length(name) {
+        let is_glued = |suffix: &str| {
+            last.strip_suffix(suffix).is_some_and(|it| is_in(THINGS, it) || is_in(CATEGORIES, it))
+        };
+        let has_strength_part = |word: &str| {
+            let is_part = |part: &str| word.starts_with(part) || word.ends_with(part);
+            let is_other =
+                ["dis", "acc", "country", "county"].iter().any(|it| word.starts_with(it));
+            !is_other && STRENGTH_PARTS.split(' ').any(is_part)
+        };
+        let is_measure_index = last == "index" && has_strength_part(first);
+        if (counts || is_measure_index) && !suggests_length(name) {
             Self::Strength
-        } else if is_last_singular(IDENTIFIERS) || first == "id" {
+        } else if is_last_singular(IDENTIFIERS) || first == "id" || is_glued("id") {
             Self::Identifier
-        } else if is_last_singular(CATEGORIES) {
+        } else if is_last_singular(CATEGORIES)
+            || is_glued("type")
+            || is_glued("code")
+            || (is_in(LOOSE_CATEGORIES, last) && !suggests_length(name))
+        {
             Self::Category
         } else if is_last_singular(TIMES) || (words.len() > 1 && last == "at") {
             Self::Time
         } else if suggests_length(name) {
             Self::Length
         } else if (is_last(STRENGTHS) && (last != "times" || words.len() == 1))
-            || is_in("score count frequency similarity correlation", first)
+            || has_strength_part(first)
+            || has_strength_part(last)
         {
             Self::Strength
         } else {
@@ -141,7 +175,7 @@ pub(super) fn counts_rows(values: &[&str]) -> bool {
 }
 
 /// Whether the values are whole numbers that rise, as row numbers do after some rows were removed.
-fn ascends(values: &[&str]) -> bool {
+pub(super) fn ascends(values: &[&str]) -> bool {
     let numbers: Option<Vec<i64>> = values.iter().map(|it| integer(it)).collect();
     numbers.is_some_and(|numbers| numbers.is_sorted_by(|a, b| a < b))
 }
@@ -149,6 +183,16 @@ fn ascends(values: &[&str]) -> bool {
 /// Whether a word of `name` speaks of a length, as in `Distance (km)`.
 pub(super) fn suggests_length(name: &str) -> bool {
     name.split(|c: char| !c.is_alphabetic()).any(|word| is_in(LENGTHS, &word.to_lowercase()))
+}
+
+/// Whether a word of `name` is one that lengths often have, as in `travel_time`.
+pub(super) fn suggests_measure(name: &str) -> bool {
+    words(name).iter().any(|word| is_in(MEASURES, word))
+}
+
+/// Whether `name` is `...1`, which the tidyverse gives to a first column that has none.
+pub(super) fn is_mended_blank(name: &str) -> bool {
+    name == "...1"
 }
 
 /// Whether `word` is one of the blank-separated words of `list`.
@@ -197,7 +241,11 @@ mod tests {
                 Role::Identifier,
                 "Unnamed: 0,OBJECTID,fid,cost_id,edgeId,id_route,line_no,OBJECTID_1",
             ),
-            (Role::Category, "line,Season,PMID,weight_class,road type"),
+            (Role::Strength, "jaccard_index,totalcount,corrcoef,coauthorships,trips per day"),
+            (Role::Identifier, "...1,routeid,SUID"),
+            (Role::Category, "line,Season,PMID,weight_class,road type,edgetype,week"),
+            (Role::Length, "dist_round,jaccard_distance"),
+            (Role::Unknown, "dissimilarity,discount,days"),
             (Role::Time, "timestamp,created_at,Year,start date"),
             (Role::Unknown, "time,travel_times,a0,Meter,valid,trip_duration,grid,value"),
         ];

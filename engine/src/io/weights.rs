@@ -70,7 +70,10 @@ impl ReadOptions {
             None if text.is_empty() => "is missing".into(),
             None => format!("{} is not a plain number below 1e301", quoted(text)),
         };
-        format!("the weight {fault}; correct it, or use --unweighted to make every pair one hop")
+        format!(
+            "the weight {fault}; correct it (inf is no edge), or use --unweighted to make every \
+             listed pair one hop"
+        )
     }
 }
 

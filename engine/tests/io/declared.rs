@@ -168,6 +168,18 @@ fn json() {
             r#"{"graph": {"directed": true, "nodes": {"a": {}, "b": {}}, "edges": [{"source": "b", "target": "a"}]}}"#,
             "b>a",
         ),
+        ("g", r#"[["a", "b", {"weight": 2}], ["b", "c", 0, {"weight": 3}]]"#, "a-b:2 b-c:3"),
+        ("g", "{\"Source\": 1, \"Target\": 2}\n{\"src\": 2, \"dst\": 3}\n", "1-2 2-3"),
+        ("g", r#"{"schema": {}, "data": [{"source": "a", "target": "b"}]}"#, "a-b"),
+        (
+            "g",
+            r#"{"data": {"nodes": [{"id": 7, "name": "a"}, {"id": 8, "name": "b"}], "links": [["a", "b"]]}}"#,
+            "a-b",
+        ),
+        ("g", r#"{"nodes": [{"name": "a"}, {"name": "a"}], "links": [[0, 1]]}"#, "0-1"),
+        ("g", r#"{"nodes": [{"id": 1}, {"id": 2}], "links": [[0, 1]]}"#, "1-2"),
+        ("g", r#"{"a": ["b"], "b": ["a"], "c": []}"#, "a-b c"),
+        ("g", r#"{"a": {"b": 2}, "b": {"c": {"weight": 3}}, "c": {}}"#, "a-b:2 b-c:3"),
         ("g --weight km", r#"[{"from": "a", "to": "b", "km": "2.5"}]"#, "a-b:2.5"),
     ]);
     refuses(&[
@@ -177,6 +189,8 @@ fn json() {
             "{\"nodes\": [\"a\"],\n\"links\": [[\"a\", \"z\"]]}",
             "line 2: no node has the id \"z\"",
         ),
+        ("g", r#"{"nodes": [{"id": 1}, {"id": 2}], "links": [[1, 2], [1, 9]]}"#, "the id \"9\""),
+        ("g", r#"{"source": {"0": "a"}, "target": {"0": "b"}}"#, "no list of links"),
         ("g", r#"{"type": "other"}"#, "no list of links"),
     ]);
 }
@@ -217,6 +231,7 @@ fn dot() {
             "Graph { \"a \\\"x\\\"\" -- \"b\" + \"c\" [label=<<b>]</b>>, len=2] }",
             "a \"x\"-bc:2",
         ),
+        ("g", "graph G {\ngraph [bb=1];\na -- b }", "a-b"),
         ("g", "graph b {}\nb c {}\n", "graph-b b-c"),
     ]);
     refuses(&[

@@ -1,6 +1,7 @@
 //! The readers and writers, on files that are written out here.
 
 mod declared;
+mod exports;
 mod limits;
 mod lists;
 mod matrices;

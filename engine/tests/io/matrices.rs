@@ -23,6 +23,41 @@ fn labels_may_stand_anywhere() {
 }
 
 #[test]
+fn a_first_row_of_entries_is_not_taken_for_labels() {
+    let triangle = "0-1:5 0-2:7 1-2:3";
+    reads(&[
+        ("g", "inf 5 7\n5 inf 3\n7 3 inf\n", triangle),
+        ("g", "NA 5 7\n5 NA 3\n7 3 NA\n", triangle),
+        ("g.csv", ",5,,1\n5,,3,\n,3,,4\n1,,4,\n", "0-1:5 0-3:1 1-2:3 2-3:4"),
+        ("g.csv", ",5,7\n5,,3\n7,3,\n", "5-7:3"),
+        ("g.csv", "9,5,7,8\n0,1,0,0\n1,0,0,0\n0,0,0,1\n0,0,1,0\n", "9-5 7-8"),
+    ]);
+}
+
+#[test]
+fn triangles_flags_and_what_surrounds_a_matrix() {
+    let path = "a-b:2 b-c:3";
+    reads(&[
+        ("g", "4\na\nb 2\nc 0 3\nd 0 0 0\n", "a-b:2 b-c:3 d"),
+        ("g", "0\n2 0\n0 3 0\n0 0 0 0\n", "0-1:2 1-2:3 3"),
+        ("g", "4 4\n0 2 0 0\n2 0 3 0\n0 3 0 0\n0 0 0 0\n", "0-1:2 1-2:3 3"),
+        ("g.csv", ",a,b\na,False,True\nb,TRUE,FALSE\n", "a-b"),
+        ("g.csv", ",a,b,c\n,-,-,-\na,0,2,0\nb,2,0,3\nc,0,3,0\nTotal,2,5,3\nSource: ours\n", path),
+        ("g.csv", ",a,b,c,All\na,0,2,0,2\nb,2,0,3,5\nc,0,3,0,3\nAll,2,5,3,10\n", path),
+    ]);
+    warns(&[("g.csv", "from,b,c,d,e\na,1,,,\nb,,2,,\nc,,,3,4\n", "such as \"a\"")]);
+    let labels_last: String = (0..9).map(|k| format!("0,1,0,1,0,1,0,1,0,v{k}\n")).collect();
+    refuses(&[
+        (
+            "g.csv",
+            ",a,b,c,d\na,0,x,0,0\nb,2,0,3,0\nc,0,3,0,0\nd,0,0,0,0\n",
+            "line 2: the entry \"x\"",
+        ),
+        ("g.csv", &labels_last, "seems to be a matrix"),
+    ]);
+}
+
+#[test]
 fn options_apply_to_a_matrix() {
     let file = ",a,b\na,0,4\nb,4,0\n";
     reads(&[

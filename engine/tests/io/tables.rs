@@ -166,7 +166,7 @@ fn the_report_says_what_was_understood() {
         ("g.csv", "Who,Whom\nann,bo\nbo,cy\ncy,ann\n", "\"Who Whom\", was read as an edge"),
         ("g", "3 3\n0 1\n1 2\n2 0\n", "if it counts the vertices and edges"),
         ("g", "1 2\n2 3\n3 4\n4 NaN\n", "read as vertices: \"NaN\""),
-        ("g.csv", "0,1\n5,6\n6,7\n7,8\n", "if it numbers the columns"),
+        ("g.csv", "0,1\n2,6\n6,7\n7,8\n", "if it numbers the columns"),
         ("g.csv", "from_city,to_city,from_state,to_state\na,b,c,d\n", "could be the ends too"),
         ("g.csv", "source,target,cost\na,b,$3\n", "no weights were read"),
         ("g", "1 2\n#2 3\n", "skipped 1 line"),

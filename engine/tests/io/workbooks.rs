@@ -75,6 +75,7 @@ fn a_sheet_is_read_as_a_text_table_is() {
         "a, b-#c:0.1 #c-d:2"
     );
     assert_eq!(sheet("|a|b|c\na||2\nb|2\nc"), "a-b:2 c");
+    assert_eq!(sheet("from|to|km\na|b|1||checked\n\nSource: ours, 2020"), "a-b:1");
     assert!(sheet("from|to|km\n\na|b|-1").starts_with("line 3"));
 }
 
@@ -88,6 +89,8 @@ fn the_sheet_of_edges_is_found_or_named() {
     ]);
     assert_eq!(read("g", &file), "a-b");
     assert!(load("g", &file).unwrap().reading.warnings[0].ends_with("\"Nodes\", \"Old\""));
+    let unnamed = xlsx(&[("A", "About"), ("B", "a|b\nb|c\nc|d")]);
+    assert_eq!(read("g", &unnamed), "a-b b-c c-d");
     assert_eq!(read("g --layer old", &file), "x-y");
     assert!(read("g --layer z", &file).contains("choose one of \"Nodes\""));
 }

@@ -33,8 +33,14 @@ pub(in crate::io) struct DenseMatrix<'a> {
 
 /// Whether a cell says that its value is missing.
 pub(in crate::io) fn is_missing(cell: &str) -> bool {
-    matches!(cell, "" | "-" | "." | "NA" | "N/A" | "#N/A" | "null" | "None")
+    matches!(cell, "" | "-" | "." | "NA" | "N/A" | "n/a" | "#N/A" | "null" | "None")
         || cell.eq_ignore_ascii_case("nan")
+}
+
+/// The 1 or 0 that a cell of a Boolean matrix stands for.
+pub(in crate::io) fn truth_value(cell: &str) -> Option<Number> {
+    let at = ["false", "true"].iter().position(|word| word.eq_ignore_ascii_case(cell))?;
+    Some(Number::whole(at as i64))
 }
 
 impl<'a> DenseMatrix<'a> {
@@ -70,7 +76,7 @@ impl<'a> DenseMatrix<'a> {
         let triangle = usize::from(u > v);
         self.has_values[triangle] = true;
         let ReadOptions { unweighted, allow_negative, .. } = *self.options;
-        let number = match number.or_else(|| Number::parse_unusual(text)) {
+        let number = match number.or_else(|| Number::parse_unusual(text).or(truth_value(text))) {
             Some(Number { mantissa: 0, .. } | Number::INFINITE) => return Ok(()),
             Some(number) if number.mantissa > 0 || unweighted || allow_negative => number,
             number => {

@@ -11,6 +11,7 @@ use crate::io::decimal::integer;
 use crate::io::input::{Block, Text};
 use crate::io::interner::{LabelInterner, LocalLabels};
 use crate::io::limits::{check_count, check_promise};
+use crate::io::roles::FEW;
 use crate::io::weights::Weights;
 use crate::io::{ReadOptions, ReadReport};
 
@@ -70,13 +71,19 @@ fn content(head: &str) -> impl Iterator<Item = &str> {
     head.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with(COMMENT))
 }
 
-/// Whether `head` has nothing but arcs `a U V LENGTH` and comments.
+/// Whether `head` has nothing but comments and arcs `a U V LENGTH`, or edges `e U V`. A few of the
+/// latter may be a star around a vertex called `e`.
 pub(in crate::io) fn is_bare_arcs(head: &str) -> bool {
-    let is_arc = |line: &str| match line.split_ascii_whitespace().take(5).collect::<Vec<_>>()[..] {
-        ["a", u, v, _] => integer(u).and(integer(v)).is_some(),
-        _ => false,
+    let all_are = |letter: &str, width: usize| {
+        content(head).take(100).all(|line| {
+            let words: Vec<&str> = line.split_ascii_whitespace().take(5).collect();
+            words.len() == width
+                && words[0] == letter
+                && integer(words[1]).and(integer(words[2])).is_some()
+        })
     };
-    content(head).next().is_some() && content(head).take(100).all(is_arc)
+    let lines = content(head).take(FEW).count();
+    (lines > 0 && all_are("a", 4)) || (lines == FEW && all_are("e", 3))
 }
 
 fn without_problem_line(

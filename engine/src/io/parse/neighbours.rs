@@ -2,15 +2,16 @@
 //!
 //! - An adjacency list, as NetworkX writes it, is `VERTEX NEIGHBOUR ...`. A colon or an arrow may
 //!   follow the vertex.
+//! - NetworkX's multi-line form has `VERTEX COUNT`, then `NEIGHBOUR {ATTRIBUTES}` on so many lines.
 //! - Cytoscape's SIF is `VERTEX RELATION NEIGHBOUR ...`. If the file has tabs, only they separate.
 
 use hashbrown::HashSet;
 
 use super::numbered::expected;
-use super::table::fields::{Cells, Separator, TAB};
+use super::table::ends::surely_ends;
+use super::table::fields::{Cells, Separator, TAB, entries, is_dictionary};
 use super::table::preamble::{is_blank, is_comment};
 use super::table::records::for_each_row;
-use crate::Result;
 use crate::io::assemble::{Direction, Edges, ParsedGraph};
 use crate::io::decimal::integer;
 use crate::io::input::Text;
@@ -20,6 +21,7 @@ use crate::io::warnings::near_duplicates;
 use crate::io::weights::Weights;
 use crate::io::{ReadOptions, ReadReport};
 use crate::util::text::quoted;
+use crate::{Error, Result};
 
 pub(super) fn parse_sif(
     text: &mut Text<'_>,
@@ -29,27 +31,33 @@ pub(super) fn parse_sif(
     let separator = if text.head().contains('\t') { TAB } else { Separator::Blanks };
     let mut edges = LabelledEdges::default();
     for_each_row(text, separator, 1, |cells, line| {
+        let names_ends = line.number == 1 && surely_ends(cells) == Some([0, 2]);
         let cells: Vec<&str> =
             cells.iter().map(|cell| &**cell).filter(|it| !it.is_empty()).collect();
         match cells[..] {
             [] => Ok(()),
             [vertex] => edges.push_vertex(vertex),
             [_, _] => Err(line.error(expected("VERTEX RELATION NEIGHBOUR", "SIF", line.text))),
-            // Pathway Commons adds a header.
+            // Pathway Commons and scripts add a header.
+            _ if names_ends => Ok(()),
             [_, relation, ..] if line.number == 1 && plain(relation) == "interactiontype" => Ok(()),
             [vertex, _, ref neighbours @ ..] => {
                 neighbours.iter().try_for_each(|it| edges.push([vertex, it]))
             }
         }
     })?;
-    finish(edges, reading)
+    finish(edges, Weights::default(), reading)
 }
 
 pub(super) fn parse_adjacency_list(
     text: &mut Text<'_>,
-    _: &ReadOptions,
+    options: &ReadOptions,
     reading: &mut ReadReport,
 ) -> Result<ParsedGraph> {
+    let is_neighbour = |line: &str| matches!(&Separator::Blanks.cells(line)[..], [_, attributes] if is_dictionary(attributes));
+    if content(text.head()).take(200).any(is_neighbour) {
+        return parse_multiline(text, options, reading);
+    }
     let (separator, mut edges) = (separator_of(text.head()), LabelledEdges::default());
     for_each_row(text, separator, 1, |cells, line| match labels(cells)[..] {
         [] => Ok(()),
@@ -62,13 +70,41 @@ pub(super) fn parse_adjacency_list(
             neighbours.iter().try_for_each(|it| edges.push([vertex, it]))
         }
     })?;
-    finish(edges, reading)
+    finish(edges, Weights::default(), reading)
 }
 
-fn finish(edges: LabelledEdges, reading: &mut ReadReport) -> Result<ParsedGraph> {
+fn parse_multiline(
+    text: &mut Text<'_>,
+    options: &ReadOptions,
+    reading: &mut ReadReport,
+) -> Result<ParsedGraph> {
+    let (mut edges, mut weights) = (LabelledEdges::default(), Weights::default());
+    let (mut vertex, mut awaited, mut listed) = (String::new(), 0u64, 0);
+    for_each_row(text, Separator::Blanks, 1, |cells, line| {
+        let shape = if awaited == 0 { "VERTEX COUNT" } else { "NEIGHBOUR {ATTRIBUTES}" };
+        let fault = || line.error(expected(shape, "a multi-line adjacency list", line.text));
+        let [label, value] = &cells[..] else { return Err(fault()) };
+        if awaited == 0 {
+            (vertex, awaited) = (label.to_string(), value.parse().map_err(|_| fault())?);
+            return edges.push_vertex(label);
+        }
+        if !is_dictionary(value) {
+            return Err(fault());
+        }
+        weights.choose(listed, entries(value.trim_end()), options, |cause| line.error(cause))?;
+        (awaited, listed) = (awaited - 1, listed + 1);
+        edges.push([&vertex, label])
+    })?;
+    if awaited > 0 {
+        return Err(Error::Input("the last list is cut off; download or export it again".into()));
+    }
+    finish(edges, weights, reading)
+}
+
+fn finish(edges: LabelledEdges, weights: Weights, reading: &mut ReadReport) -> Result<ParsedGraph> {
     let (labels, ends) = edges.finish()?;
     reading.warnings.extend(near_duplicates(&labels)?);
-    Ok(ParsedGraph::new(labels, Edges { ends, weights: Weights::default() }, Direction::Unsaid))
+    Ok(ParsedGraph::new(labels, Edges { ends, weights }, Direction::Unsaid))
 }
 
 fn content(head: &str) -> impl Iterator<Item = &str> {
@@ -76,10 +112,10 @@ fn content(head: &str) -> impl Iterator<Item = &str> {
 }
 
 fn separator_of(head: &str) -> Separator {
-    // A line with one label says nothing, and `a: b, c` is cut at its blanks.
+    // A line with one label says nothing, and `a: b, c` and `(0, 1) (0, 2)` are cut at blanks.
     let has_several = |line: &&str| line.trim().contains([' ', '\t', ',', ';', '|']);
     let lines: Vec<&str> = content(head).filter(has_several).take(40).collect();
-    if lines.iter().all(|line| has_mark(line)) {
+    if lines.iter().all(|line| has_mark(line) || line.starts_with('(')) {
         Separator::Blanks
     } else {
         Separator::of(&lines, false)

@@ -1,7 +1,7 @@
 //! A Parquet table as a stream of CSV, through the `parquet` crate's column readers.
 //!
 //! Columns of lists or structs are left out, and bytes that are no text give empty cells. The index
-//! that pandas stores comes first and has no name, as in its CSV.
+//! that pandas stores comes first, as in its CSV.
 
 use std::fmt::Write;
 use std::io::{self, Read};
@@ -12,6 +12,7 @@ use parquet::column::page::{Page, PageMetadata, PageReader};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl, get_column_reader};
 use parquet::data_type::{ByteArray, DataType};
 use parquet::errors::ParquetError;
+use parquet::file::metadata::FileMetaData;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::record::Field;
 use parquet::schema::types::ColumnDescPtr;
@@ -53,7 +54,10 @@ impl CsvStream {
                 return Err(Error::Input("all its columns are nested; save a flat table".into()));
             }
             let is_index = |column: &ColumnDescPtr| column.name() == "__index_level_0__";
-            columns.sort_by_key(|(_, column)| !is_index(column));
+            let named = index_names(metadata);
+            columns.sort_by_key(|(_, it)| {
+                !is_index(it) && !named.iter().any(|name| name == it.name())
+            });
             let mut text = String::new();
             for (_, column) in &columns {
                 push_text(&mut text, if is_index(column) { "" } else { column.name() })?;
@@ -122,6 +126,14 @@ impl Read for CsvStream {
         self.used += len;
         Ok(len)
     }
+}
+
+/// The columns that hold the index of a pandas data frame.
+fn index_names(metadata: &FileMetaData) -> Vec<serde_json::Value> {
+    let entry = metadata.key_value_metadata().into_iter().flatten().find(|it| it.key == "pandas");
+    let frame: Option<serde_json::Value> =
+        entry.and_then(|entry| serde_json::from_str(entry.value.as_deref()?).ok());
+    frame.and_then(|frame| frame.get("index_columns")?.as_array().cloned()).unwrap_or_default()
 }
 
 /// The next `rows` cells of a column.

@@ -1,10 +1,15 @@
 //! Which columns hold the ends and the weight, where no option or format says.
 
-use super::ends::{first_numbers_rows, names_relation, possible_ends};
+use super::ends::{
+    first_numbers_rows, loosely_named_ends, names_relation, possible_ends, split_edge_name,
+};
 use super::sample::Sample;
 use crate::Result;
 use crate::io::decimal::{Number, integer};
-use crate::io::roles::{FEW, Role, counts_rows, is_in, is_number, plain, suggests_length};
+use crate::io::roles::{
+    FEW, Role, counts_rows, is_in, is_mended_blank, is_number, plain, suggests_length,
+    suggests_measure,
+};
 use crate::io::warnings::many_zeros;
 use crate::io::{ReadOptions, ReadReport, WeightsAre};
 use crate::util::text::quoted;
@@ -26,6 +31,7 @@ impl Sample<'_> {
         let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
         let is_paired = || possible_ends(self.names.unwrap_or_default()).concat().contains(&column);
         is_in("unnamed fid ogcfid gid oid objectid rowid rownum rownames indexlevel", stem)
+            || self.name(column).is_some_and(is_mended_blank)
             || (stem == "x" && self.role(column) == Role::Identifier && !is_paired())
     }
 
@@ -55,6 +61,14 @@ impl Sample<'_> {
             let is_triple = name(ends[0]).eq_ignore_ascii_case("tail") && ends[1] < ends[0];
             return Ok(if is_triple && has_relation { [ends[1], ends[0]] } else { ends });
         }
+        let holds_both = |&column: &usize| {
+            is_in("name sharedname", &plain(name(column)))
+                && !self.rows.is_empty()
+                && self.values(column).all(|cell| split_edge_name(cell).is_some())
+        };
+        if let Some(column) = filled.iter().copied().find(holds_both) {
+            return Ok([column; 2]);
+        }
         let is_no_weight = |&column: &usize| options.rank(name(column)).is_none();
         let ends = match filled.iter().copied().filter(is_no_weight).collect::<Vec<_>>()[..] {
             [] | [_] => Some([0, 1]),
@@ -69,9 +83,38 @@ impl Sample<'_> {
                     self.ends_by_values([first, second, third], reading).or(by_name)
                 }
             }
-            _ => None,
+            [first, second, third, fourth] if self.names.is_none() && self.is_numeric(fourth) => {
+                self.ends_by_values([first, second, third], reading).or_else(|| {
+                    Role::of_values(&self.column(fourth)).filter(|&role| role == Role::Time)?;
+                    let note = format!("column {} holds times, and was skipped", fourth + 1);
+                    reading.notes.push(note);
+                    Some([first, second])
+                })
+            }
+            _ => self.ends_among_many(filled, reading),
         };
         ends.ok_or_else(|| self.ambiguity(filled.len()))
+    }
+
+    /// The ends in a wide table whose header has no pair of names for them: the columns that speak
+    /// of a source and a target, else the only two columns of text that share their labels.
+    fn ends_among_many(&self, filled: &[usize], reading: &mut ReadReport) -> Option<[usize; 2]> {
+        /// More columns of text than this are not compared pair by pair.
+        const MOST: usize = 16;
+        if let Some(ends) = loosely_named_ends(self.names?) {
+            return Some(ends);
+        }
+        let is_text = |column: &usize| !self.is_mostly_numeric(*column);
+        let texts: Vec<usize> = filled.iter().copied().filter(is_text).take(MOST + 1).collect();
+        let pairs = texts.iter().flat_map(|&u| texts.iter().map(move |&v| [u, v]));
+        let mut pairs = pairs.filter(|&[u, v]| u < v && self.share_labels([u, v]));
+        let ends = pairs.next().filter(|_| texts.len() <= MOST && pairs.next().is_none())?;
+        let [source, target] = ends.map(|column| self.title(column));
+        reading.warnings.push(format!(
+            "the columns {source} and {target} were taken for the ends, as they share their \
+             labels; --columns chooses"
+        ));
+        Some(ends)
     }
 
     /// The ends among three columns, if the values show that they are not the first two.
@@ -79,9 +122,26 @@ impl Sample<'_> {
         let [first, second, third] = columns.map(|column| self.distinct(column));
         let [one, two, three] = columns.map(|column| column + 1);
         let is_text = |column: usize| !self.values(column).any(is_amount);
-        let ends_in_text = is_text(columns[2]);
+        let closes_chains = !first.is_disjoint(&third);
+        let ends_in_text = is_text(columns[2])
+            || (!self.values(columns[2]).any(is_weight)
+                && (closes_chains || !second.is_disjoint(&third)));
 
+        // A time or a category may stand before the ends.
         let values = self.column(columns[0]);
+        if self.role(columns[2]) == Role::Unknown && self.share_labels([columns[1], columns[2]]) {
+            let is_apart = ends_in_text || 2 * first.intersection(&second).count() < second.len();
+            if is_apart && matches!(self.role(columns[0]), Role::Time | Role::Category) {
+                return Some([columns[1], columns[2]]);
+            }
+            if first.is_disjoint(&second) && Role::of_values(&values) == Some(Role::Time) {
+                reading.warnings.push(format!(
+                    "column {one} looks like dates or Unix times, but was read as an end; if it \
+                     is no vertex, use --columns {two},{three}"
+                ));
+                return None;
+            }
+        }
         if counts_rows(&values) && !second.is_disjoint(&third) {
             if ends_in_text {
                 reading.notes.push(format!("column {one} numbers the rows, and was skipped"));
@@ -100,11 +160,10 @@ impl Sample<'_> {
             return None;
         }
 
-        // A relation is a word that recurs, and that is never a vertex.
-        let is_relation = is_text(columns[1])
-            && second.is_disjoint(&first)
+        // A relation is never a vertex. It stands between columns that share labels, or it recurs.
+        let is_relation = second.is_disjoint(&first)
             && second.is_disjoint(&third)
-            && (!first.is_disjoint(&third) || 2 * second.len() <= third.len());
+            && (closes_chains || (is_text(columns[1]) && 2 * second.len() <= third.len()));
         if is_relation && ends_in_text {
             reading.warnings.push(format!(
                 "column {two} was taken for a relation between the ends, as with --columns \
@@ -112,7 +171,7 @@ impl Sample<'_> {
             ));
             return Some([columns[0], columns[2]]);
         }
-        if is_relation && self.is_numeric(columns[0]) && !first.is_disjoint(&third) {
+        if is_relation && is_text(columns[1]) && self.is_numeric(columns[0]) && closes_chains {
             reading.warnings.push(format!(
                 "column {two} was read as an end; if it is a relation between the ends, use \
                  --columns {one},{three}"
@@ -152,7 +211,11 @@ impl Sample<'_> {
             return Some(column);
         }
         if let [column] = with_role(&|role| role.other_than_length().is_none())[..]
-            && (others.len() == 1 || wants_strength || self.role(column) == Role::Length)
+            && (others.len() == 1
+                || wants_strength
+                || self.role(column) == Role::Length
+                || (suggests_measure(name(column))
+                    && others.iter().all(|&it| it == column || self.role(it) == Role::Identifier)))
             && self.values(column).any(is_weight)
         {
             return Some(column);

@@ -14,12 +14,14 @@ const SURE: [(&str, &[&str]); 5] = [
 ];
 
 /// Names for the two ends that vertices have too.
-const LIKELY: [(&str, &[&str]); 11] = [
+const LIKELY: [(&str, &[&str]); 13] = [
     ("u", &["v"]),
     ("i", &["j"]),
     ("start", &["end"]),
     ("tail", &["head"]),
     ("init", &["term"]),
+    ("fnode", &["tnode"]),
+    ("anode", &["bnode"]),
     ("parent", &["child"]),
     ("subject", &["object"]),
     ("node1", &["node2"]),
@@ -35,6 +37,14 @@ const MARKERS: [[&str; 2]; 4] = [["1", "2"], ["a", "b"], ["i", "j"], ["pre", "po
 const NOUNS: &str = "v x var col column field node vertex name id label gene protein interactor \
     participant symbol station stop city town place airport country user person actor author \
     character hero player team member word term item entity drug species site point region";
+
+/// What else people call the two ends, or their parts in a tie.
+const PARTS: &str = "source target from to origin destination left right first second ego alter \
+    friend neighbor neighbour follower followee followed following citing cited caller callee \
+    tf regulator bait prey predator host parasite plant pollinator ligand receptor disease \
+    manager employee buyer seller supplier customer importer exporter lender borrower winner \
+    loser home away coauthor movie film paper product page level von nach quelle ziel origen \
+    origem origine destino destinazione van naar fra til";
 
 /// Words in paired names that describe an end but do not name it.
 const DESCRIPTIONS: &str = "organism taxid tax type role alias aliases synonyms alt sex age";
@@ -55,6 +65,38 @@ pub(super) fn first_numbers_rows(names: [&str; 3]) -> Option<bool> {
     }
 }
 
+/// Whether `cell` is more like the name of a column of vertices than like a vertex: `follower`,
+/// `user_id`, `V0` or `B`.
+pub(super) fn names_vertices(cell: &str) -> bool {
+    let mut words = words(cell);
+    words.retain(|word| !is_number(word));
+    let is_known = |word: &String| word.len() == 1 || is_in(NOUNS, word) || is_in(PARTS, word);
+    match &words[..] {
+        [] => false,
+        [_, .., last] if is_in("id name", last) => true,
+        _ => words.iter().all(is_known),
+    }
+}
+
+/// The only two columns with a word for a source and one for a target, in names that differ in
+/// more than that: `Station from (A)` and `Station to (B)`.
+pub(super) fn loosely_named_ends(row: &[Cow<'_, str>]) -> Option<[usize; 2]> {
+    let only = |list: &str| {
+        let has_word = |name: &str| words(name).iter().any(|word| is_in(list, word));
+        let mut found =
+            (0..row.len()).filter(|&at| has_word(&row[at]) && !is_measure(&row[at], ""));
+        found.next().filter(|_| found.next().is_none())
+    };
+    Some([only("from source origin")?, only("to target destination")?]).filter(|[u, v]| u != v)
+}
+
+/// The ends in the name that Cytoscape gives an edge: `SOURCE (RELATION) TARGET`.
+pub(super) fn split_edge_name(name: &str) -> Option<[&str; 2]> {
+    let (source, rest) = name.split_once(" (")?;
+    let (_, target) = rest.split_once(") ")?;
+    (!target.contains(") ")).then_some([source, target])
+}
+
 /// Whether `name` is that of the middle column in triples: source, relation, target.
 pub(super) fn names_relation(name: &str) -> bool {
     const RELATIONS: &str = "relation relationship rel predicate interaction interactiontype \
@@ -63,7 +105,7 @@ pub(super) fn names_relation(name: &str) -> bool {
 }
 
 /// The columns of the ends, if `row` can only be a header.
-pub(super) fn surely_ends(row: &[Cow<'_, str>]) -> Option<[usize; 2]> {
+pub(in crate::io) fn surely_ends(row: &[Cow<'_, str>]) -> Option<[usize; 2]> {
     find_pairs(row, &SURE).first().copied()
 }
 
@@ -189,11 +231,11 @@ fn twin_words(name: &str) -> Vec<String> {
     words
 }
 
-/// A name without what Neo4j's import tool adds to it: `km:float` is `km`, and `:END_ID(Movie)` is
-/// `:END_ID`.
+/// A name without what Neo4j's import tool adds to it: `km:float` is `km`, and
+/// `film:END_ID(Movie)` is `:END_ID`.
 pub(super) fn untyped(name: &str) -> &str {
-    if id_space(name).is_some() {
-        return name.split('(').next().unwrap_or(name);
+    if let Some(end) = [":START_ID", ":END_ID"].into_iter().find(|end| name.contains(end)) {
+        return end;
     }
     match name.rsplit_once(':') {
         Some((name, kind)) if is_in("int long short float double", &kind.to_lowercase()) => name,

@@ -162,7 +162,7 @@ fn unquote(text: &str) -> Result<(Cow<'_, str>, &str), BadQuote> {
 }
 
 /// Whether `rest`, the end of a line, is a Python dictionary.
-pub(super) fn is_dictionary(rest: &str) -> bool {
+pub(in crate::io) fn is_dictionary(rest: &str) -> bool {
     (rest.starts_with("{'") || rest.starts_with("{\"") || rest.starts_with("{}"))
         && trim(rest).ends_with('}')
 }
@@ -235,7 +235,7 @@ fn tuple_len(text: &str) -> usize {
 }
 
 /// The outermost `(key, value)` pairs of a Python dictionary.
-pub(super) fn entries(dictionary: &str) -> impl Iterator<Item = (&str, &str)> {
+pub(in crate::io) fn entries(dictionary: &str) -> impl Iterator<Item = (&str, &str)> {
     let (mut depth, mut quote, mut escaped) = (0i64, None, false);
     let separates = move |c: char| {
         match (quote, c) {

@@ -2,7 +2,8 @@
 
 use super::ends::{Certainty, likely_ends};
 use super::fields::{COMMA, Cells, Separator};
-use super::header::{find_units, has_asked_names, is_total, name_row_numbers};
+use super::footer::{is_footnote, is_total};
+use super::header::{find_units, has_asked_names, name_row_numbers};
 use super::preamble::{is_blank, is_comment};
 use super::sample::{Row, records};
 use crate::io::escape::trim;
@@ -17,12 +18,15 @@ const SAMPLE: usize = 40;
 /// The rows that the columns' roles are told from.
 const LONG_SAMPLE: usize = 1000;
 
+/// The most rows of totals and footnotes.
+const FOOTER: usize = 4;
+
 /// The start of a table, cut into cells.
 pub(in crate::io) struct Head<'a> {
     pub separator: Separator,
     /// The comments above the first row, with their line numbers.
     pub comments: Vec<(usize, &'a str)>,
-    /// The first rows, without a row of units or a closing total.
+    /// The first rows, without a row of units, or the totals and footnotes that close them.
     pub rows: Vec<Row<'a>>,
     pub units: Option<Row<'a>>,
     /// Whether there are no more rows.
@@ -46,9 +50,9 @@ impl<'a> Head<'a> {
         let is_all = text.head_is_all() && content.len() < LONG_SAMPLE;
         let row = |(line, text)| Row { line, text, cells: separator.cells(text) };
         let mut rows: Vec<_> = content.into_iter().map(row).collect();
-        if rows.len() > 2 {
-            rows.pop_if(|row| is_total(&row.cells));
-        }
+        let is_footer = |row: &mut Row<'_>| is_total(&row.cells) || is_footnote(&row.cells);
+        let fewest = rows.len().saturating_sub(FOOTER).max(2);
+        while rows.len() > fewest && rows.pop_if(is_footer).is_some() {}
         let sampled = rows.len().min(SAMPLE);
         name_row_numbers(&mut rows[..sampled]);
         let units = find_units(&rows[..sampled]).map(|index| rows.remove(index));

@@ -1,32 +1,37 @@
-//! What stands above the edges of a table: a title, a header, units or counts; and the total
-//! that may stand below them.
+//! What stands above the edges of a table: a title, a header, units or counts.
 
 use std::borrow::Cow;
 
-use super::ends::{Certainty, likely_ends, names_relation, surely_ends};
+use super::ends::{Certainty, likely_ends, names_relation, names_vertices, surely_ends};
 use super::fields::is_dictionary;
 use super::sample::{Row, Sample, position};
 use crate::io::ReadOptions;
 use crate::io::decimal::integer;
-use crate::io::roles::{is_in, is_number, plain, suggests_length};
+use crate::io::roles::{FEW, counts_rows, is_in, is_number, plain, suggests_length};
 
 /// The most lines of a title.
 const TITLE: usize = 12;
 
-/// R's `write.table` starts each row with its number in quotes, and gives that column no name.
-/// This gives it an empty one, as other writers of data frames do.
+/// R's `write.table` starts each row with its number, and gives that column no name. This gives it
+/// an empty one, as other writers of data frames do.
 pub(super) fn name_row_numbers(rows: &mut [Row<'_>]) {
     let [header, below @ ..] = rows else { return };
-    let number = |row: &Row<'_>| {
-        let fits = row.text.starts_with('"') && row.cells.len() == header.cells.len() + 1;
-        fits.then(|| row.cells[0].parse::<u64>().ok())?
-    };
-    let numbers: Vec<_> = below.iter().map_while(number).collect();
-    if header.cells.len() > 1
-        && header.text.matches('"').count() == 2 * header.cells.len()
-        && numbers.len() == below.len().max(1)
-        && numbers.is_sorted_by(|a, b| a < b)
-    {
+    let width = header.cells.len();
+    if width < 2 || below.is_empty() || below.iter().any(|row| row.cells.len() != width + 1) {
+        return;
+    }
+    let firsts: Vec<&str> = below.iter().map(|row| &*row.cells[0]).collect();
+    let numbers: Vec<u64> = firsts.iter().map_while(|cell| cell.parse().ok()).collect();
+    let is_quoted = header.text.matches('"').count() == 2 * width
+        && below.iter().all(|row| row.text.starts_with('"'))
+        && numbers.len() == below.len()
+        && numbers.is_sorted_by(|a, b| a < b);
+    // Without quotes, the rows could be those of a path whose weight has no name.
+    let is_path = below.windows(2).all(|pair| pair[0].cells[1] == pair[1].cells[0]);
+    let is_evident = counts_rows(&firsts)
+        && Certainty::of(&header.cells) == Certainty::High
+        && (!is_number(&below[0].cells[1]) || (below.len() >= FEW && !is_path));
+    if is_quoted || is_evident {
         header.cells.insert(0, "".into());
     }
 }
@@ -38,7 +43,8 @@ pub(super) fn find_underlined(rows: &[Row<'_>]) -> Option<usize> {
         let names = pair[0].cells.iter().filter(|cell| !cell.is_empty()).count();
         names > 1
             && pair[1].text.contains("--")
-            && runs.clone().count() == names
+            // A data frame's index has no name.
+            && (names..=names + 1).contains(&runs.clone().count())
             && runs.flat_map(str::bytes).all(|byte| byte == b'-')
     })
 }
@@ -60,11 +66,34 @@ fn is_numbered(rows: &[Row<'_>]) -> bool {
     if has_index { is_number(first) } else { (differs(0) || differs(1)) && !recurs }
 }
 
+/// Whether the first row is a header only by being unlike the rows below it: `ego,alter` above
+/// names, pandas' `level_0,level_1,0`, or its `0,1` above numbers that are all far from those.
+pub(super) fn is_unlikely_edge(rows: &[Row<'_>]) -> bool {
+    let [first, below @ ..] = rows else { return false };
+    let (names, below) = (&first.cells, Sample { names: None, rows: below });
+    if names.len() < 2 || below.rows.len() < 3 || below.rows[0].cells.len() != names.len() {
+        return false;
+    }
+    let mut labels = below.values(0).chain(below.values(1));
+    if names.iter().zip(0..).all(|(name, column)| *name == column.to_string()) {
+        let is_far = |label: &str| integer(label).is_some_and(|number| number > 3);
+        return first.text.contains(',') && labels.all(is_far);
+    }
+    let is_name = |cell: &Cow<'_, str>| names_vertices(cell);
+    let has_names = match &names[2..] {
+        [value] if value == "0" => names[..2].iter().all(|it| it.is_empty() || is_name(it)),
+        [] | [_] => names.iter().all(is_name),
+        _ => false,
+    };
+    has_names && !labels.any(names_vertices)
+}
+
 /// The index of a row of units, such as `,,km`, between a header and its numbers.
 pub(super) fn find_units(rows: &[Row<'_>]) -> Option<usize> {
     const UNITS: &str = "m km cm mm mi ft yd nm nmi meter meters metre metres kilometers \
         kilometres mile miles feet s sec secs seconds ms min mins minutes h hr hrs hours d days \
-        eur usd gbp € $ £ % kg t kmh km/h mph m/s ohm";
+        kilometer kilometre µm second minute hour eur usd gbp € $ £ % kg t kmh km/h mph m/s ohm \
+        float double int";
     let is_unit = |cell: &str| {
         let is_bracketed = cell.starts_with(['(', '[']) && cell.ends_with([')', ']']);
         let cell = cell.to_lowercase();
@@ -83,27 +112,19 @@ pub(super) fn find_units(rows: &[Row<'_>]) -> Option<usize> {
         } else {
             0
         };
+        // Where the ends are left out, any word is a unit.
+        let lacks_ends = units.iter().take(2).all(|cell| matches!(&**cell, "" | "-"))
+            && (header.first().is_some_and(|it| it.is_empty()) || likely_ends(header).is_some());
         header.len() >= units.len().max(2)
             && header.iter().skip(1).all(|cell| !cell.is_empty() && !is_number(cell))
             && below.rows.first().is_some_and(|row| row.cells.len() <= header.len())
             && units.iter().enumerate().any(|(at, cell)| {
-                is_unit(cell) && (below.is_numeric(at) || below.is_numeric(at + shift))
+                (is_unit(cell) || (lacks_ends && !cell.is_empty()))
+                    && (below.is_numeric(at) || below.is_numeric(at + shift))
             })
             && !units.iter().any(is_data)
             && likely_ends(units).is_none()
     })
-}
-
-/// Whether a row sums up those above it: a word such as `Total`, and nothing else but numbers.
-pub(super) fn is_total(cells: &[Cow<'_, str>]) -> bool {
-    const TOTALS: &str =
-        "total totals grandtotal sum summe gesamt totale totaal somme suma 合计 合計";
-    let mut filled = cells.iter().filter(|cell| !matches!(&***cell, "" | "-"));
-    let is_word = |cell: &str| cell.len() < 16 && is_in(TOTALS, &plain(cell));
-    filled.next().is_some_and(|cell| is_word(cell))
-        && filled.all(|cell| is_word(cell) || cell.starts_with(|c: char| c.is_ascii_digit()))
-        // `Total 7 2.5` is a whole edge.
-        && !(cells.len() > 2 && is_word(&cells[0]) && integer(&cells[1]).is_some())
 }
 
 /// Whether the options name columns, and `row` has them all.

@@ -4,8 +4,8 @@ use super::direction::DirectionColumns;
 use super::ends::{Certainty, id_space};
 use super::fields::{Separator, is_dictionary};
 use super::head::Head;
-use super::header::{count_lines, find_header, find_underlined, title_lines};
-use super::matrix_shape::MatrixShape;
+use super::header::{count_lines, find_header, find_underlined, is_unlikely_edge, title_lines};
+use super::matrix_shape::{MISSHAPEN, MatrixShape, is_nearly_matrix};
 use super::preamble::Preamble;
 use super::sample::Sample;
 use crate::io::input::Text;
@@ -25,6 +25,7 @@ pub(super) struct Layout {
     pub counts: Option<([u64; 2], usize)>,
     /// The most cells that a row may have.
     pub width: usize,
+    /// One column twice, if it holds both ends as Cytoscape's names of edges do.
     pub ends: [usize; 2],
     pub weight: Weight,
     /// The name of the weight's column, if it has one.
@@ -65,6 +66,11 @@ impl Layout {
             None if !is_complete => find_header(all, options, is_settled),
             found => found,
         };
+        let is_guessed = header.is_none()
+            && !is_settled
+            && preamble.edges.is_none()
+            && is_unlikely_edge(&head.rows);
+        let header = header.or(is_guessed.then_some(0));
         let counts = count_lines(all).filter(|_| header.is_none());
         let first = match (header, counts) {
             (Some(header), _) => header + 1 + usize::from(underlined.is_some()),
@@ -108,26 +114,25 @@ impl Layout {
             doubtful: names.is_none() && has_text && options.columns.is_none(),
         };
         layout.choose_columns(&sample, options, reading).map_err(|error| match error {
-            Error::Input(cause)
-                if options.columns.is_none()
-                    && options.weight.is_none()
-                    && may_be_matrix(&head) =>
-            {
-                Error::Input(format!("{cause}, or use --format matrix if it is one"))
+            Error::Input(cause) if options.columns.is_none() && options.weight.is_none() => {
+                Error::Input(with_advice_for_matrix(cause, &head))
             }
             other => other,
         })?;
-        if let Some(row) = header.map(|index| &all[index])
-            && has_text
-            && row.cells.len() == 2
-            && options.columns.is_none()
-            && Certainty::of(&row.cells) == Certainty::Fair
-        {
-            reading.warnings.push(format!(
-                "the first row, {}, was read as a header; if it is an edge, put a header with \
-                 source and target above it",
-                quoted(row.text)
-            ));
+        // In a sheet, a cell beyond the header is a remark. In text it may be half of a label.
+        if names.is_some() && reading.format == Some(Format::Workbook) {
+            layout.width = usize::MAX;
+        }
+        if let Some(row) = header.map(|index| &all[index]) {
+            let is_fair =
+                has_text && row.cells.len() == 2 && Certainty::of(&row.cells) == Certainty::Fair;
+            if options.columns.is_none() && (is_fair || is_guessed) {
+                reading.warnings.push(format!(
+                    "the first row, {}, was read as a header; if it is an edge, put a header with \
+                     source and target above it",
+                    quoted(row.text)
+                ));
+            }
         }
         layout.report(&sample, header.map(|index| all[index].line), reading);
         Ok(layout)
@@ -217,7 +222,9 @@ impl Layout {
             reading.details.push(format!("separated by {}", self.separator.name()));
         }
         reading.details.extend(header.map(|line| format!("header on line {line}")));
-        if header.is_some() || self.ends != [0, 1] {
+        if self.ends[0] == self.ends[1] {
+            reading.details.push(format!("both ends in column {}", title(self.ends[0])));
+        } else if header.is_some() || self.ends != [0, 1] {
             let [source, target] = self.ends.map(title);
             reading.details.push(format!("ends in columns {source} and {target}"));
         }
@@ -227,7 +234,13 @@ impl Layout {
     }
 }
 
-/// Whether `--format matrix` would read a table whose columns name no ends.
-fn may_be_matrix(head: &Head<'_>) -> bool {
-    MatrixShape::of(head, true).is_some_and(|shape| shape.is_whole(head))
+/// The complaint about a table whose columns name no ends, if it may be a matrix.
+fn with_advice_for_matrix(cause: String, head: &Head<'_>) -> String {
+    if MatrixShape::of(head, true).is_some_and(|shape| shape.is_whole(head)) {
+        format!("{cause}, or use --format matrix if it is one")
+    } else if is_nearly_matrix(head) {
+        format!("it seems to be a matrix, but {MISSHAPEN}; correct it")
+    } else {
+        cause
+    }
 }

@@ -1,9 +1,9 @@
 //! Adjacency and distance matrices as text, with labels above, beside, on both sides or nowhere.
 
 use super::decimal_separator::DecimalSeparators;
+use super::footer::{is_footnote, is_total, is_total_word};
 use super::head::Head;
-use super::header::is_total;
-use super::matrix_shape::{MatrixShape, RowLabels, is_whole_row};
+use super::matrix_shape::{MISSHAPEN, MatrixShape, RowLabels, is_whole_row};
 use super::records::for_each_row;
 use crate::graph::Labels;
 use crate::io::assemble::{Direction, ParsedGraph};
@@ -24,11 +24,19 @@ pub(in crate::io) fn parse(
     let head = Head::new(text, reading.format);
     let separator = head.separator;
     let shape = MatrixShape::of(&head, false).or_else(|| MatrixShape::of(&head, true));
-    let Some(shape) = shape else {
-        return Err(Error::Input(
-            "its rows are not a matrix's, with one number per column; correct them, or drop --format".into(),
-        ));
+    let Some(mut shape) = shape else {
+        return Err(Error::Input(format!("{MISSHAPEN}; correct them, or drop --format")));
     };
+    if let Some(units) = &head.units {
+        reading.notes.push(format!("the row of units {} was skipped", quoted(units.text)));
+    }
+    // A pivot table closes with a column of sums, which pandas calls `All`.
+    let is_margin = |label: &str| label == "All" || is_total_word(label);
+    let margin = shape.names.as_mut().and_then(|names| names.pop_if(|name| is_margin(name)));
+    if let Some(name) = &margin {
+        shape.columns -= 1;
+        reading.notes.push(format!("the column of totals {} was skipped", quoted(name)));
+    }
     if shape.is_ambiguous() && options.format.is_none() {
         let warning =
             "the three rows were read as a matrix; if they are edges, use --columns 1,2,3";
@@ -54,11 +62,18 @@ pub(in crate::io) fn parse(
             Some((label, entries)) if row_labels != RowLabels::None => (unguarded(label), entries),
             _ => ("", &cells[..]),
         };
-        if row_labels != RowLabels::Apart && rows == n {
-            if is_total(cells) {
-                reading.notes.push(format!("the total on line {} was skipped", line.number));
-                return Ok(());
-            }
+        let entries = if margin.is_some() { &entries[..n.min(entries.len())] } else { entries };
+        let is_full = row_labels != RowLabels::Apart && rows == n;
+        let is_stray =
+            || row_labels != RowLabels::InOrder && names.find(&Key::new(label)).is_none();
+        let sums_up =
+            margin.as_deref() == Some(label) || (is_total(cells) && (is_full || is_stray()));
+        if sums_up || is_footnote(cells) {
+            let what = if sums_up { "total" } else { "footnote" };
+            reading.notes.push(format!("the {what} on line {} was skipped", line.number));
+            return Ok(());
+        }
+        if is_full {
             return Err(
                 line.error(format!("the matrix has more rows than its {n} columns; correct it"))
             );
@@ -97,6 +112,13 @@ pub(in crate::io) fn parse(
         reading.notes.push(format!(
             "the {rows} rows and the {n} columns are vertices apart, unless they share a label"
         ));
+        if names.len() < rows + n && names.len() > n && options.directed.is_none() {
+            reading.warnings.push(format!(
+                "some rows have a column of their own and some, such as {}, do not; spell the \
+                 labels alike, or say which is meant with --directed or --undirected",
+                quoted(names.get(n as u32))
+            ));
+        }
         (matrix.finish(reading), Direction::Unsaid)
     } else if rows == n {
         matrix.finish_square(reading)

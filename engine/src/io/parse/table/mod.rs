@@ -7,8 +7,9 @@
 mod columns;
 mod decimal_separator;
 mod direction;
-mod ends;
+pub(super) mod ends;
 pub(in crate::io) mod fields;
+mod footer;
 pub(in crate::io) mod head;
 mod header;
 mod layout;
@@ -39,6 +40,7 @@ use head::Head;
 use layout::Layout;
 use matrix_shape::MatrixShape;
 use rows::{Part, Rows};
+use sample::Sample;
 
 /// The format of a table that is no plain list of edges. `format` is what it seemed to be so far.
 pub(in crate::io) fn special_format(
@@ -59,7 +61,7 @@ pub(in crate::io) fn special_format(
     (may_be_matrix && MatrixShape::of(&head, false).is_some()).then_some(Format::Matrix)
 }
 
-/// How likely a sheet of a workbook is to hold the edges, by its name and by its header.
+/// How likely a sheet of a workbook is to hold the edges, by its header, its name and its values.
 pub(in crate::io) fn sheet_score(name: &str, text: &Text<'_>) -> u8 {
     let head = Head::new(text, Some(Format::Workbook));
     let is_graph =
@@ -67,7 +69,8 @@ pub(in crate::io) fn sheet_score(name: &str, text: &Text<'_>) -> u8 {
             || MatrixShape::of(&head, false).is_some();
     let is_named =
         words(name).iter().any(|word| is_in("edges edge edgelist links arcs ties", word));
-    2 * u8::from(is_graph) + u8::from(is_named)
+    let is_linked = Sample { names: None, rows: &head.rows }.share_labels([0, 1]);
+    4 * u8::from(is_graph) + 2 * u8::from(is_named) + u8::from(is_linked)
 }
 
 pub(super) fn parse(

@@ -2,8 +2,9 @@
 
 use super::decimal_separator::DecimalSeparators;
 use super::direction::{DirectionColumns, Way};
+use super::ends::split_edge_name;
 use super::fields::{BadQuote, Cells, SEMICOLON, Separator, TAB, entries, is_dictionary};
-use super::header::is_total;
+use super::footer::{is_footnote, is_total};
 use super::layout::{Layout, Weight};
 use super::preamble::{is_blank, is_comment, starts_with_error};
 use crate::Result;
@@ -60,13 +61,15 @@ impl Rows<'_> {
                     }
                     Err(fault) => return Err(line.error(fault)),
                 };
-                if self.layout.separator == TAB && !line.text.contains('\t') && cells.len() == 1 {
+                let lacks_tabs = || cells.len() == 1 && !line.text.contains('\t');
+                if self.layout.separator == TAB && lacks_tabs() && !is_footnote(&cells) {
                     cells = Separator::Blanks.cells(line.text);
                 }
                 let text = rest[..len].trim_end_matches('\n');
-                let is_last = || rest[len..].lines().all(|line| is_blank(line) || is_comment(line));
-                if is_total(&cells) && is_last() {
-                    part.total = Some(number);
+                if is_total(&cells) && (part.total.is_some() || self.is_footer(&rest[len..])) {
+                    part.total.get_or_insert(number);
+                } else if is_footnote(&cells) {
+                    part.skipped += 1;
                 } else {
                     self.row(&cells, Line { text, number }, &mut part)?;
                 }
@@ -139,6 +142,14 @@ impl Rows<'_> {
         Ok(done)
     }
 
+    /// Whether no line of `text` is an edge.
+    fn is_footer(&self, text: &str) -> bool {
+        text.lines().filter(|line| !is_blank(line) && !is_comment(line)).all(|line| {
+            let cells = self.layout.separator.cells(line);
+            is_footnote(&cells) || (cells.iter().any(|cell| cell.is_empty()) && is_total(&cells))
+        })
+    }
+
     fn is_remark(&self, line: &str) -> bool {
         let is_edge = || {
             self.layout.hashtags
@@ -166,6 +177,9 @@ impl Rows<'_> {
             ));
         }
         let mut labels = layout.ends.map(cell);
+        if layout.ends[0] == layout.ends[1] {
+            labels = split_edge_name(labels[0]).unwrap_or_default();
+        }
         if labels.contains(&"") {
             return complain("lacks one of an edge's two ends; complete or remove the line");
         }
@@ -173,7 +187,7 @@ impl Rows<'_> {
             return complain("has a spreadsheet's error for a vertex; correct the cell");
         }
         if is_dictionary(labels[1]) && !line.text.contains("\"{") {
-            return complain("belongs to an adjacency list; write the graph as an edge list");
+            return complain("belongs to an adjacency list; use --format adjlist");
         }
         // As whole numbers, 1.000 would be vertex 1.
         if layout.separator == SEMICOLON && labels.iter().any(|it| it.ends_with(".000")) {

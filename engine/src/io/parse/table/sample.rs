@@ -73,6 +73,17 @@ impl Sample<'_> {
         self.values(column).collect()
     }
 
+    /// Whether at least half of the labels in one column are also in the other, in other rows, as
+    /// is usual for the ends of edges.
+    pub fn share_labels(&self, [one, other]: [usize; 2]) -> bool {
+        let (these, those) = (self.distinct(one), self.distinct(other));
+        let loops = self.rows.iter().filter(|row| row.cells.get(one) == row.cells.get(other));
+        let fewer = these.len().min(those.len());
+        fewer > 2
+            && 2 * these.intersection(&those).count() >= fewer
+            && 2 * loops.count() < self.rows.len()
+    }
+
     /// Whether the column holds anything but a data frame's unnamed index.
     pub fn is_filled(&self, column: usize) -> bool {
         match self.names {
@@ -105,7 +116,7 @@ impl Sample<'_> {
 
     /// Refuses edges in a notation whose signs would become vertices or parts of them.
     pub fn refuse_notations(&self) -> Result<()> {
-        let Some(first) = self.rows.first().filter(|_| self.names.is_none()) else { return Ok(()) };
+        let Some(first) = self.rows.first() else { return Ok(()) };
         let has_arrow = |row: &Row<'_>| {
             let is_arrow = |cell| ["->", "<-", "<->", "-->", "--", "-", "=>", "→"].contains(&cell);
             row.cells.len() > 2 && is_arrow(&*row.cells[1]) && !row.text.contains('"')
@@ -115,10 +126,14 @@ impl Sample<'_> {
                 && row.cells.first().is_some_and(|cell| !cell.contains([')', ']']))
                 && row.cells.last().is_some_and(|cell| cell.ends_with([')', ']']))
         };
-        let fault = if self.rows.iter().all(has_arrow) {
+        let is_printed =
+            |row: &Row<'_>| row.text.trim_start().starts_with('[') && row.text.contains(",] ");
+        let fault = if self.names.is_none() && self.rows.iter().all(has_arrow) {
             "has an arrow between its ends; use --columns 1,3, and --directed for arcs"
-        } else if self.rows.iter().all(is_bracketed) {
+        } else if self.names.is_none() && self.rows.iter().all(is_bracketed) {
             "is an edge in brackets; remove them"
+        } else if self.rows.iter().all(is_printed) {
+            "is a row as R prints it; save the table with write.csv"
         } else {
             return Ok(());
         };

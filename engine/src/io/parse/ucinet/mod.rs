@@ -157,9 +157,16 @@ impl Data<'_> {
     /// The vertex that `word` names or numbers: a row's if `axis` is 0, and a column's if it is 1.
     fn vertex(&mut self, axis: usize, word: &str, line: Line<'_>) -> Result<u32> {
         let (size, mode) = (self.header.size[axis], usize::from(self.two_mode) * axis);
+        let is_dense = self.is_dense();
         let (names, key) = (&mut self.names[mode], Key::new(word));
         let index = if self.header.embedded[axis] {
-            names.number(&key)?
+            // UCINET ignores case, so a row's label need not be spelled as its column's is.
+            let may_differ = is_dense && names.len() == size && names.find(&key).is_none();
+            let alike = || names.labels.iter().position(|it| it.eq_ignore_ascii_case(word));
+            match may_differ.then(alike).flatten() {
+                Some(index) => index as u32,
+                None => names.number(&key)?,
+            }
         } else {
             let numbered = vertex(Some(word), size as u64);
             numbered.or_else(|cause| names.find(&key).ok_or_else(|| line.error(cause)))?
