@@ -82,9 +82,8 @@ def use_scores(page):
 
 def use_points(page):
     tip = hover(page, 0.5, 0.4)
-    assert tip.startswith("<b>home</b>") and "snap_distance: 44.2" in tip and "center: 3" in tip, (
-        tip
-    )
+    assert tip.startswith("<b>home</b>"), tip
+    assert "snap_distance: 44.5 m" in tip and "center: 3" in tip, tip
 
 
 def use_city(page):

@@ -4,6 +4,7 @@ Lengths are compared with PROJ's geodesics, and places with PROJ's transformatio
 """
 
 import json
+import struct
 import subprocess
 import sys
 import tempfile
@@ -33,6 +34,7 @@ SYSTEMS = {
     "EPSG:5070": (-87.6, 41.9, 3),
     "EPSG:27700": (-0.1, 51.5, 10),
     "EPSG:28992": (4.9, 52.4, 10),
+    "EPSG:7415": (4.9, 52.4, 10),
     "EPSG:2056": (8.5, 47.4, 10),
     "EPSG:31467": (9.2, 48.8, 10),
     "EPSG:31370": (4.4, 50.8, 10),
@@ -135,6 +137,23 @@ class Layers(unittest.TestCase):
         numpy.testing.assert_allclose(bounds, original.to_crs(3067).total_bounds)
         named = farness("mst a.shp --crs 3067")
         self.assertAlmostEqual(named["weight"], metres(original), delta=0.01)
+
+    def test_a_shapefile_that_was_edited_in_place_is_read_by_its_index(self):
+        streets().to_file("a.shp")
+        shapes, index = (bytearray(Path(name).read_bytes()) for name in ("a.shp", "a.shx"))
+        # An editor moves a shape that grows to the end. Offsets and sizes count words of two bytes.
+        start, size = struct.unpack_from(">2i", index, 100)
+        struct.pack_into(">i", index, 100, len(shapes) // 2)
+        shapes += shapes[2 * start : 2 * (start + 4 + size)]
+        struct.pack_into(">i", shapes, 24, len(shapes) // 2)
+        Path("a.shp").write_bytes(shapes)
+        Path("a.shx").write_bytes(index)
+        self.assertAlmostEqual(farness("mst a.shp")["weight"], metres(streets()), delta=0.01)
+
+    def test_a_geopackage_may_name_a_column_in_latin_1(self):
+        streets().assign(Strasse=1).to_file("a.gpkg")
+        Path("a.gpkg").write_bytes(Path("a.gpkg").read_bytes().replace(b"Strasse", b"Stra\xdfe_"))
+        self.assertEqual(farness("mst a.gpkg")["graph"]["edges"], 4)
 
     def test_wrong_and_cut_files_are_refused(self):
         original = streets()

@@ -45,7 +45,7 @@ from ._jobs import (
 )
 from ._messages import FallbackWarning, FarnessWarning, UnknownLabelError
 from ._native import VERSION
-from ._options import Options, ReadOptions, RunOptions
+from ._options import Options, ReadOptions, RunOptions, SnapOptions
 from ._report import Report
 from ._result import Picture, Result
 from ._table import Table
@@ -69,6 +69,7 @@ __all__ = [
     "Result",
     "Route",
     "RunOptions",
+    "SnapOptions",
     "Summary",
     "Table",
     "UnknownLabelError",

@@ -56,7 +56,7 @@ def access(
     """
     if targets is None and opportunities is None:
         raise TypeError("there is no destination; give `targets`")
-    graph, running = prepare(graph, options)
+    graph, running = prepare(graph, options, targets, sources)
     destinations, offered = demands(graph, targets, opportunities, "opportunities")
     keywords = {
         "to": np.arange(len(graph), dtype=np.uint32) if destinations is None else destinations,

@@ -24,9 +24,15 @@ def demands(
     if demand is None:
         return vertices, None
     if isinstance(demand, str):
+        if (column := graph._labels.column(listed, demand)) is not None:
+            return column
         raise TypeError(f"`{name}` names a column, but its list is no table; give the numbers")
     if not is_by_label(demand, listed):
-        return vertices, numbers(demand, name)
+        values, points = numbers(demand, name), graph._labels.points
+        if vertices is None and len(values) + points == len(graph):
+            # The points of the job's other lists follow the graph's own vertices.
+            values = np.pad(values, (0, points))
+        return vertices, values
 
     by_label: Any = demand
     keys = graph._labels.find_each(list(by_label.keys()))

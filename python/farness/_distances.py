@@ -44,7 +44,7 @@ class _Query:
         require_known(options, DistanceOptions)
         others: dict[str, Any] = dict(options)
         self.keywords = {name: others.pop(name, None) for name in _Bounds.__annotations__}
-        self.graph, self.running = prepare(graph, cast(Options, others))
+        self.graph, self.running = prepare(graph, cast(Options, others), sources, targets)
         chosen = [self.graph._labels.find(it) for it in (sources, targets)]
         self.keywords |= {"from": chosen[0], "to": chosen[1]}
         everyone = np.arange(len(self.graph), dtype=np.uint32)
@@ -198,8 +198,9 @@ def distance_table(
         reached = query.targets[np.concatenate([block["columns"] for block in blocks])]
     else:
         reached = np.tile(query.targets, len(counts))
+    starts = np.repeat(query.sources[: len(counts)], counts)
     table = {
-        "source": labels[np.repeat(query.sources[: len(counts)], counts)],
+        "source": labels[starts],
         "target": labels[reached],
         "distance": np.concatenate([native.floats(block["units"]) for block in blocks]),
     }
@@ -212,6 +213,13 @@ def distance_table(
             )
             lists += [before[span] for span in map(slice, [0, *ends], ends)]
         table["predecessors"] = np.fromiter(lists, object, pairs)
+    snap_distances = native.snap_distances()
+    for end, listed, pairs_ends in (
+        ("source", query.sources, starts),
+        ("target", query.targets, reached),
+    ):
+        if not np.isnan(snap_distances[listed]).all():
+            table[f"{end}_snap_distance"] = snap_distances[pairs_ends]
     return Table(table)
 
 
@@ -247,15 +255,15 @@ class Route(Result):
     """Its vertices, with both ends."""
 
 
-def route(graph: Any, source: Hashable, target: Hashable, **options: Unpack[Options]) -> Route:
-    """One shortest path from `source` to `target`.
+def route(graph: Any, source: Any, target: Any, **options: Unpack[Options]) -> Route:
+    """One shortest path from `source` to `target`, each a label or a point.
 
     >>> found = route([("a", "b", 2), ("b", "c", 2), ("a", "c", 5)], "a", "c")
     >>> found.route, found.distance
     (['a', 'b', 'c'], 4)
     """
-    graph, running = prepare(graph, options)
-    ends = graph._labels.find_each([source, target]).tolist()
+    graph, running = prepare(graph, options, source, target)
+    ends = [graph._labels.find_one(end) for end in (source, target)]
     return Route._of("route", graph, running, {"source": ends[0], "target": ends[1]})
 
 
@@ -285,6 +293,6 @@ def nearest(
     >>> found.source, found.distance
     (array([0, 0, 4, 4, 4]), array([0., 1., 2., 1., 0.]))
     """
-    graph, running = prepare(graph, options)
+    graph, running = prepare(graph, options, sources)
     keywords = {"from": graph._labels.find(sources), "radius": radius, "incoming": incoming}
     return Nearest._of("nearest", graph, running, keywords)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Self, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _edges, _engine, _native
+from . import _edges, _engine, _layers, _native
 from ._convert import edges_of
 from ._edges import EdgeArrays
 from ._labels import Labels
@@ -19,6 +19,8 @@ from ._table import Table
 if TYPE_CHECKING:
     import pandas
 
+_MAX_LISTS = 4
+
 
 class Graph:
     """A graph that cannot change. Self-loops are dropped, and repeats merge into the lightest.
@@ -27,6 +29,7 @@ class Graph:
 
     - a path to a file in any known format, or a generator such as `"gen:grid,w=8,h=8"`;
     - a graph of NetworkX or igraph, with its labels and its `x` and `y` or `pos`;
+    - a GeoDataFrame of lines, which is read as a layer in a file is;
     - a SciPy sparse matrix, or a square array in which 0 is no edge;
     - a table of pandas, Arrow or Polars, or a dict of columns, with a row per edge;
     - tuples of a source, a target and perhaps a weight, or an array with such rows.
@@ -88,6 +91,9 @@ class Graph:
         elif isinstance(source, Graph):
             labels, data = source._labels.given, source._native.to_bytes()
             native = _engine.call(lambda _: _native.Graph(data, keywords), on_cpu).value
+        elif _layers.has_geometry(source) and "columns" not in reading:
+            layer = _layers.of_table(source)
+            native = _engine.call(lambda it: it.build_from_layer(layer, keywords), on_cpu).value
         else:
             edges = source if isinstance(source, EdgeArrays) else edges_of(source, reading)
             if not isinstance(keywords.get("coordinates"), str | os.PathLike | None):
@@ -113,6 +119,21 @@ class Graph:
         self._p = native.p()
         self.notes = native.notes()
         return self
+
+    def _with_lists(self, lists: tuple[Any, ...], options: Options) -> Self:
+        """This graph with the points of `lists` snapped to it. Its labels can `find` each list."""
+        tables = [self._labels.to_read(wanted) for wanted in lists]
+        if all(table is None for table in tables):
+            return self
+        tables += [None] * (_MAX_LISTS - len(tables))
+        crs = options.get("points_crs")
+        keywords = {"snap": options.get("snap"), "points_crs": crs and _layers.crs_text(crs)}
+        on_cpu: RunOptions = {"device": "cpu", "threads": options.get("threads")}
+        found = _engine.call(lambda engine: engine.locate(self._native, tables, keywords), on_cpu)
+        native, places = found.value
+        located = object.__new__(type(self))._adopt(native)
+        located._labels = self._labels.with_lists(native, zip(lists, places, strict=False))
+        return located
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_native": self._native.to_bytes(), "_labels": self._labels.given}
@@ -194,12 +215,11 @@ def read(path: Path, **options: Unpack[Options]) -> Graph:
     return Graph(os.fsdecode(path), **options)
 
 
-def prepare(source: Any, options: Options) -> tuple[Graph, RunOptions]:
-    """The graph of a job, and the options that remain for its run."""
+def prepare(source: Any, options: Options, *lists: Any) -> tuple[Graph, RunOptions]:
+    """The graph of a job, with the points of its `lists`, and the options of its run."""
     reading, running = split(options)
-    if isinstance(source, Graph) and not reading:
-        return source, running
-    return Graph(source, **options), running
+    graph = source if isinstance(source, Graph) and not reading else Graph(source, **options)
+    return graph._with_lists(lists, options), running
 
 
 def _points(coordinates: Any, labels: NDArray[Any]) -> NDArray[np.float64]:

@@ -146,7 +146,7 @@ def centrality(
     >>> scores.betweenness, scores.closeness
     (array([0., 2., 2., 0.]), array([0.5 , 0.75, 0.75, 0.5 ]))
     """
-    graph, running = prepare(graph, options)
+    graph, running = prepare(graph, options, sources, targets)
     # Numbers that follow one list say nothing of an end that has no list.
     for_both = is_by_label(demand, targets if sources is None else sources)
     for_both |= (sources is None) == (targets is None)
@@ -239,7 +239,7 @@ def pcenter(
     >>> placed.centers, placed.radius, placed.optimal
     ([1, 4], 1, True)
     """
-    graph, running = prepare(graph, options)
+    graph, running = prepare(graph, options, fixed, candidates, clients)
     if p is None and graph._p is None:
         raise TypeError("the input does not say how many centers to place; give `p`")
     keywords = {

@@ -1,5 +1,6 @@
 """Labels: any hashable values in Python, and names in the engine's files and messages."""
 
+import os
 from collections import Counter
 from collections.abc import Collection, Hashable, Iterable
 from functools import cached_property
@@ -8,11 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _native
+from . import _engine, _layers, _native
 from ._messages import UnknownLabelError
+from ._options import Path
 
 Vertices = Hashable | Iterable[Hashable]
-"""One label, several, or a mask with a bool per vertex."""
+"""One label, several, or a mask with a bool per vertex; a table or a file, with labels or points;
+or on a map, points as Shapely has them or as pairs of x and y."""
 
 _NO_VERTEX = 2**32 - 1
 
@@ -29,6 +32,17 @@ def label_array(labels: Collection[Any]) -> NDArray[Any]:
     if is_whole and -(2**63) <= min(labels, default=0) and max(labels, default=0) < 2**63:
         return np.fromiter(labels, np.int64, len(labels))
     return np.fromiter(labels, object, len(labels))
+
+
+def as_numbers(names: list[str]) -> list[int | None] | None:
+    """The names as whole numbers, if each is written as one. An empty name is `None`."""
+    try:
+        numbers = [int(name) if name else None for name in names]
+    except ValueError:
+        return None
+    return (
+        numbers if all(str(n) == it for n, it in zip(numbers, names, strict=True) if it) else None
+    )
 
 
 def names_of(labels: NDArray[Any]) -> list[str] | None:
@@ -55,6 +69,9 @@ class Labels:
     def __init__(self, graph: _native.Graph, given: NDArray[Any] | None = None) -> None:
         self._graph = graph
         self.given = given
+        self.points = 0
+        """How many of the last vertices are snapped points."""
+        self._lists: list[tuple[object, _native.Places]] = []
 
     @cached_property
     def array(self) -> NDArray[Any]:
@@ -67,7 +84,8 @@ class Labels:
 
     @cached_property
     def _vertex_of(self) -> dict[Hashable, int]:
-        return dict(zip(self.array.tolist(), range(len(self.array)), strict=True))
+        """A point may share the label of a vertex, which comes first."""
+        return dict(zip(self.array[::-1].tolist(), reversed(range(len(self.array))), strict=True))
 
     @cached_property
     def _ascends(self) -> bool:
@@ -90,12 +108,14 @@ class Labels:
         """The vertices that are `wanted`, in order and with their repeats."""
         if wanted is None:
             return None
+        if (places := self._places(wanted)) is not None:
+            return places.with_repeats()
         if isinstance(wanted, str | bytes) or not isinstance(wanted, Iterable) or self._has(wanted):
             return self.find_each([wanted])
         if getattr(wanted, "dtype", None) == np.dtype(bool):
             mask = np.asarray(wanted)
-            if mask.shape != self.array.shape:
-                raise ValueError(f"a mask needs {len(self.array)} values, not {mask.size}")
+            if mask.shape != (own := len(self.array) - self.points,):
+                raise ValueError(f"a mask needs {own} values, not {mask.size}")
             return np.flatnonzero(mask).astype(np.uint32)
         return self.find_each(np.asarray(wanted) if hasattr(wanted, "__array__") else list(wanted))
 
@@ -114,6 +134,52 @@ class Labels:
             except ValueError as error:
                 raise UnknownLabelError(str(error)) from None
         return vertices.astype(np.uint32)
+
+    def find_one(self, wanted: Any) -> int:
+        """The vertex of one label, or of one point."""
+        places = self._places(wanted)
+        vertices = self.find_each([wanted]) if places is None else places.vertices()
+        if len(vertices) != 1:
+            raise ValueError(f"one vertex or point is needed, not {len(vertices)}")
+        return int(vertices[0])
+
+    def column(
+        self, wanted: Vertices | None, name: str
+    ) -> tuple[NDArray[np.uint32], NDArray[np.float64]] | None:
+        """If `wanted` is a table or a file, its vertices and their numbers in the column `name`."""
+        if (places := self._places(wanted)) is None:
+            return None
+        numbers = _engine.call(lambda engine: engine.column(places, name), {"device": "cpu"})
+        return places.vertices(), numbers.value
+
+    def to_read(self, wanted: Any) -> Path | _layers.LayerColumns | None:
+        """The file or the layer that `wanted` stands for, unless it is labels."""
+        if isinstance(wanted, os.PathLike):
+            return None if self.given is not None and wanted in self.given.tolist() else wanted
+        if isinstance(wanted, str):
+            is_file = wanted[:1] == "@" or any(map(os.path.isfile, (wanted, wanted.split(":")[0])))
+            return wanted.removeprefix("@") if is_file and wanted not in self._vertex_of else None
+        if _layers.is_table(wanted):
+            return _layers.of_table(wanted)
+        # Among any hashable labels, a pair may be one.
+        if self.given is None or self.given.dtype != object:
+            points = _layers.of_points(wanted)
+            return None if points is None or self._graph.points() is None else points
+        return None
+
+    def with_lists(
+        self, graph: _native.Graph, lists: Iterable[tuple[object, _native.Places | None]]
+    ) -> "Labels":
+        """Those of `graph`, which has the points of `lists` after these vertices."""
+        points: list[Any] = graph.names()[len(self.array) :]
+        points = as_numbers(points) or points
+        located = Labels(graph, label_array(self.array.tolist() + points))
+        located.points = len(points)
+        located._lists = [(wanted, places) for wanted, places in lists if places is not None]
+        return located
+
+    def _places(self, wanted: object) -> _native.Places | None:
+        return next((places for known, places in self._lists if known is wanted), None)
 
     def _has(self, wanted: object) -> bool:
         return isinstance(wanted, tuple | frozenset) and wanted in self._vertex_of

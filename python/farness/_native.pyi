@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._edges import EdgeArrays
+from ._layers import LayerColumns
 from ._options import Path
 
 __all__ = [
@@ -15,6 +16,7 @@ __all__ = [
     "Engine",
     "Graph",
     "Outcome",
+    "Places",
     "command",
     "require_memory",
     "settle_order",
@@ -75,9 +77,18 @@ class Graph:
         """The names, if each is a whole number as Python would print it."""
     def find(self, names: list[str]) -> list[int]: ...
     def points(self) -> NDArray[np.float64] | None: ...
+    def is_geographic(self) -> bool: ...
+    def snap_distances(self) -> NDArray[np.float64]:
+        """Per vertex; NaN for one that is no snapped point."""
     def edges(self) -> tuple[_Vertices, _Vertices, NDArray[np.int64]]:
         """The source, target and units of each edge, in order."""
     def floats(self, units: _Units) -> NDArray[np.float64]: ...
+
+@final
+class Places:
+    def vertices(self) -> _Vertices:
+        """Those of a list, each once."""
+    def with_repeats(self) -> _Vertices: ...
 
 @final
 class Outcome:
@@ -85,6 +96,8 @@ class Outcome:
     def report(self, keywords: _Keywords) -> Figures: ...
     def tables(self) -> list[tuple[str, dict[str, Any]]]:
         """Each subject with its columns. Vertices, and nothing else, are `uint32`."""
+    def shapes(self) -> list[bytes | None]:
+        """The geometry of each row of the first table, in well-known binary."""
     def svg(self) -> str: ...
     def write(self, path: Path) -> None: ...
     def plot(self, path: Path) -> None: ...
@@ -98,6 +111,12 @@ class Engine:
     def devices(self, keywords: _Keywords) -> Figures: ...
     def read(self, path: Path, keywords: _Keywords) -> Graph: ...
     def build(self, edges: EdgeArrays, keywords: _Keywords) -> Graph: ...
+    def build_from_layer(self, layer: LayerColumns, keywords: _Keywords) -> Graph: ...
+    def locate(
+        self, graph: Graph, lists: list[Path | LayerColumns | None], keywords: _Keywords
+    ) -> tuple[Graph, list[Places | None]]:
+        """Takes four lists, and gives the graph with their points after its own vertices."""
+    def column(self, places: Places, name: str) -> NDArray[np.float64]: ...
     def write(self, graph: Graph, path: Path, keywords: _Keywords) -> None: ...
     def run(self, name: str, graph: Graph, keywords: _Keywords) -> Outcome: ...
     def golf_search(self, start: Graph | None, keywords: _Keywords) -> Outcome: ...

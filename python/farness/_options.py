@@ -70,8 +70,17 @@ class RunOptions(TypedDict, total=False):
     """Show no progress and no notices."""
 
 
-class Options(ReadOptions, RunOptions, total=False):
-    """`ReadOptions` and `RunOptions` together."""
+class SnapOptions(TypedDict, total=False):
+    """How the points of a list are put on a network."""
+
+    snap: Literal["street", "vertex"] | None
+    """Whether they go to the nearest place on a street, as by default, or to the nearest vertex."""
+    points_crs: Any
+    """The CRS of points that name none; by default the one that the network came in."""
+
+
+class Options(ReadOptions, SnapOptions, RunOptions, total=False):
+    """`ReadOptions`, `SnapOptions` and `RunOptions` together."""
 
 
 def split(options: Mapping[str, Any]) -> tuple[ReadOptions, RunOptions]:

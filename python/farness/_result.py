@@ -9,11 +9,13 @@ from numpy.typing import NDArray
 
 from . import _engine, _native
 from ._graph import Graph
+from ._labels import as_numbers, label_array
 from ._options import Path, RunOptions
 from ._report import Record, Report, record
 from ._table import Table
 
 if TYPE_CHECKING:
+    import geopandas
     import pandas
 
 
@@ -71,13 +73,15 @@ class Result(Report):
     def _tables(self) -> dict[str, Table]:
         """By their subjects, with the main one first."""
 
-        def labelled(column: NDArray[Any] | list[str]) -> NDArray[Any]:
+        def labelled(name: str, column: NDArray[Any] | list[str]) -> NDArray[Any]:
             if isinstance(column, list):
+                if name == "street_id" and (numbers := as_numbers(column)):
+                    return label_array(numbers)
                 return np.array(column, dtype=object)
             return self._graph._labels.of(column) if column.dtype == np.uint32 else column
 
         return {
-            subject: Table({name: labelled(column) for name, column in columns.items()})
+            subject: Table({name: labelled(name, column) for name, column in columns.items()})
             for subject, columns in (self._outcome.tables() if self._outcome else [])
         }
 
@@ -131,6 +135,19 @@ class Result(Report):
         """`table` as a data frame."""
         return self.table.to_pandas()
 
+    def to_geopandas(self) -> "geopandas.GeoDataFrame":
+        """`table` with each row's point, or its street's shape, in longitude and latitude.
+        Coordinates with no known CRS stay as they came."""
+        import geopandas
+
+        frame = self.to_pandas()
+        if self._outcome is None:
+            raise ValueError("a result that was pickled has no shapes; pickle its to_geopandas()")
+        shapes, crs = self._outcome.shapes(), 4326 if self._graph._native.is_geographic() else None
+        if shapes and not any(shapes):
+            raise ValueError("the rows of this result have no places; use to_pandas()")
+        return geopandas.GeoDataFrame(frame, geometry=geopandas.GeoSeries.from_wkb(shapes, crs=crs))
+
     def write(self, path: Path) -> None:
         """Writes `table` in the format that the extension names, as the command does."""
         if (outcome := self._outcome) is None:
@@ -138,7 +155,8 @@ class Result(Report):
         _engine.call(lambda _: outcome.write(path), {"device": "cpu"})
 
     def plot(self, path: Path | None = None) -> Picture:
-        """Draws it, on a map if the vertices have coordinates. With `path`, also into that file."""
+        """Draws it, on a map if the vertices have coordinates. With `path`, also into that file:
+        an `.svg`, or an `.html` page to pan, zoom and hover in."""
         if (outcome := self._outcome) is not None:
             if path is not None:
                 _engine.call(lambda _: outcome.plot(path), {"device": "cpu"})

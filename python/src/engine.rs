@@ -1,5 +1,6 @@
 //! An engine, which one Python thread works with while another watches or cancels it.
 
+use std::borrow::Cow;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -18,6 +19,7 @@ use crate::graph::{Array, EdgeArrays, Graph, read_options};
 use crate::jobs;
 use crate::keywords::{Keywords, get, options};
 use crate::outcome::{Figures, Outcome};
+use crate::places::{LayerColumns, List, MAX_LISTS, Places, snap_options};
 use crate::rows::Block;
 
 #[pyclass(frozen, module = "farness._native")]
@@ -129,6 +131,42 @@ impl Engine {
     fn build(&self, edges: EdgeArrays<'_>, keywords: &Keywords<'_>) -> PyResult<Graph> {
         let (builder, options) = (edges.builder(), read_options(keywords)?);
         self.with(keywords.py(), |engine| engine.build(builder, &options).map(Graph::from))
+    }
+
+    fn build_from_layer(&self, layer: LayerColumns, keywords: &Keywords<'_>) -> PyResult<Graph> {
+        let options = read_options(keywords)?;
+        self.with(keywords.py(), |it| {
+            it.build_from_layer(layer.layer()?, &options).map(Graph::from)
+        })
+    }
+
+    fn locate(
+        &self,
+        graph: &Graph,
+        lists: [Option<List>; MAX_LISTS],
+        keywords: &Keywords<'_>,
+    ) -> PyResult<(Graph, Vec<Option<Places>>)> {
+        let options = snap_options(keywords)?;
+        self.with(keywords.py(), |engine| {
+            let lists = lists.into_iter().map(|list| list.map(List::vertex_list).transpose());
+            let lists = lists.collect::<Result<Vec<_>>>()?;
+            let lists: [_; MAX_LISTS] = std::array::from_fn(|list| lists[list].as_ref());
+            let (located, places) = engine.locate(&graph.0, lists, &options)?;
+            let located = match located {
+                Cow::Borrowed(_) => Graph(Arc::clone(&graph.0)),
+                Cow::Owned(with_points) => with_points.into(),
+            };
+            Ok((located, places.into_iter().map(|list| list.map(Places)).collect()))
+        })
+    }
+
+    fn column<'py>(
+        &self,
+        py: Python<'py>,
+        places: &Places,
+        name: &str,
+    ) -> PyResult<Array<'py, f64>> {
+        Ok(self.with(py, |engine| engine.column(&places.0, name))?.into_pyarray(py))
     }
 
     fn write(&self, graph: &Graph, path: PathBuf, keywords: &Keywords<'_>) -> PyResult<()> {

@@ -114,6 +114,15 @@ impl Graph {
         Some(PyArray1::from_slice(py, self.0.coordinates()?.points.as_flattened()))
     }
 
+    fn is_geographic(&self) -> bool {
+        self.0.coordinates().is_some_and(|coordinates| coordinates.geographic)
+    }
+
+    fn snap_distances<'py>(&self, py: Python<'py>) -> Array<'py, f64> {
+        let vertices = 0..self.0.vertex_count() as u32;
+        PyArray1::from_iter(py, vertices.map(|v| self.0.snap_distance(v).unwrap_or(f64::NAN)))
+    }
+
     fn edges<'py>(&self, py: Python<'py>) -> (Array<'py, u32>, Array<'py, u32>, Array<'py, i64>) {
         let edges = self.0.edges().map(|(u, v, length)| (u, v, length.units() as i64));
         let (sources, targets, units): (Vec<_>, Vec<_>, Vec<_>) = edges.collect();

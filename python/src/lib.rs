@@ -12,6 +12,7 @@ mod graph;
 mod jobs;
 mod keywords;
 mod outcome;
+mod places;
 mod rows;
 mod ties;
 
@@ -22,7 +23,9 @@ mod _native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use crate::{engine::Engine, graph::Graph, outcome::Outcome, ties::settle_order};
+    use crate::{
+        engine::Engine, graph::Graph, outcome::Outcome, places::Places, ties::settle_order,
+    };
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -84,6 +84,11 @@ impl Outcome {
         tables.iter().map(|table| Ok((subject(table), columns(py, table)?))).collect()
     }
 
+    fn shapes(&self, py: Python<'_>) -> PyResult<Vec<Option<Vec<u8>>>> {
+        let shapes = |table: &Table<'_>| (0..table.rows()).map(|row| table.wkb(row)).collect();
+        detached(py, || Ok(self.result.tables(&self.graph)?.first().map_or(Vec::new(), shapes)))
+    }
+
     fn svg(&self, py: Python<'_>) -> PyResult<String> {
         detached(py, || self.result.svg(&self.graph))
     }

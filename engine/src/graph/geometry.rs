@@ -46,6 +46,18 @@ impl Surface {
         }
     }
 
+    /// `point` in a plane: on the globe, Mercator's about `meridian`, in radians. It is conformal, so
+    /// what is nearest to a point on the surface is nearest in that plane too, at any latitude.
+    pub fn flatten(self, point: Point, meridian: f64) -> Point {
+        let e = match self {
+            Self::Plane => return point,
+            Self::Sphere => 0.0,
+            Self::Ellipsoid => ECCENTRICITY_SQUARED.sqrt(),
+        };
+        let sin = point[1].clamp(-89.99, 89.99).to_radians().sin();
+        [wrapped(point[0], meridian).to_radians(), sin.atanh() - e * (e * sin).atanh()]
+    }
+
     /// The length of the line through `points`.
     pub fn length(self, points: &[Point]) -> f64 {
         points.windows(2).map(|ends| self.distance(ends[0], ends[1])).sum()
@@ -67,13 +79,6 @@ pub fn is_on_globe(point: Point) -> bool {
 /// `degrees` of longitude, within half a turn of `meridian`.
 pub fn wrapped(degrees: f64, meridian: f64) -> f64 {
     degrees - 360.0 * ((degrees - meridian) / 360.0).round()
-}
-
-/// The ellipsoidal Mercator projection about `meridian`, in radians. It is conformal, so what is
-/// nearest to a point on the ground is nearest in the projection too, at any latitude.
-pub fn mercator([longitude, latitude]: Point, meridian: f64) -> Point {
-    let (sin, e) = (latitude.clamp(-89.99, 89.99).to_radians().sin(), ECCENTRICITY_SQUARED.sqrt());
-    [wrapped(longitude, meridian).to_radians(), sin.atanh() - e * (e * sin).atanh()]
 }
 
 /// The point a `share` of the way from `a` to `b`.

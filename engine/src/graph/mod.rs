@@ -24,7 +24,7 @@ pub use components::Components;
 pub use labels::{Label, Labels};
 pub use permutation::Permutation;
 pub use scale::{Decimal, Scale};
-pub use streets::{Street, StreetIndex, Streets};
+pub use streets::{Street, StreetIndex, Streets, Unit};
 
 /// The most vertices that a graph can have. Kernels keep a flag in a vertex number's top bit.
 pub const MAX_VERTICES: usize = (1 << 31) - 1;

@@ -47,6 +47,17 @@ pub struct Source {
     pub profile: Option<String>,
     /// The CRS that a layer was in, unless that was longitude and latitude.
     pub crs: Option<String>,
+    /// What the weights count, unless they are an attribute's or in the units of the coordinates.
+    pub unit: Option<Unit>,
+}
+
+/// What the weights of streets count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Unit {
+    /// They are lengths on the ground.
+    Metres,
+    /// They are times of travel.
+    Seconds,
 }
 
 /// All streets of a graph.

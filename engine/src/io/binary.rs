@@ -21,7 +21,7 @@
 //! | streets | [`Street`] | streets |
 //! | where each shape ends | `u64` | streets |
 //! | the points of all shapes | `[f64; 2]` | points |
-//! | ids, names, profile and CRS | postcard | bytes |
+//! | ids, names, profile, CRS and unit | postcard | bytes |
 //!
 //! A checksum shows accidents only, so the reader also checks all that the kernels rely on.
 
@@ -38,6 +38,7 @@ use super::limits::{check_promise, reserve};
 use super::scaling::path_bound;
 use super::{ReadOptions, ReadReport};
 use crate::graph::snap::FAR_OUT;
+use crate::graph::streets::Unit;
 use crate::graph::{
     Adjacency, Coordinates, EdgeList, Graph, Labels, MAX_DISTANCE, Scale, Street, Streets,
 };
@@ -213,7 +214,12 @@ pub(super) fn read(
         check_streets(&streets, &graph, options)?;
         graph.set_streets(streets);
     }
-    reading.weight = graph.is_weighted().then(|| "as stored".into());
+    let unit = match graph.streets().and_then(|streets| streets.source.unit) {
+        Some(Unit::Metres) => "metres, ",
+        Some(Unit::Seconds) => "seconds, ",
+        None => "",
+    };
+    reading.weight = graph.is_weighted().then(|| format!("{unit}as stored"));
     Ok(graph)
 }
 

@@ -12,7 +12,7 @@ use super::limits::{check_room, push, reserve};
 use super::options::ReadOptions;
 use super::report::ReadReport;
 use crate::graph::geometry::{Point, Surface, bounds};
-use crate::graph::streets::{Source, apportion};
+use crate::graph::streets::{Source, Unit, apportion};
 use crate::graph::{Coordinates, EdgeList, Graph, Labels, Scale, Street, Streets};
 use crate::util::text::counted;
 use crate::{Error, Result};
@@ -87,6 +87,11 @@ impl Ways {
                 _ => "none of its lines joins two known places; export it with all nodes".into(),
             }));
         }
+        self.source.unit = match self.costs[self.ways[0].feature as usize] {
+            Cost::Length if self.surface != Surface::Plane => Some(Unit::Metres),
+            Cost::Speed(_) => Some(Unit::Seconds),
+            _ => None,
+        };
         let vertex_nodes = self.vertex_nodes()?;
         let mut streets = self.cut(&vertex_nodes)?;
         let scale = self.weigh(&mut streets, reading)?;

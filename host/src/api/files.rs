@@ -124,6 +124,13 @@ impl Engine {
         })
     }
 
+    /// [`Graph::from_layer`], on this engine's threads.
+    pub fn build_from_layer(&self, layer: Layer, options: &ReadOptions) -> Result<Graph> {
+        let graph = self.scheduler.install(|| Graph::from_layer(layer, options))?;
+        graph.reading().warnings.iter().for_each(|warning| self.runner().warn(warning));
+        Ok(graph)
+    }
+
     /// [`Graph::write`] as a job: it can be cancelled, its losses are warnings too, and among ranks
     /// only rank 0 writes.
     pub fn write(

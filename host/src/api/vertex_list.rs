@@ -150,6 +150,7 @@ impl Content<'_> {
             // Row numbers are labels only by chance, unless there is a row for each vertex.
             (_, Some(table))
                 if table.has_labels()
+                    || table.is_bare_header()
                     || table.has_numbers() && table.rows() == graph.vertex_count() =>
             {
                 as_table(table).map_err(|error| self.titled(error))

@@ -142,6 +142,13 @@ fn a_farness_file_keeps_the_streets() {
     assert_eq!(scores("town.farness"), scores("town.pbf"));
     assert_eq!(scores(fixture), scores("town.pbf"));
 
+    run(&folder, "convert town.pbf --weight time -o timed.farness").text();
+    let reading = &run(&folder, "summary timed.farness").json()["reading"];
+    assert_eq!(
+        (&reading["weight"], &reading["profile"]),
+        (&"seconds, as stored".into(), &"drive".into())
+    );
+
     // A graph without streets is written in version 1, which release 1 reads.
     run(&folder, "convert gen:grid,w=3,h=3 -o grid.farness").text();
     let version = |file: &str| std::fs::read(folder.path(file)).unwrap()[8];

@@ -62,7 +62,7 @@ fn routes_and_trees_follow_the_streets() {
 fn a_name_is_no_formula_in_a_table() {
     let folder = town::folder();
     run(&folder, "centrality town.pbf --edges -o scores.csv").text();
-    assert!(folder.read("scores.csv").contains(",'=Back,"));
+    assert!(folder.read("scores.csv").contains(",\"'=Back\","));
 }
 
 #[test]
@@ -70,7 +70,9 @@ fn an_svg_has_shapes_a_legend_a_scale_bar_and_the_credit() {
     let folder = town::folder();
     run(&folder, "pcenter town.pbf -p 2 --fixed 1,4 --plot map.svg").text();
     let svg = folder.read("map.svg");
-    for part in [">nearest to 4<", "<g id='scale'>", ">100 m<", "© OpenStreetMap contributors"] {
+    for part in
+        [">nearest to 4, on =Back<", "<g id='scale'>", ">100 m<", "© OpenStreetMap contributors"]
+    {
         assert!(svg.contains(part), "{part} is not in {svg}");
     }
     // The town is six steps wide, so a step is 2,000 units. This is the bow.

@@ -37,8 +37,8 @@ fn points_split_streets_and_keep_their_ids_on_every_device_and_rank_count() {
             assert_near(pair["distance"].parse().unwrap(), steps * STEP, 1e-3);
         }
         assert_eq!((&*pairs[1]["source"], &*pairs[1]["target"]), ("a", "b"));
-        assert_near(pairs[1]["source_snap_distance"].parse().unwrap(), 11.057, 1e-3);
-        assert_near(pairs[1]["target_snap_distance"].parse().unwrap(), 11.132, 1e-3);
+        assert_near(pairs[1]["source_snap_distance"].parse().unwrap(), 0.1 * STEP, 1e-3);
+        assert_near(pairs[1]["target_snap_distance"].parse().unwrap(), 0.1 * STEP, 1e-3);
     }
 }
 
@@ -79,10 +79,12 @@ fn far_points_get_a_warning_and_misplaced_lists_a_diagnosis() {
 
     for (list, phrase) in [
         ("id,lon,lat\na,0.001,10.001\n", "the axes are swapped"),
-        ("id,x,y\na,1113195,0\n", "the CRS may be wrong"),
+        ("id,x,y\na,1113195,0\n", "CRS is wrong; name that one with --points-crs 3857"),
+        ("id,lon,lat\na,0,611280\n", "fit in EPSG:32632 once the axes are swapped"),
+        ("id,x,y\na,530000,180000\n", "the CRS may be wrong"),
         ("id,lon,lat\na,30,40\n", "of the same place"),
         ("id,lon,lat\na,10,0\nb,,0\n", "row 2 has no usable coordinates"),
-        ("id,lon,lat\n,10,0\n", "row 1 has no"),
+        ("id,lon,lat\n,10,0\nb,10,0\n", "row 1 has no"),
         ("id,lon,lat\n", "no rows"),
         ("name,east,north\na,10,0\n", "lon and lat"),
         ("", "is empty"),
@@ -118,7 +120,7 @@ fn nearest_by_trial([x, y]: [f64; 2]) -> f64 {
         let [a, b] = [ends[0], ends[1]].map(|id| at(id).map(|it| it as f64));
         for share in (0..=500).map(|k| f64::from(k) / 500.0) {
             let [east, north] = [0, 1].map(|axis| a[axis] + share * (b[axis] - a[axis]));
-            least = least.min(((east - x) * 111.319).hypot((north - y) * 110.574));
+            least = least.min(STEP * (east - x).hypot(north - y));
         }
     }
     least

@@ -103,9 +103,7 @@ fn the_jobs_within_a_walk_of_each_cell_are_known() {
         std::ops::ControlFlow::Continue(())
     };
     engine.distances(&graph, &options, add_up).unwrap();
-    // A cell whose distance is within centimetres of the radius may fall on either side.
-    let differs =
-        |row: &&HashMap<_, String>| totals[&row["vertex"]] != row["total"].parse::<f64>().unwrap();
-    let differing = known.iter().filter(differs).count();
-    assert!(200 * differing <= known.len(), "{differing} of {} cells differ", known.len());
+    for row in &known {
+        assert_eq!(totals[&row["vertex"]], row["total"].parse::<f64>().unwrap(), "{row:?}");
+    }
 }

@@ -5,7 +5,7 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::{Site, Snapped};
+use super::{Site, Snapped, surface};
 use crate::Result;
 use crate::graph::geometry::{Point, Surface};
 use crate::graph::streets::apportion;
@@ -24,7 +24,7 @@ struct Cut {
 pub fn attach(graph: &Graph, points: &[Snapped], labels: &Labels) -> Result<Graph> {
     let (n, directed) = (graph.vertices() as u32, graph.is_directed());
     let coordinates = graph.coordinates().expect("the points were snapped to them");
-    let surface = Surface::of(coordinates.geographic);
+    let surface = surface(graph);
 
     // Sort out the points that cut a street from those that hang from a vertex.
     let mut order: Vec<(&Snapped, u32)> = points.iter().zip(n..).collect();

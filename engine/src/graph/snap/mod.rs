@@ -15,7 +15,7 @@ use rstar::RTree;
 use rstar::primitives::{GeomWithData, Line};
 use serde::{Deserialize, Serialize};
 
-use super::geometry::{Point, Surface, between, mercator, nearest_share, wrapped};
+use super::geometry::{Point, Surface, between, nearest_share, wrapped};
 use super::{Components, Graph};
 use crate::util::memory;
 use crate::{Error, Result};
@@ -65,8 +65,9 @@ pub struct Snapped {
 pub struct Snapper<'a> {
     graph: &'a Graph,
     tree: RTree<GeomWithData<Line<Point>, Site>>,
+    surface: Surface,
     /// A longitude of the network, if its coordinates are geographic.
-    meridian: Option<f64>,
+    meridian: f64,
     /// What the points do snap to. A graph with no shapes, or no lengths to split, offers vertices.
     pub snap: Snap,
 }
@@ -85,7 +86,8 @@ impl<'a> Snapper<'a> {
         }
         main.retain(|&v| coordinates.points[v as usize].iter().all(|value| value.abs() < FAR_OUT));
         let first = coordinates.points[*main.first().ok_or_else(unplaced)? as usize];
-        let meridian = coordinates.geographic.then_some(first[0]);
+        let (surface, meridian) = (surface(graph), first[0]);
+        let flat = move |point: Point| surface.flatten(point, meridian);
 
         let mut items = Vec::new();
         if let Some(streets) =
@@ -97,8 +99,7 @@ impl<'a> Snapper<'a> {
                 .into_par_iter()
                 .filter(|&street| streets.all[street as usize].ends.iter().all(is_main));
             items.par_extend(eligible.flat_map_iter(|street| {
-                let mut shape =
-                    streets.shape(street as usize).iter().map(move |&it| flat(it, meridian));
+                let mut shape = streets.shape(street as usize).iter().map(move |&it| flat(it));
                 let mut last = shape.next().expect("a shape has two points");
                 shape.zip(0..).map(move |(next, segment)| {
                     let line = Line::new(std::mem::replace(&mut last, next), next);
@@ -109,11 +110,11 @@ impl<'a> Snapper<'a> {
         let snap = if items.is_empty() { Snap::Vertex } else { Snap::Street };
         if snap == Snap::Vertex {
             items.extend(main.iter().map(|&v| {
-                let place = flat(coordinates.points[v as usize], meridian);
+                let place = flat(coordinates.points[v as usize]);
                 GeomWithData::new(Line::new(place, place), Site::Vertex(v))
             }));
         }
-        Ok(Self { graph, tree: RTree::bulk_load(items), meridian, snap })
+        Ok(Self { graph, tree: RTree::bulk_load(items), surface, meridian, snap })
     }
 
     /// The nearest place to each of `points`, which are in the graph's coordinates.
@@ -122,20 +123,20 @@ impl<'a> Snapper<'a> {
     }
 
     fn nearest(&self, point: Point) -> Snapped {
-        let query = flat(point, self.meridian);
+        let query = self.surface.flatten(point, self.meridian);
         let found = self.tree.nearest_neighbor(query).expect("the tree is not empty");
         let share = nearest_share(found.geom().from, found.geom().to, query);
         let place = match (found.data, self.graph.streets(), self.graph.coordinates()) {
             (Site::Segment { street, segment }, Some(streets), _) => {
                 let shape = &streets.shape(street as usize)[segment as usize..];
                 let (from, [x, y]) = (shape[0], shape[1]);
-                let x = if self.meridian.is_some() { wrapped(x, from[0]) } else { x };
+                let x = if self.surface == Surface::Plane { x } else { wrapped(x, from[0]) };
                 between(from, [x, y], share)
             }
             (Site::Vertex(v), _, Some(coordinates)) => coordinates.points[v as usize],
             _ => unreachable!("only what the graph has is indexed"),
         };
-        let distance = Surface::of(self.meridian.is_some()).distance(point, place);
+        let distance = self.surface.distance(point, place);
         Snapped { site: found.data, share, place, distance }
     }
 }
@@ -143,7 +144,10 @@ impl<'a> Snapper<'a> {
 /// No coordinate of a street or a point may reach this, so that squared distances stay finite.
 pub(crate) const FAR_OUT: f64 = 1e100;
 
-/// `point` in the plane of the index.
-fn flat(point: Point, meridian: Option<f64>) -> Point {
-    meridian.map_or(point, |meridian| mercator(point, meridian))
+/// The surface that the streets of `graph` were measured on: for OpenStreetMap, OSMnx's sphere.
+fn surface(graph: &Graph) -> Surface {
+    if graph.streets().is_some_and(|streets| streets.source.profile.is_some()) {
+        return Surface::Sphere;
+    }
+    Surface::of(graph.coordinates().is_some_and(|coordinates| coordinates.geographic))
 }

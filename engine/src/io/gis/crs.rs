@@ -68,7 +68,7 @@ impl Crs {
 }
 
 /// The code in `4326`, `EPSG:4326`, `urn:ogc:def:crs:EPSG::4326` and their kin.
-fn epsg_code(definition: &str) -> Option<u32> {
+pub(super) fn epsg_code(definition: &str) -> Option<u32> {
     let upper = definition.to_ascii_uppercase();
     if upper.contains('[') {
         // WKT names its own authority last of all: `AUTHORITY["EPSG","4326"]]` or `ID["EPSG",4326]]`.
@@ -79,6 +79,10 @@ fn epsg_code(definition: &str) -> Option<u32> {
         return Some(4326);
     }
     let code = upper.rsplit([':', '/']).next()?;
+    // Esri's and Google's codes for Web Mercator.
+    if ["102100", "900913"].contains(&code) {
+        return Some(3857);
+    }
     (code == upper || upper.contains("EPSG")).then(|| code.parse().ok())?
 }
 
@@ -91,7 +95,7 @@ mod projection {
 
     /// The WKT of a `.prj` file names its datum but gives no shift. For the common ones, a part of
     /// that name, and the EPSG code of a CRS that has the shift.
-    const DATUMS: [(&str, u16); 30] = [
+    const DATUMS: [(&str, u16); 32] = [
         ("osgb", 4277),
         ("ordnancesurveyofgreatbritain", 4277),
         ("amersfoort", 4289),
@@ -122,6 +126,8 @@ mod projection {
         ("datum73", 4274),
         ("kkj", 4123),
         ("israel", 4141),
+        ("lisbon1937", 4207),
+        ("luxembourg", 4181),
     ];
 
     /// NAD27 is defined by grids. This is its mean shift in the contiguous United States.
@@ -158,6 +164,8 @@ mod projection {
         if wkt.contains("Mercator_Auxiliary_Sphere") {
             return Ok(of_code(3857).unwrap_or_default());
         }
+        // Esri lists the system of the heights after that of the places.
+        let wkt = wkt.split_once(",VERTCS[").map_or(wkt, |(places, _)| places);
         let text = proj4wkt::wkt_to_projstring(wkt).map_err(|_| "its WKT is not understood")?;
         let datum = wkt.split_once("DATUM[\"").and_then(|(_, rest)| rest.split('"').next());
         let datum = datum.unwrap_or_default().to_lowercase().replace([' ', '_', '-'], "");
@@ -174,6 +182,10 @@ mod projection {
         /// The error is the cause alone.
         pub fn new(definition: &str, code: Option<u32>) -> Result<Self, String> {
             let text = match code.and_then(of_code) {
+                // Their PROJ strings are those of the Krovak grid that runs east and north.
+                Some(_) if matches!(code, Some(2065 | 5513)) => {
+                    return Err("its axes run south and west".into());
+                }
                 Some(text) => text,
                 None if definition.starts_with('+') => definition.into(),
                 None if definition.contains('[') => of_wkt(definition)?,

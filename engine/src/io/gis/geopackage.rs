@@ -7,6 +7,7 @@ use rusqlite::limits::Limit;
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, MAIN_DB, OpenFlags};
 
+use super::crs::epsg_code;
 use super::layer::{Layer, Purpose};
 use super::wkb::{self, Geometry};
 use crate::io::escape::in_quotes;
@@ -83,7 +84,11 @@ fn entries(database: &Connection) -> rusqlite::Result<Vec<Entry>> {
         let (organization, wkt): (Option<String>, Option<String>) = (row.get(3)?, row.get(5)?);
         let is_defined = |wkt: &String| wkt.contains('[') && !wkt.contains("Undefined");
         let crs = match organization.as_deref() {
-            Some("EPSG") => Some(format!("EPSG:{}", row.get::<_, i64>(4)?)),
+            Some("EPSG") => {
+                // The WKT serves where the code is newer than our table of them.
+                let code: u32 = row.get(4)?;
+                wkt.filter(|wkt| epsg_code(wkt) == Some(code)).or(Some(format!("EPSG:{code}")))
+            }
             _ => wkt.filter(is_defined),
         };
         Ok(Entry { table: row.get(0)?, column: row.get(1)?, kind: row.get(2)?, crs })
@@ -91,18 +96,24 @@ fn entries(database: &Connection) -> rusqlite::Result<Vec<Entry>> {
     query.query_map([], entry)?.collect()
 }
 
+/// The name of each column that `SELECT *` gives, and whether it is the key. The statement would
+/// tell its names too, but `rusqlite` panics on one that is not UTF-8.
+fn columns(database: &Connection, table: &str) -> rusqlite::Result<Vec<(String, bool)>> {
+    let mut query =
+        database.prepare("SELECT name, pk = 1 FROM pragma_table_xinfo(?) WHERE hidden <> 1")?;
+    query.query_map([table], |row| Ok((text(row.get_ref(0)?), row.get(1)?)))?.collect()
+}
+
 fn features(database: &Connection, entry: &Entry, purpose: Purpose<'_>) -> Result<Layer> {
-    let key_query = "SELECT name FROM pragma_table_info(?) WHERE pk = 1";
-    let key: Option<String> = database.query_row(key_query, [&entry.table], |row| row.get(0)).ok();
     let mut query =
         database.prepare(&format!("SELECT * FROM {}", in_quotes(&entry.table))).map_err(damaged)?;
-    let names: Vec<String> = query.column_names().map(String::from).collect();
+    let columns = columns(database, &entry.table).map_err(damaged)?;
     let shape = query.column_index(&entry.column).map_err(damaged)?;
-    let key = names.iter().position(|name| Some(name) == key.as_ref());
+    let key = columns.iter().position(|&(_, is_key)| is_key);
 
     let mut layer = Layer { crs: entry.crs.clone(), ..Layer::default() };
     let mut kept = Vec::new();
-    for (column, name) in names.iter().enumerate().filter(|(column, _)| *column != shape) {
+    for (column, (name, _)) in columns.iter().enumerate().filter(|(column, _)| *column != shape) {
         let field = layer.field_number(name)?;
         if (purpose.keeps)(name) {
             kept.push((column, field));

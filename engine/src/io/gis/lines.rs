@@ -89,8 +89,8 @@ pub(in crate::io) fn graph(
     let source = Source {
         ids: layer.street_ids(reading),
         names: layer.street_names(),
-        profile: None,
         crs: definition.filter(|_| crs.as_ref().is_some_and(|crs| crs.name != WGS_84)),
+        ..Source::default()
     };
     let directed = ways.iter().any(|way| way.travel != Travel::Both);
     Ways { ways, nodes, places, node_ids: None, costs, source, surface, directed }

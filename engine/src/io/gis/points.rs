@@ -7,7 +7,7 @@ use super::attributes::labels;
 use super::crs::{Crs, WGS_84};
 use super::layer::{Field, Layer, listed, number};
 use super::wkb::Geometry;
-use crate::graph::geometry::{Point, Surface, bounds, is_on_globe};
+use crate::graph::geometry::{Point, Surface, between, bounds, is_on_globe};
 use crate::graph::snap::{FAR_OUT, Snapped, Snapper};
 use crate::graph::{Graph, Labels};
 use crate::util::text::{counted, quoted};
@@ -23,8 +23,8 @@ const TRIED: usize = 200;
 const LABEL: &[&str] = &["vertex", "id"];
 const LONGITUDE: &[&str] = &["lon", "longitude", "lng", "long", "stop_lon"];
 const LATITUDE: &[&str] = &["lat", "latitude", "stop_lat"];
-const X: &[&str] = &["x", "easting"];
-const Y: &[&str] = &["y", "northing"];
+const X: &[&str] = &["x", "easting", "xcoord", "x_coord", "point_x"];
+const Y: &[&str] = &["y", "northing", "ycoord", "y_coord", "point_y"];
 const WKT: &[&str] = &["geometry", "wkt", "geom"];
 
 /// A column of a list, as numbers.
@@ -82,6 +82,13 @@ impl Layer {
     pub fn has_numbers(&self) -> bool {
         self.fields.iter().all(|field| number(&field.name).is_none())
             && self.fields.iter().any(|field| number(field.get(0)).is_some())
+    }
+
+    /// Whether it is the header of a list, with nothing under it.
+    pub fn is_bare_header(&self) -> bool {
+        let known = [LABEL, LONGITUDE, X].concat();
+        let is_known = |field: &Field| known.contains(&&*field.name.trim().to_lowercase());
+        self.rows == 0 && self.fields.iter().any(is_known)
     }
 
     /// Refuses a header with nothing under it.
@@ -194,7 +201,11 @@ impl Layer {
         let network = Network::new(graph, snapper);
         // Bare x and y are in the CRS that the network came in.
         let definition = match axes {
-            Axes::Columns { are_degrees: true, .. } => Some(WGS_84),
+            Axes::Columns { are_degrees: true, .. }
+                if given.is_none() || written.iter().copied().all(is_on_globe) =>
+            {
+                Some(WGS_84)
+            }
             _ => self.crs.as_deref().or(given).or(network.crs),
         };
         let crs = definition.filter(|_| network.crs.is_some()).map(Crs::new).transpose()?;
@@ -207,11 +218,12 @@ impl Layer {
             (0..snapped.len()).filter(|&row| snapped[row].distance > network.far).collect();
         let (reach, astray) = (network.reach(), far.len() + written.len() - positions.len());
         if 2 * astray > written.len() {
-            let cure = network.diagnose(&written, crs.as_ref(), definition.is_some());
-            let points = counted(written.len(), "point");
-            return Err(Error::Input(format!(
-                "more than {reach} from the network lie {astray} of its {points}{cure}"
-            )));
+            let cure = network.diagnose(&written, definition, self.crs.is_some());
+            let points = match written.len() {
+                1 => "its point lies".into(),
+                all => format!("{astray} of its {all} points lie"),
+            };
+            return Err(Error::Input(format!("{points} more than {reach} from the network{cure}")));
         }
         if let Some(row) = placed.iter().position(Option::is_none) {
             return Err(Error::Input(format!(
@@ -225,11 +237,12 @@ impl Layer {
             far.iter().max_by(|&&a, &&b| snapped[a].distance.total_cmp(&snapped[b].distance));
         if let Some(&row) = farthest {
             warnings.push(format!(
-                "{} snapped from more than {reach} away, the farthest being {} at {:.0}; check the \
+                "{} snapped from more than {reach} away, the farthest being {} at {:.0}{}; check the \
                  column snap_distance, or use a larger map",
                 counted(far.len(), "point"),
                 quoted(&self.labels()?.get(row as u32).to_string()),
-                snapped[row].distance
+                snapped[row].distance,
+                if network.crs.is_some() { " m" } else { "" }
             ));
         }
         Ok(SnappedRows { positions, snapped, warnings })
@@ -262,6 +275,7 @@ struct Network<'a> {
     crs: Option<&'a str>,
     /// The distance past which a point is far.
     far: f64,
+    middle: Point,
 }
 
 impl<'a> Network<'a> {
@@ -270,13 +284,10 @@ impl<'a> Network<'a> {
         let own = graph.streets().and_then(|streets| streets.source.crs.as_deref());
         let crs = coordinates.geographic.then_some(own.unwrap_or(WGS_84));
         // The unit of a drawing is anyone's guess, so there a quarter of its size is far.
-        let far = match bounds(coordinates.points.iter().copied()) {
-            Some([low, high]) if crs.is_none() && graph.streets().is_none() => {
-                Surface::Plane.distance(low, high) / 4.0
-            }
-            _ => FAR,
-        };
-        Self { snapper, crs, far }
+        let [low, high] = bounds(coordinates.points.iter().copied()).unwrap_or_default();
+        let is_drawing = crs.is_none() && graph.streets().is_none();
+        let far = if is_drawing { Surface::Plane.distance(low, high) / 4.0 } else { FAR };
+        Self { snapper, crs, far, middle: between(low, high, 0.5) }
     }
 
     fn reach(&self) -> String {
@@ -295,35 +306,50 @@ impl<'a> Network<'a> {
             >= sample.len()
     }
 
-    /// The rest of the message that refuses points which, as `written`, were taken to be in `crs`.
-    fn diagnose(&self, written: &[Point], crs: Option<&Crs>, names_crs: bool) -> String {
-        let degrees = |point: Point| is_on_globe(point).then_some(point);
-        let own = self.crs.and_then(|definition| Crs::new(definition).ok());
-        if self.fits(written, |[x, y]| convert(crs, [y, x])) {
-            ", but they fit if the axes are swapped; exchange longitude and latitude, or x and y"
-                .into()
-        } else if own.is_none() && names_crs {
-            ", which names no CRS to convert them to; name it with --crs, or give x and y in its own units".into()
-        } else if own.is_some() && self.fits(written, degrees) {
-            ", but they fit as degrees, so their CRS is wrong; call the columns lon and lat, or use --points-crs 4326".into()
-        } else if own.is_some() && self.fits(written, |[x, y]| degrees([y, x])) {
-            ", but they fit as degrees with the axes swapped, so their CRS is wrong; call the columns lat and lon".into()
-        } else if let Some(own) =
-            own.filter(|own| self.fits(written, |point| own.to_degrees(point)))
-        {
-            format!(
-                ", but they fit in {}, so their CRS is wrong; correct it, or call the columns x and y",
-                own.name
-            )
-        } else if let Some(crs) =
-            crs.filter(|crs| crs.name != WGS_84 || !written.iter().copied().all(is_on_globe))
-        {
-            format!(
-                " if they are in {}, so the CRS may be wrong; name theirs with --points-crs",
-                crs.name
-            )
-        } else {
-            "; check that the points and the map are of the same place".into()
+    /// The rest of the message that refuses points which, as `written`, were taken to be in the CRS
+    /// `taken`. `is_declared` says that their layer names that one itself.
+    fn diagnose(&self, written: &[Point], taken: Option<&str>, is_declared: bool) -> String {
+        let crs = taken.and_then(|definition| Crs::new(definition).ok());
+        let converter = crs.as_ref().filter(|_| self.crs.is_some());
+        if self.fits(written, |[x, y]| convert(converter, [y, x])) {
+            return ", but they fit if the axes are swapped; exchange longitude and latitude, or x and y".into();
         }
+        if self.crs.is_none() && taken.is_some() {
+            return ", which names no CRS to convert them to; name it with --crs, or give x and y in its own units".into();
+        }
+        for likely in self.likely_systems().iter().filter_map(|it| Crs::new(it).ok()) {
+            let swapped = if self.fits(written, |point| likely.to_degrees(point)) {
+                ""
+            } else if self.fits(written, |[x, y]| likely.to_degrees([y, x])) {
+                " once the axes are swapped"
+            } else {
+                continue;
+            };
+            let cure = match likely.name.strip_prefix("EPSG:") {
+                _ if is_declared => "assign that one to the layer".into(),
+                Some(code) => format!("name that one with --points-crs {code}"),
+                None => "call the columns x and y, which are in the CRS of the network".into(),
+            };
+            let name = &likely.name;
+            return format!(", but they fit in {name}{swapped}, so their CRS is wrong; {cure}");
+        }
+        match crs.filter(|crs| crs.name != WGS_84 || !written.iter().copied().all(is_on_globe)) {
+            Some(Crs { name, .. }) => {
+                let cure = if is_declared { "in the layer" } else { "with --points-crs" };
+                format!(
+                    " if they are in {name}, so they are of another place, or the CRS may be wrong; name theirs {cure}"
+                )
+            }
+            None => "; check that the points and the map are of the same place".into(),
+        }
+    }
+
+    /// The systems that points near it often come in: degrees, its own, its UTM zone, Web Mercator.
+    fn likely_systems(&self) -> Vec<String> {
+        let Some(own) = self.crs else { return Vec::new() };
+        let [longitude, latitude] = self.middle;
+        let zone = ((longitude + 180.0) / 6.0).rem_euclid(60.0) as u32 + 1;
+        let utm = zone + if latitude < 0.0 { 32_700 } else { 32_600 };
+        vec![WGS_84.into(), own.into(), utm.to_string(), "3857".into()]
     }
 }

@@ -80,8 +80,12 @@ fn layer(shapes: &[u8], sidecar: Sidecar<'_>, purpose: Purpose<'_>) -> Result<La
     if !(0..=shapes.len() as i64 / 2).contains(&reader.header().file_length.into()) {
         return Err(damaged("it is shorter than its header says"));
     }
-    for shape in reader.iter_shapes() {
-        layer.push(geometry(shape.map_err(damaged)?))?;
+    let add =
+        |shape: Result<Shape, shapefile::Error>| layer.push(geometry(shape.map_err(damaged)?));
+    match reader.shape_count() {
+        // The iterator would stop at the shape that lies last, where an editor puts one that grows.
+        Ok(count) => (0..count).map_while(|row| reader.read_nth_shape(row)).try_for_each(add)?,
+        Err(_) => reader.iter_shapes().try_for_each(add)?,
     }
     if let Some(table) = sidecar("dbf")? {
         attributes(&table, code_page.as_deref(), purpose, &mut layer)?;

@@ -38,6 +38,8 @@ pub(super) struct Extract {
     pub nodes: Vec<(i64, Point)>,
     /// The ways with a `highway` tag, whether or not the profile takes them.
     pub highways: usize,
+    /// How many of the wanted ids are at most that of the last node.
+    pub passed: usize,
 }
 
 impl Extract {
@@ -46,7 +48,16 @@ impl Extract {
     pub fn node(&mut self, pass: Pass<'_>, id: i64, place: Point) -> Result<()> {
         let is_wanted = match pass {
             Pass::Roads { all_nodes, .. } => all_nodes,
-            Pass::Nodes(ids) => ids.binary_search(&id).is_ok(),
+            Pass::Nodes(ids) => {
+                // Nodes mostly come in order, so that few need a search.
+                let at = self.passed;
+                if ids.get(at).is_some_and(|&next| next < id) || at > 0 && ids[at - 1] >= id {
+                    self.passed = ids.partition_point(|&other| other < id);
+                }
+                let is_next = ids.get(self.passed) == Some(&id);
+                self.passed += usize::from(is_next);
+                is_next
+            }
         };
         if is_wanted { push(&mut self.nodes, (id, place)) } else { Ok(()) }
     }

@@ -61,7 +61,7 @@ pub(super) fn read(
 
     // The first pass.
     let (is_pipe, mut node_blocks) = (origin.seekable().is_none(), Vec::new());
-    let Extract { roads, references, nodes, highways } =
+    let Extract { roads, references, nodes, highways, .. } =
         scan(stream, Pass::Roads { profile, all_nodes: is_pipe }, &mut node_blocks)?;
     if roads.is_empty() {
         return Err(Error::Input(match highways {
@@ -125,7 +125,7 @@ pub(super) fn read(
         ids: Labels::Integers(roads.iter().map(|road| road.id).collect()),
         names: Labels::from_text(roads.iter().map(|road| &road.name)),
         profile: Some(profile.to_string()),
-        crs: None,
+        ..Source::default()
     };
     let (costs, directed) = (roads.iter().map(cost).collect(), profile.is_directed());
     drop(roads);

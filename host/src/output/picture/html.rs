@@ -5,9 +5,9 @@
 
 use std::collections::HashMap;
 
-use farness_engine::graph::Labels;
+use farness_engine::graph::{Labels, Unit};
 
-use super::map::{Map, on_grid};
+use super::map::{Map, on_grid, unit};
 use crate::Graph;
 use crate::output::json::{Json, object};
 use crate::output::report::real;
@@ -36,8 +36,16 @@ impl Details {
             let (keys, values) = table.keys_and_values();
             let column = |column: &Column<'_>| {
                 let cells = (0..table.rows()).map(|row| text(table.cell(column, row)));
+                let unit = match (&*column.name, unit(graph)) {
+                    ("distance" | "weight", Some(Unit::Seconds)) => " s",
+                    ("distance" | "weight", Some(Unit::Metres)) => " m",
+                    ("snap_distance", _) if graph.coordinates().is_some_and(|it| it.geographic) => {
+                        " m"
+                    }
+                    _ => "",
+                };
                 // One string is parsed, and held, much more cheaply than many.
-                object! {"name": &*column.name, "cells": cells.collect::<Vec<_>>().join("\n")}
+                object! {"name": &*column.name, "unit": unit, "cells": cells.collect::<Vec<_>>().join("\n")}
             };
             TextTable {
                 keys: (0..keys.len()).map(|key| table.vertices(key).to_vec()).collect(),
@@ -109,7 +117,8 @@ fn data(map: &Map, details: &Details) -> Json {
     let of_street =
         |value: &dyn Fn(usize) -> Json| Json::from_iter(lines().map(|line| line.street.map(value)));
     let disc = |v: u32, colour: String, text: &str| {
-        object! {"vertex": v, "at": integers(on_grid(map.position(v), STEPS)), "colour": colour, "text": text}
+        let [at, foot] = [map.position(v), map.foot(v)].map(|it| integers(on_grid(it, STEPS)));
+        object! {"vertex": v, "at": at, "foot": foot, "colour": colour, "text": text}
     };
     let Map { streets, .. } = map;
     object! {
@@ -128,6 +137,7 @@ fn data(map: &Map, details: &Details) -> Json {
         "names": texts(&streets.source.names),
         "labels": texts(&details.labels),
         "tables": Json::from_iter(details.tables.iter().map(table)),
+        "markRadius": map.mark_radius(),
         "dotRadius": map.dot_radius(),
         "dots": Json::from_iter(map.dots().into_iter().map(|(v, colour)| disc(v, colour.to_string(), ""))),
         "marks": Json::from_iter(map.marks.iter().map(|it| disc(it.vertex, it.colour.to_string(), &it.text))),

@@ -3,15 +3,16 @@
 //! A result speaks only of edges and vertices. The map gives each edge its street's shape, and adds
 //! the streets that no edge stands for, the points that were snapped, a scale and the credit.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use farness_engine::graph::geometry::{Point, Surface, bounds, wrapped};
-use farness_engine::graph::{Coordinates, StreetIndex, Streets};
+use farness_engine::graph::{Coordinates, Street, StreetIndex, Streets, Unit};
 
+use crate::output::report::real;
 use crate::{Error, Graph, Result};
 
 /// Red, green and blue.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Colour(pub u8, pub u8, pub u8);
 
 impl Colour {
@@ -51,6 +52,23 @@ pub fn coordinates<'a>(graph: &'a Graph, output: &str) -> Result<&'a Coordinates
 /// The line that the licence of a graph's data asks for, if any.
 pub fn credit(graph: &Graph) -> Option<&'static str> {
     graph.inner.streets()?.source.profile.as_ref().map(|_| "© OpenStreetMap contributors")
+}
+
+/// What the distances in `graph` count, if it is a map that says so.
+pub(super) fn unit(graph: &Graph) -> Option<Unit> {
+    graph.inner.streets().filter(|_| graph.is_weighted())?.source.unit
+}
+
+/// A distance in `graph`, for a title or a legend: on a map rounded, and with its unit.
+pub fn amount(graph: &Graph, distance: f64) -> String {
+    let whole = distance.round();
+    match unit(graph) {
+        Some(Unit::Metres) if whole >= 1e4 => format!("{:.1} km", distance / 1000.0),
+        Some(Unit::Metres) => format!("{whole} m"),
+        Some(Unit::Seconds) if whole >= 120.0 => format!("{:.1} min", distance / 60.0),
+        Some(Unit::Seconds) => format!("{whole} s"),
+        None => real(distance),
+    }
 }
 
 /// An edge as it is drawn.
@@ -152,6 +170,31 @@ impl Map {
         self.strokes.push(Stroke { colour, width, lines });
     }
 
+    /// Draws the loops and the longer of parallel streets, which no edge stands for, in the colour
+    /// that `colour_of` gives their ends. The others stay pale.
+    pub fn spare_streets(&mut self, colour_of: impl Fn([u32; 2]) -> Option<Colour>, width: f64) {
+        let mut strokes = BTreeMap::<Colour, Vec<Line>>::new();
+        for (number, &Street { ends, .. }) in self.streets.all.iter().enumerate() {
+            if self.index.get(ends[0], ends[1]) != Some(number)
+                && let Some(colour) = colour_of(ends)
+            {
+                strokes.entry(colour).or_default().push(Line { ends, street: Some(number) });
+            }
+        }
+        self.strokes.extend(strokes.into_iter().map(|(colour, lines)| Stroke {
+            colour,
+            width,
+            lines,
+        }));
+    }
+
+    /// The name of a street that has all these `vertices` among its ends, if one has a name.
+    pub fn street_name(&self, vertices: &[u32]) -> Option<String> {
+        let Streets { all, source, .. } = &self.streets;
+        let there = all.iter().filter(|street| vertices.iter().all(|v| street.ends.contains(v)));
+        there.map(|street| source.names.get(street.feature).to_string()).find(|it| !it.is_empty())
+    }
+
     /// Marks `v` with a ringed disc, and `text` beside it.
     pub fn mark(&mut self, v: u32, colour: Colour, text: &str) {
         if self.places[v as usize].is_some() {
@@ -203,8 +246,13 @@ impl Map {
     pub(super) fn position(&self, v: u32) -> Point {
         match v.checked_sub(self.first_point()) {
             Some(point) => self.points[point as usize],
-            None => self.places[v as usize].unwrap_or_default(),
+            None => self.foot(v),
         }
+    }
+
+    /// Where `v` meets the network.
+    pub(super) fn foot(&self, v: u32) -> Point {
+        self.places[v as usize].unwrap_or_default()
     }
 
     /// Each snapped point, in the colour of the topmost line at it.
@@ -216,6 +264,11 @@ impl Map {
         }
         let colour = |v| colours.get(&v).copied().unwrap_or(Colour::ramp(0.0));
         (self.first_point()..self.places.len() as u32).map(|v| (v, colour(v))).collect()
+    }
+
+    /// The radius of a mark in pixels, which is less where there are many.
+    pub(super) fn mark_radius(&self) -> f64 {
+        (70.0 / (self.marks.len() as f64).sqrt()).clamp(0.6, 6.0)
     }
 
     /// The radius of a dot in pixels, which is less where there are many.

@@ -39,11 +39,18 @@ let drawn = view;
 let wholeScale = 1;
 let timer = 0;
 
+// The map goes beside the legend or under it, wherever it is larger.
 function showAll() {
   const [width, height] = data.size.map((side) => Math.max(side, 1));
-  wholeScale = 0.92 * Math.min(innerWidth / width, innerHeight / height);
-  const [x, y] = [innerWidth - width * wholeScale, innerHeight - height * wholeScale];
-  move({ scale: wholeScale, x: x / 2, y: y / 2 });
+  const { right, bottom } = element("panel").getBoundingClientRect();
+  const fit = (left, top) => {
+    const scale = 0.92 * Math.min((innerWidth - left) / width, (innerHeight - top) / height);
+    return { scale, x: (left + innerWidth - width * scale) / 2, y: (top + innerHeight - height * scale) / 2 };
+  };
+  const [beside, under] = [fit(right, 0), fit(0, bottom)];
+  const whole = beside.scale > under.scale ? beside : under;
+  wholeScale = whole.scale;
+  move(whole);
 }
 
 function zoom(factor, x = innerWidth / 2, y = innerHeight / 2) {
@@ -110,9 +117,17 @@ const onMap = (x, y) => [(x - view.x) / view.scale, (y - view.y) / view.scale];
 // Lines and dots thicken a little as the reader zooms in.
 const growth = () => Math.min(Math.max(view.scale / wholeScale, 1) ** 0.3, 3);
 
-function disc(context, { at, colour }, radius, ring) {
+// A snapped point is tied to its `foot` on the street.
+function disc(context, { at, foot = at, colour }, radius, ring) {
   const [x, y] = onScreen(at);
   if (x < -radius || y < -radius || x > innerWidth + radius || y > innerHeight + radius) return;
+  const [footX, footY] = onScreen(foot);
+  if (Math.hypot(footX - x, footY - y) > radius) {
+    context.beginPath();
+    context.moveTo(x, y);
+    context.lineTo(footX, footY);
+    Object.assign(context, { strokeStyle: "#222", lineWidth: ring / 2 }).stroke();
+  }
   context.beginPath();
   context.arc(x, y, radius, 0, 2 * Math.PI);
   Object.assign(context, { fillStyle: colour, strokeStyle: "#222", lineWidth: ring });
@@ -140,9 +155,13 @@ function* paint(context) {
     disc(context, dot, data.dotRadius * growth(), data.dotRadius / 5);
     if (index % BATCH === 0) yield;
   }
-  data.marks.forEach((mark) => disc(context, mark, 6, 2));
+  const radius = Math.min(data.markRadius * growth(), 6);
+  for (const [index, mark] of data.marks.entries()) {
+    disc(context, mark, radius, radius / 3);
+    if (index % BATCH === 0) yield;
+  }
   Object.assign(context, { font: "13px system-ui, sans-serif", fillStyle: "black", strokeStyle: "white", lineWidth: 4 });
-  for (const { at, text } of data.marks) {
+  for (const { at, text } of data.marks.filter((mark) => mark.text)) {
     const [x, y] = onScreen(at);
     context.strokeText(text, x + 10, y + 4);
     context.fillText(text, x + 10, y + 4);
@@ -233,7 +252,8 @@ function values(table, owner) {
     const direction = isOneOfTwo ? ` from ${data.labels[table.sources[row]]}` : "";
     for (const column of table.columns) {
       const cell = (column.rows ??= column.cells.split("\n"))[row];
-      if (cell) texts.push(`${column.name}${direction}: ${cell}`);
+      const text = column.unit && isFinite(cell) ? `${+(+cell).toFixed(1)}${column.unit}` : cell;
+      if (cell) texts.push(`${column.name}${direction}: ${text}`);
     }
   }
   return texts;

@@ -58,6 +58,10 @@ pub fn draw_regions(
     let width = (150.0 / (graph.vertex_count() as f64).sqrt()).clamp(0.6, 2.0);
     map.lines(between, Colour::ramp(0.0), width);
     inside.into_iter().zip(&hues).for_each(|(edges, &hue)| map.lines(edges, PALETTE[hue], width));
+    let colour_of = |[u, v]: [u32; 2]| {
+        region_of(u).filter(|&it| region_of(v) == Some(it)).map(|region| PALETTE[hues[region]])
+    };
+    map.spare_streets(colour_of, width);
     for (&center, &hue) in centers.iter().zip(&hues) {
         let name = if centers.len() <= NAMED { graph.name(center) } else { String::new() };
         map.mark(center, PALETTE[hue], &name);
@@ -65,10 +69,12 @@ pub fn draw_regions(
     // Past that many, a hue stands for several regions.
     if centers.len() <= PALETTE.len() {
         for (&center, &hue) in centers.iter().zip(&hues) {
-            map.legend(PALETTE[hue], &format!("nearest to {}", graph.name(center)));
+            let street = map.street_name(&[center]).filter(|_| !graph.is_point(center));
+            let street = street.map_or(String::new(), |name| format!(", on {name}"));
+            map.legend(PALETTE[hue], &format!("nearest to {}{street}", graph.name(center)));
         }
     } else {
-        map.legend(PALETTE[0], "a hue: the region of the center that has it");
+        map.legend(PALETTE[0], "each hue is the region of the disc in it");
     }
     map.legend(Colour::ramp(0.0), "between regions, or in none");
 }

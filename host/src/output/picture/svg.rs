@@ -13,6 +13,8 @@ const MARGIN: f64 = 400.0;
 const TITLE: f64 = 660.0;
 const LEGEND_ROW: f64 = 240.0;
 const FOOTER: f64 = 300.0;
+/// The width of an average letter, at most.
+const LETTER: f64 = 90.0;
 
 /// The whole file.
 pub fn document(map: &Map) -> String {
@@ -34,7 +36,7 @@ pub fn document(map: &Map) -> String {
             radius / 5.0
         );
     }
-    map.marks.iter().for_each(|mark| disc(map, mark, 0.8 * width - left, &mut body));
+    map.marks.iter().for_each(|mark| disc(map, mark, width - left, &mut body));
     body += "</g>\n";
     footer(map, [width, height], &mut body);
 
@@ -50,7 +52,7 @@ pub fn document(map: &Map) -> String {
 fn legend(map: &Map, width: f64, body: &mut String) -> f64 {
     let (mut x, mut y) = (MARGIN, TITLE);
     for (colour, text) in &map.legend {
-        let room = 520.0 + 90.0 * text.chars().count() as f64;
+        let room = 520.0 + LETTER * text.chars().count() as f64;
         if x > MARGIN && x + room > width {
             (x, y) = (MARGIN, y + LEGEND_ROW);
         }
@@ -89,15 +91,22 @@ fn paths(map: &Map, stroke: &Stroke, body: &mut String) {
     }
 }
 
-/// Past `last_left`, the text stands to the left of the disc.
-fn disc(map: &Map, mark: &Mark, last_left: f64, body: &mut String) {
+/// A snapped point is tied to its street. A text that would pass the `edge` stands to the left.
+fn disc(map: &Map, mark: &Mark, edge: f64, body: &mut String) {
     let ([x, y], colour) = (on_grid(map.position(mark.vertex), SIDE), mark.colour);
+    let radius = (10.0 * map.mark_radius()).round();
+    let foot @ [x2, y2] = on_grid(map.foot(mark.vertex), SIDE);
+    if foot != [x, y] {
+        let _ = writeln!(body, "<path d='M{x} {y}L{x2} {y2}' stroke='#222' stroke-width='8'/>");
+    }
     let _ = writeln!(
         body,
-        "<circle cx='{x}' cy='{y}' r='55' fill='{colour}' stroke='black' stroke-width='18'/>"
+        "<circle cx='{x}' cy='{y}' r='{radius}' fill='{colour}' stroke='black' stroke-width='{}'/>",
+        (radius / 3.0).round()
     );
     if !mark.text.is_empty() {
-        let (side, anchor) = if f64::from(x) > last_left { (-90, "end") } else { (90, "start") };
+        let end = f64::from(x) + 90.0 + LETTER * mark.text.chars().count() as f64;
+        let (side, anchor) = if end > edge { (-90, "end") } else { (90, "start") };
         let at = format!("x='{}' y='{}' text-anchor='{anchor}' font-size='140'", x + side, y + 45);
         let halo = "stroke='white' stroke-width='40' stroke-linejoin='round'";
         let _ = writeln!(

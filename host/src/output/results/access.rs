@@ -72,7 +72,10 @@ impl Describe for Access {
         radii.sort_by(f64::total_cmp);
         let within = match radii.is_empty() {
             true => String::new(),
-            false => format!(", within {}", radii::listed(&radii)),
+            false => {
+                let amounts = radii.iter().map(|&radius| map::amount(graph, radius));
+                format!(", within {}", amounts.collect::<Vec<_>>().join(", "))
+            }
         };
         let mut map = Map::new(graph, &format!("service areas{within}"))?;
         let limits = radii.iter().map(|&radius| graph.inner.scale().radius(radius));
@@ -109,7 +112,7 @@ fn draw_bands(map: &mut Map, graph: &Graph, radii: &[f64], band: impl Fn(u32) ->
         map.lines(edges, colour(band), width);
     }
     for (band, radius) in radii.iter().enumerate() {
-        map.legend(colour(band), &format!("a destination within {radius}"));
+        map.legend(colour(band), &format!("a destination within {}", map::amount(graph, *radius)));
     }
     map.legend(colour(radii.len()), "farther");
 }

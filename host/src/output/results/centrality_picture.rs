@@ -4,6 +4,7 @@ use super::metric::Metric;
 use crate::output::picture::Picture;
 use crate::output::picture::chart::{Marks, Panel};
 use crate::output::picture::map::{self, Colour, Map};
+use crate::output::report::real;
 use crate::{Centrality, Error, Graph, Result};
 
 /// The shades of a map.
@@ -72,7 +73,7 @@ fn network(
         let (mut members, share) =
             (scored[start(class)..start(class + 1)].to_vec(), class as f64 / (CLASSES - 1) as f64);
         if let Some(&(least, ..)) = members.first() {
-            map.legend(Colour::ramp(share), &format!("≥ {least:.1e}").replace("0.0e0", "0"));
+            map.legend(Colour::ramp(share), &format!("≥ {}", rounded(least)));
             members.sort_by_key(|&(_, u, v)| (u, v));
             map.lines(
                 members.iter().map(|&(_, u, v)| (u, v)),
@@ -83,9 +84,16 @@ fn network(
     }
     let (top, label) = (edges.unwrap_or(&vertices).highest(1)[0], |v| graph.name(v));
     let (place, name) = match edges.and_then(|_| graph.edges().nth(top)) {
-        Some((u, v, _)) => (u, format!("{} to {}", label(u), label(v))),
+        Some((u, v, _)) => {
+            (u, map.street_name(&[u, v]).unwrap_or_else(|| format!("{} to {}", label(u), label(v))))
+        }
         None => (top as u32, label(top as u32)),
     };
     map.mark(place, Colour(255, 220, 0), &format!("highest: {name}"));
     Ok(Picture::of_map(map))
+}
+
+/// `score` to three significant digits.
+fn rounded(score: f64) -> String {
+    real(format!("{score:.2e}").parse().unwrap_or(score))
 }

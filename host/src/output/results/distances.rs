@@ -100,7 +100,8 @@ impl Describe for Route {
 
     fn draw(&self, graph: &Graph) -> Result<Picture> {
         let [from, to] = [self.source, self.target].map(|v| graph.name(v));
-        let mut map = Map::new(graph, &format!("{from} to {to}: {}", shown(self.distance)))?;
+        let length = self.distance.map_or("no route".into(), |it| map::amount(graph, it.to_f64()));
+        let mut map = Map::new(graph, &format!("{from} to {to}: {length}"))?;
         map.lines(graph.edges().map(|(u, v, _)| (u, v)), Colour::ramp(0.0), 1.0);
         map.lines(self.edges(), Colour::ramp(1.0), 3.5);
         map.legend(Colour::ramp(1.0), "route");

@@ -48,8 +48,8 @@ impl Describe for Forest {
     fn draw(&self, graph: &Graph) -> Result<Picture> {
         let kind = if self.maximum { "Maximum" } else { "Minimum" };
         let shape = if self.trees == 1 { "tree" } else { "forest" };
-        let mut map =
-            Map::new(graph, &format!("{kind} spanning {shape}, of weight {}", self.weight))?;
+        let weight = map::amount(graph, self.weight.to_f64());
+        let mut map = Map::new(graph, &format!("{kind} spanning {shape}, of weight {weight}"))?;
         let (pale, bold) = (Colour::ramp(0.0), Colour::ramp(1.0));
         let mut chosen = self.edges().map(|(u, v, _)| (u, v)).peekable();
         let others =
