@@ -31,6 +31,14 @@ fn a_first_row_of_words_for_vertices_is_a_header() {
 }
 
 #[test]
+fn an_edge_that_may_be_the_header_of_pandas_gets_a_note() {
+    reports(&[
+        ("g.csv", "0,1\n1,2\n2,3\n3,1\n", "as pandas does"),
+        ("g.csv", "0,1,2\n0,2,7\n2,3,7\n3,1,7\n", "as pandas does"),
+    ]);
+}
+
+#[test]
 fn row_numbers_and_times_may_stand_around_the_ends() {
     let weighted = "ann-bo:5 ann-cy:5 bo-cy:5";
     reads(&[
@@ -72,6 +80,7 @@ fn footers_and_units_are_no_edges() {
     }
     reads(&[
         ("g.csv", &table(",,furlongs\n", ""), "a-b:1 b-c:2"),
+        ("g.csv", &table("", ",,3\n"), "a-b:1 b-c:2"),
         ("g.csv", &table(",,-\n", ""), "a-b:1 b-c:2"),
     ]);
 }

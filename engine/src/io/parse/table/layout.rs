@@ -13,6 +13,9 @@ use crate::io::{Format, ReadOptions, ReadReport};
 use crate::util::text::quoted;
 use crate::{Error, Result};
 
+/// The advice on a first row that may be pandas' header for columns without names.
+pub(super) const IF_NUMBERED: &str = "if it numbers the columns, as pandas does, put # before it";
+
 /// How to read the rows.
 pub(super) struct Layout {
     pub separator: Separator,
@@ -98,6 +101,10 @@ impl Layout {
 
         // Tell what the columns hold.
         let has_text = !(sample.is_mostly_numeric(0) && sample.is_mostly_numeric(1));
+        if names.is_none() && all.len() > 3 && all[0].text == "0,1,2" {
+            let note = format!("the first row, \"0,1,2\", was read as an edge; {IF_NUMBERED}");
+            reading.notes.push(note);
+        }
         let mut layout = Self {
             separator,
             start: 1 + last_above,

@@ -178,8 +178,8 @@ impl MatrixShape {
 
 /// Whether `head` is a large table of numbers that is about as long as it is wide.
 pub(super) fn is_nearly_matrix(head: &Head<'_>) -> bool {
-    let Some(last) = head.rows.last() else { return false };
-    let (width, numbers) = (last.cells.len(), last.cells.iter().filter(|it| is_entry(it)).count());
+    let Some(row) = head.rows.iter().max_by_key(|row| row.cells.len()) else { return false };
+    let (width, numbers) = (row.cells.len(), row.cells.iter().filter(|it| is_entry(it)).count());
     head.is_all && width > EVIDENT && numbers + 2 >= width && head.rows.len().abs_diff(width) <= 2
 }
 

@@ -37,7 +37,7 @@ use decimal_separator::DecimalSeparators;
 use direction::DirectionColumns;
 use fields::{BadQuote, COMMA};
 use head::Head;
-use layout::Layout;
+use layout::{IF_NUMBERED, Layout};
 use matrix_shape::MatrixShape;
 use rows::{Part, Rows};
 use sample::Sample;
@@ -235,9 +235,10 @@ fn doubt_first_row(layout: &Layout, labels: &Labels, ends: &[[u32; 2]]) -> Optio
         (Label::Integer(0), Label::Integer(1))
             if layout.header.is_none()
                 && layout.separator == COMMA
-                && first.iter().all(is_apart) =>
+                && layout.width == 2
+                && is_apart(&first[0]) =>
         {
-            "if it numbers the columns, as pandas does, put # before it"
+            IF_NUMBERED
         }
         _ if layout.doubtful && first.iter().all(is_apart) => {
             "if it is a header, name its columns with --columns"

@@ -13,6 +13,7 @@ use crate::io::decimal::{Number, plain_start};
 use crate::io::escape::{trim, unguarded};
 use crate::io::input::{Block, Line};
 use crate::io::interner::LocalLabels;
+use crate::io::roles::is_number;
 use crate::io::weights::Weights;
 use crate::util::text::quoted;
 
@@ -66,7 +67,11 @@ impl Rows<'_> {
                     cells = Separator::Blanks.cells(line.text);
                 }
                 let text = rest[..len].trim_end_matches('\n');
-                if is_total(&cells) && (part.total.is_some() || self.is_footer(&rest[len..])) {
+                // A spreadsheet's sum may have no label.
+                let is_bare_sum = matches!(&cells[..], [u, v, sum] if u.is_empty() && v.is_empty() && is_number(sum));
+                if (is_bare_sum || is_total(&cells))
+                    && (part.total.is_some() || self.is_footer(&rest[len..]))
+                {
                     part.total.get_or_insert(number);
                 } else if is_footnote(&cells) {
                     part.skipped += 1;
