@@ -38,7 +38,8 @@ def build(
     edges.lengths = lengths
     on_cpu: RunOptions = {"device": "cpu", "threads": options.get("threads")}
     keywords = {"directed": directed, "weights_are": "lengths"}
-    graph = _engine.call(lambda it: it.build(edges, keywords), on_cpu).value
+    tiny = vertices <= _engine.TINY
+    graph = _engine.call(lambda it: it.build(edges, keywords), on_cpu, tiny=tiny).value
     if lengths is not None:
         unit = 10.0 ** -graph.decimals()
         units = lengths[(lengths > 0) & (lengths < unit / _NOTICEABLE)] / unit

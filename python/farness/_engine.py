@@ -2,6 +2,7 @@
 
 A native call blocks, and Python handles signals only in its main thread. So each call runs on a
 thread of its own, while the caller waits, relays the engine's news, and cancels it on any exception.
+Only a call on a tiny graph runs on the caller's thread, since it ends before another would start.
 
 An engine runs one job at a time. Idle ones are kept, so that their threads and GPUs stay open.
 """
@@ -29,6 +30,9 @@ _GRACE_SECONDS = 0.5
 """How long a cancelled call is waited for. One that cannot stop, such as a read, is left to end."""
 
 _IDLE_ENGINES = 4
+
+TINY = 64
+"""Up to so many vertices, searches from all of them take a millisecond or so, and fill one block."""
 
 _BLOCKS_AHEAD = 2
 """How far a stream may run ahead of its reader."""
@@ -156,12 +160,15 @@ class _Task(Generic[T]):
         if self._thread.is_alive() and not sys.is_finalizing():
             self._thread.join(self._grace)
 
-    def follow(self) -> Generator[Any, None, Finished[T]]:
+    def follow(self, tiny: bool = False) -> Generator[Any, None, Finished[T]]:
         """Starts the call, yields its blocks, and returns its end."""
         progress = Progress(self._quiet)
         try:
             self._engines.tasks.add(self)
-            self._thread.start()
+            if tiny:
+                self._thread.run()
+            else:
+                self._thread.start()
             while not isinstance(post := self._next(progress), Finished):
                 self._room.release()
                 yield post
@@ -197,21 +204,25 @@ class _Task(Generic[T]):
 
 
 def call(
-    work: Callable[[_native.Engine], T], options: RunOptions, *, patient: bool = False
+    work: Callable[[_native.Engine], T],
+    options: RunOptions,
+    *,
+    patient: bool = False,
+    tiny: bool = False,
 ) -> Finished[T]:
     """Runs `work` with an engine. If `patient`, not even Ctrl-C returns before it has stopped."""
     try:
-        next(_Task(lambda engine, _: work(engine), options, patient).follow())
+        next(_Task(lambda engine, _: work(engine), options, patient).follow(tiny))
     except StopIteration as end:
         finished: Finished[T] = end.value
     return finished
 
 
 def rows(
-    graph: _native.Graph, keywords: dict[str, Any], options: RunOptions
+    graph: _native.Graph, keywords: dict[str, Any], options: RunOptions, *, tiny: bool = False
 ) -> Generator["_native.Block", None, None]:
     """Yields blocks of distances as the engine finds them. Closing it ends the job."""
-    yield from _Task(lambda it, post: it.rows(graph, keywords, post), options, False).follow()
+    yield from _Task(lambda it, post: it.rows(graph, keywords, post), options, False).follow(tiny)
 
 
 def devices(keywords: dict[str, Any], quiet: bool) -> "_native.Figures":

@@ -56,10 +56,12 @@ def is_bounded(keywords: dict[str, Any]) -> bool:
     return keywords.get("radius") is not None or keywords.get("nearest") is not None
 
 
-def rows(graph: _native.Graph, keywords: dict[str, Any], options: RunOptions) -> Generator[Row]:
+def rows(
+    graph: _native.Graph, keywords: dict[str, Any], options: RunOptions, *, tiny: bool = False
+) -> Generator[Row]:
     """Yields the row of each source in turn. Memory stays bounded."""
     bounded = is_bounded(keywords)
-    with closing(_engine.rows(graph, keywords, options)) as blocks:
+    with closing(_engine.rows(graph, keywords, options, tiny=tiny)) as blocks:
         for block in blocks:
             ends = block["ends"].tolist()
             for span in map(slice, [0, *ends], ends):

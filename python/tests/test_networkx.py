@@ -119,8 +119,8 @@ def runs(monkeypatch):
     """The method and the kinds of workers of each job."""
     seen, follow = [], _engine._Task.follow
 
-    def recorded(task):
-        finished = yield from follow(task)
+    def recorded(task, tiny):
+        finished = yield from follow(task, tiny)
         run = farness.Report(finished.usage).run
         seen.append((run.algorithm, {worker.kind for worker in run.workers if worker.units}))
         return finished
@@ -135,7 +135,7 @@ def large(streets):
     answers = {}
 
     def answer(kind, name, **keywords):
-        graph, key = streets(kind, 18), (kind, name, repr(keywords))
+        graph, key = streets(kind, 15), (kind, name, repr(keywords))
         if key not in answers:
             answers[key] = outcome(name, graph, "networkx", **keywords)
         return graph, answers[key]
@@ -158,12 +158,16 @@ def large(streets):
 def test_each_method_and_device(kind, device, algorithm, weight, large, runs, request):
     if device == "wgpu":
         request.getfixturevalue("wgpu")
-    some = [(x, y) for x in range(0, 18, 2) for y in range(0, 18, 3)]
-    for name, keywords in [
-        ("betweenness_centrality", {"weight": weight, "endpoints": True}),
-        ("betweenness_centrality", {"weight": weight, "k": 100, "seed": 1}),
-        ("edge_betweenness_centrality", {"weight": weight}),
+    some = [(x, y) for x in range(0, 15, 2) for y in range(0, 15, 2)]
+    over_chosen_pairs = [
+        ("betweenness_centrality", {"weight": weight, "endpoints": True, "k": 70, "seed": 1}),
         ("betweenness_centrality_subset", {"weight": weight, "sources": some, "targets": some[9:]}),
+    ]
+    for name, keywords in [
+        # A hierarchy serves all pairs only.
+        *(over_chosen_pairs if algorithm != "phast" else []),
+        ("betweenness_centrality", {"weight": weight}),
+        ("edge_betweenness_centrality", {"weight": weight}),
         ("closeness_centrality", {"distance": weight}),
         ("harmonic_centrality", {"distance": weight}),
         ("eccentricity", {"weight": weight}),

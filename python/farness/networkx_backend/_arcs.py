@@ -7,7 +7,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
-from typing import Any
+from typing import Any, TypeVar
 
 import networkx as nx
 import numpy as np
@@ -16,6 +16,8 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _drop_in, _engine, _matrix, _native
 from .._drop_in import Unsupported
 from .._options import RunOptions
+
+T = TypeVar("T")
 
 Weight = Hashable | Callable[[Any, Any, Any], Any] | None
 """The name of an attribute, a function of an edge, or `None` for hops."""
@@ -57,6 +59,7 @@ class Arcs:
         self.directed = directed
         self.whole = whole
         """Whether the weights are ints, so that distances are too."""
+        self._tiny = vertices <= _engine.TINY
         once = slice(None) if directed else tails < heads
         self.graph = _drop_in.build(
             vertices,
@@ -140,7 +143,10 @@ class Arcs:
 
     def run(self, job: str, **keywords: Any) -> _native.Outcome:
         keywords = _with_algorithm(keywords)
-        return _engine.call(lambda it: it.run(job, self.graph, keywords), run_options()).value
+        return self._call(lambda it: it.run(job, self.graph, keywords))
+
+    def _call(self, work: Callable[[_native.Engine], T]) -> T:
+        return _engine.call(work, run_options(), tiny=self._tiny).value
 
     def figures(self, job: str) -> Any:
         """The JSON keys of a job."""
@@ -152,7 +158,9 @@ class Arcs:
 
     def rows(self, sources: ArrayLike | None = None, **keywords: Any) -> Generator[_matrix.Row]:
         keywords["from"] = None if sources is None else np.asarray(sources, np.uint32)
-        return _matrix.rows(self.graph, _with_algorithm(keywords), run_options())
+        # Sources may repeat, and all their rows must fit in one block.
+        tiny = self._tiny and (sources is None or len(keywords["from"]) <= _engine.TINY)
+        return _matrix.rows(self.graph, _with_algorithm(keywords), run_options(), tiny=tiny)
 
     def float_rows(
         self, sources: ArrayLike | None = None, **keywords: Any
@@ -169,7 +177,7 @@ class Arcs:
     def from_nearest(self, sources: Sequence[int], radius: float | None) -> NDArray[np.uint64]:
         """Per vertex, its units from the nearest of `sources`."""
         keywords = {"from": np.array(sources, np.uint32), "radius": radius}
-        return _engine.call(lambda it: it.nearest_units(self.graph, keywords), run_options()).value
+        return self._call(lambda it: it.nearest_units(self.graph, keywords))
 
     @cached_property
     def is_connected(self) -> bool:
