@@ -53,6 +53,31 @@ def demands(
     return keys[order], values[order]
 
 
+def weighted_pairs(
+    graph: Graph,
+    sources: Vertices | None,
+    targets: Vertices | None,
+    demand: Demand | None,
+    target_demand: Demand | None,
+) -> dict[str, Any]:
+    """The engine's keywords for the two ends of the pairs that count."""
+
+    def fits(listed: Vertices | None) -> bool:
+        """A column needs a table, and numbers in the order of a list need a list."""
+        if isinstance(demand, str):
+            return graph._labels._places(listed) is not None
+        return listed is not None or is_by_label(demand, targets if sources is None else sources)
+
+    of_sources, of_targets = demand, (target_demand, "target_demand")
+    if target_demand is None:
+        # If `demand` fits just one end, the vertices at the other count 1 each.
+        of_sources = demand if fits(sources) or not fits(targets) else None
+        of_targets = (demand if fits(targets) or not fits(sources) else None, "demand")
+    starts, from_demand = demands(graph, sources, of_sources, "demand")
+    ends, to_demand = demands(graph, targets, *of_targets)
+    return {"from": starts, "to": ends, "from_demand": from_demand, "to_demand": to_demand}
+
+
 def is_by_label(demand: Demand | None, listed: Vertices | None) -> bool:
     """A Series is, unless it merely has a row for each of the list's rows."""
     if isinstance(demand, Mapping):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _engine
-from ._demand import Demand, demands, is_by_label, radii
+from ._demand import Demand, radii, weighted_pairs
 from ._graph import prepare
 from ._labels import Vertices
 from ._options import Options, RunOptions, require_known
@@ -147,25 +147,13 @@ def centrality(
     (array([0., 2., 2., 0.]), array([0.5 , 0.75, 0.75, 0.5 ]))
     """
     graph, running = prepare(graph, options, sources, targets)
-    # Numbers that follow one list say nothing of an end that has no list.
-    for_both = is_by_label(demand, targets if sources is None else sources)
-    for_both |= (sources is None) == (targets is None)
-    of_sources = demand if for_both or sources is not None or target_demand is not None else None
-    of_targets = (target_demand, "target_demand")
-    if target_demand is None and (for_both or targets is not None):
-        of_targets = (demand, "demand")
-    starts, from_demand = demands(graph, sources, of_sources, "demand")
-    ends, to_demand = demands(graph, targets, *of_targets)
     keywords = {
         "metrics": metrics,
         "edges": edges,
         "normalize": normalize,
         "sample": sample,
         "radii": radii(radius),
-        "from": starts,
-        "to": ends,
-        "from_demand": from_demand,
-        "to_demand": to_demand,
+        **weighted_pairs(graph, sources, targets, demand, target_demand),
         "endpoints": endpoints,
         "top": top,
         "algorithm": algorithm,

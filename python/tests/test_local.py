@@ -40,6 +40,8 @@ def test_demands_come_by_label_or_in_the_order_of_a_list() -> None:
     assert betweenness(demand=[10, 0, 0, 0, 2]) == flow
     assert betweenness(sources=["a", "e", "a"], demand=people) == flow
     assert betweenness(sources=table["id"], targets=table["id"], demand=table["people"]) == flow
+    assert betweenness(sources=table, targets=table, demand="people") == flow
+    assert betweenness(sources=table, targets=["c"], demand="people") == [0, 10, 0, 0, 0]
     assert betweenness(sources="a", targets="e", demand=10, target_demand=2) == flow
     assert betweenness(sources=["a"], demand=[10]) == [0, 30, 20, 10, 0]
     assert betweenness(targets=["e"], demand=[2]) == [0, 2, 4, 6, 0]

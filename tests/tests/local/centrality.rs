@@ -231,6 +231,14 @@ fn no_sources_give_zeros() {
 }
 
 #[test]
+fn a_graph_with_no_vertices_has_no_scores_within_any_radius() {
+    let (graph, mut options) = (Graph::from_edges(0, []).unwrap(), options("all"));
+    (options.radii, options.edges) = (vec![1.0, f64::INFINITY], true);
+    let scores = engine("cpu").centrality(&graph, &options).unwrap();
+    assert_eq!(Vec::from_iter(scores.by_radius().map(|it| it.closeness.len())), [0, 0]);
+}
+
+#[test]
 fn wrong_demands_name_their_row() {
     let (graph, mut options) = (grid(2, 2).graph(), options("all"));
     options.from = Some(vec![3, 1]);
