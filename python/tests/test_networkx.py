@@ -4,6 +4,7 @@ import copy
 import inspect
 import pickle
 import random
+from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
 
@@ -36,6 +37,9 @@ def assert_same(ours, theirs, tolerance=1e-9):
     if isinstance(theirs, nx.Graph):
         assert type(ours) is type(theirs) and nx.utils.graphs_equal(ours, theirs)
     elif isinstance(theirs, dict):
+        if isinstance(theirs, defaultdict):
+            # A row of Floyd and Warshall's may leave out what is infinitely far.
+            theirs = {key: theirs[key] for key in [*theirs, *ours]}
         assert ours.keys() == theirs.keys()
         for key, value in theirs.items():
             if ours[key] != value:
