@@ -15,7 +15,10 @@ import sys
 import threading
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
+from types import SimpleNamespace
 from typing import Any, Generic, TypeVar
+
+import numpy as np
 
 from . import _native
 from ._messages import warn
@@ -111,6 +114,17 @@ def _after_fork() -> None:
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_after_fork)
 atexit.register(lambda: _engines.close())
+
+
+def _load_numpy_api() -> None:
+    """The binding loads NumPy's C API at its first array, and panics if a Ctrl-C is pending then.
+    So that happens at import, in a search of nothing, and not at the end of a long call."""
+    units = np.zeros(0, np.uint64)
+    arcs = SimpleNamespace(offsets=np.zeros(1, np.int64), heads=np.zeros(0, np.uint32), units=units)
+    _native.settle_order(arcs, [], units.copy())
+
+
+_load_numpy_api()
 
 
 @dataclass
