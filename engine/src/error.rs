@@ -1,4 +1,4 @@
-//! The one error type. Every message is a single line that names the cause and the cure.
+//! The one error type. Every message is a single line that names the cause and the remedy.
 
 use std::{fmt, io};
 
@@ -62,7 +62,7 @@ impl Error {
     ///
     /// A front end that spells options in its own way passes the message through [`respell`].
     pub fn remedy(&self) -> Option<Setting> {
-        // A message gives the cause, and after a semicolon the cure.
+        // A message gives the cause, and after a semicolon the remedy.
         let message = self.to_string();
         let first = |text: &str| {
             let mut named = None;
@@ -83,7 +83,7 @@ impl Error {
         Self::Failed("no worker is left; add cpu to --device".into())
     }
 
-    /// The error of a check in which the plain method has `found` something else.
+    /// The error of a check in which the serial reference has `found` something else.
     pub(crate) fn wrong(found: impl fmt::Display) -> Self {
         Self::Failed(format!(
             "the result is wrong: the plain method finds {found}; try --device cpu, and report this"

@@ -1,4 +1,4 @@
-//! The checkpoint file.
+//! The checkpoint format, and when the file is written.
 //!
 //! Format 1: the 8 bytes `FARNCKPT`, the version as a little-endian `u32`, a [`Saved`] in the
 //! postcard encoding, and the little-endian 64-bit XXH3 of all that.

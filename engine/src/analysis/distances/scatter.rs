@@ -1,7 +1,7 @@
 //! Rows in any order, each delivered by the worker that found it.
 //!
 //! Converting and storing a row can cost more than finding it, so that should not be left to the
-//! one thread that merges. Without an order to keep, sources that lie together can also share a
+//! one thread that merges. Without an order to keep, nearby sources can also share a
 //! batch, which the methods in SIMD lanes are several times as fast on.
 
 use std::ops::Range;

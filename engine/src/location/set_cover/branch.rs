@@ -4,6 +4,10 @@
 //! independent blocks separately. It then does strong branching, which bounds both sides of several
 //! splits. If one side of a split is certified infeasible, the other is imposed without branching.
 //! Otherwise the node branches on the split that raises both bounds most.
+//!
+//! A *split* is a set of columns. On one side the cover has one of them, and on the other none: see
+//! `split`. The multipliers come from `relax`, and the bound itself is `Cover::viable_columns` in
+//! `certificate`.
 
 use super::relax::{Relaxation, SPLITS};
 use super::split::{Side, TRACE};

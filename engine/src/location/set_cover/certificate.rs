@@ -4,6 +4,9 @@
 //! *load*. The loads of a cover add up to at least the weight of all rows. So if the `k` greatest
 //! loads fall short of that, no `k` columns cover. This holds for any weights. Floating point only
 //! proposes them, so rounding can weaken a proof but never falsify one.
+//!
+//! The weights are the Lagrangian multipliers u of `relax`, scaled to integers. A column's reduced
+//! cost is 1 minus its load.
 
 use super::Cover;
 

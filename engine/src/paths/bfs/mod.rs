@@ -6,9 +6,9 @@
 //! has a fair share of the arcs that are left, and turns back when it is small and shrinking
 //! (Beamer, Asanović and Patterson, SC 2012).
 //!
-//! A rank holds the adjacency lists of a range of vertices. After each level the ranks gather what they have
-//! found: lists after a top-down level, bit sets after a bottom-up one. Parents stay with whoever
-//! found them, and go to their owners once, at the end.
+//! A rank holds the adjacency lists of a range of vertices. After each level the ranks gather what
+//! they have found: lists after a top-down level, bit sets after a bottom-up one. Parents stay with
+//! whoever found them, and go to their owners once, at the end.
 //!
 //! Time is O(n + m). Beside its CSR, a rank takes 4 bytes and 3 bits per vertex, and the frontier.
 

@@ -12,6 +12,11 @@
 //! A hierarchy can also carry path counts, for betweenness. Each arc then stands for a known number
 //! of the graph's paths, and every shortest path is represented by exactly one up-down path.
 //!
+//! `contract` orders and contracts the vertices, `witness` is the witness search that decides on
+//! shortcuts, and `remaining` is the graph of the vertices that are left. `counts` adds the path
+//! counts, and `slots` lets the rows of a sweep share memory. The sweep itself is in
+//! `multi_source::lanes::phast`.
+//!
 //! Three numberings occur: a *vertex id* is that of the input, a *position* is a vertex's place in
 //! the downward sweep, and a *local index* is its place in one upward search space.
 

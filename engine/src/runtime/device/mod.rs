@@ -130,7 +130,7 @@ pub trait Adapter: Send + Sync {
 pub struct Enumeration {
     /// The usable devices.
     pub adapters: Vec<Box<dyn Adapter>>,
-    /// Why others, or all, are not usable: one line each, with the cure.
+    /// Why others, or all, are not usable: one line each, with the remedy.
     pub problems: Vec<String>,
 }
 
@@ -224,7 +224,7 @@ pub struct Launch<'a> {
     /// The kernel.
     pub kernel: &'static Kernel,
     /// The number of threads that have work, from 1 to 2^31. A backend starts whole groups of
-    /// [`kernels::GROUP`] threads, and the kernel leaves the surplus idle.
+    /// [`kernels::GROUP`] threads, and the kernel leaves those out of range idle.
     pub threads: u32,
     /// A value for each of [`Kernel::params`].
     pub params: Vec<u32>,

@@ -45,7 +45,7 @@ pub struct DeviceList {
     pub cpu: Cpu,
     /// The usable GPUs and software adapters.
     pub gpus: Vec<Gpu>,
-    /// Why others are not usable: one line each, with the cure.
+    /// Why others are not usable: one line each, with the remedy.
     pub problems: Vec<String>,
     /// The benchmark's results, if it was run.
     pub timings: Vec<Timing>,

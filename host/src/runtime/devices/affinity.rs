@@ -11,12 +11,12 @@ use crate::runtime::cluster::Cluster;
 /// More threads than this is surely a slip.
 const MOST_THREADS: usize = 4096;
 
-/// The core and memory node of each CPU thread of this rank.
+/// The core and NUMA node of each CPU thread of this rank.
 #[derive(Clone, Debug)]
 pub struct Affinity {
     /// Nodes are numbered from 0 as they are first used.
     seats: Vec<(usize, usize)>,
-    /// Whether the machine has several memory nodes. With one, the system places threads well.
+    /// Whether the machine has several NUMA nodes. With one, the system places threads well.
     pinned: bool,
     /// The ranks on this machine.
     pub local_ranks: usize,
@@ -36,7 +36,7 @@ fn cpu_list(path: impl AsRef<Path>) -> Option<Vec<usize>> {
     Some(cpus)
 }
 
-/// The cores of each memory node under `root`; none where the system does not tell.
+/// The cores of each NUMA node under `root`; none where the system does not tell.
 fn memory_nodes(root: &Path) -> Vec<Vec<usize>> {
     let numbers = cpu_list(root.join("online")).unwrap_or_default();
     numbers.iter().filter_map(|node| cpu_list(root.join(format!("node{node}/cpulist")))).collect()
@@ -105,12 +105,12 @@ impl Affinity {
         self.seats.len()
     }
 
-    /// The number of memory nodes that they lie in.
+    /// The number of NUMA nodes that they lie in.
     pub fn nodes(&self) -> usize {
         self.seats.iter().map(|&(_, node)| node + 1).max().unwrap_or(1)
     }
 
-    /// The memory node of `thread`.
+    /// The NUMA node of `thread`.
     pub fn node_of(&self, thread: usize) -> usize {
         self.seats[thread].1
     }

@@ -13,7 +13,9 @@
 //! ```
 //!
 //! where b is a vertex's [`BackwardTerms`], and δ(a) is the *arc dependency*, summed over the
-//! sources. Each `[f64; 2]` holds one value for betweenness and one for stress.
+//! sources. Before b(s, v) is propagated it gains v's own term as a target, which is 1/σ(s, v) for
+//! betweenness and 1 for stress, times the multiplicities of s and v (see `degree_one`). Each
+//! `[f64; 2]` holds one value for betweenness and one for stress.
 //!
 //! A batch takes these steps:
 //!

@@ -79,7 +79,7 @@ registry! {
     /// If `endpoints` is 1, the paths that start or end at v count too.
     ///
     /// Otherwise `ends` has 4 words for each thread: an arc's two ends v and w, and its 64-bit length.
-    /// Its scores are σ(v) times what w passes back, where it is in the DAG. If `edges` is 2, it is
-    /// tried in both directions.
+    /// Its scores are σ(v) times w's term in the sums of `BRANDES_ACCUMULATE`, where it is in the
+    /// DAG. If `edges` is 2, it is tried in both directions.
     BRANDES_SCORE = brandes_score(wide, lanes, first, edges, endpoints, zero_ties; ends, distances, zeros, demands, sources, records, scores);
 }

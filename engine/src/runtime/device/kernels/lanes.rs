@@ -19,6 +19,7 @@
 //! rows to visit in order. Each entry is a row, the number of words that follow, and its arcs, of
 //! `stride` words each: the other end, the length, and for path counts a wide float. A row may
 //! depend on earlier rows of its chain, but not on another chain of the same launch.
+//! `sharing` is the number of consecutive threads that walk one chain.
 
 registry! {
     /// Starts rows of distances, with one thread per value: 0 at each lane's source, and infinite

@@ -1,4 +1,8 @@
-//! The kernel registry: the contract between jobs and backends.
+//! The kernel registry: the GPU kernel contracts between jobs and backends.
+//!
+//! Each module declares its kernels as `CONSTANT = name(params; buffers)`, under a comment that
+//! says what a thread does. `shaders/kernels/<name>.wgsl` and the function `name` in
+//! `cuda/kernels` both implement that.
 //!
 //! Every kernel takes `threads`, then its [`Kernel::params`], all `u32`, then its
 //! [`Kernel::buffers`]. In WGSL the first two make the uniform struct at binding 0 and buffers

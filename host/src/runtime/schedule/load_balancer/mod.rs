@@ -9,8 +9,8 @@
 //! 3. While much work remains, a second unit is queued, to hide the round trip to rank 0.
 //! 4. A worker gets nothing if even its smallest unit would finish after all the others.
 //! 5. A worker that would be idle gets a *backup*: a piece of a GPU's unit that is unmeasured or
-//!    late (speculative execution). The first result wins. If that is the backup's, the GPU's unit
-//!    is void, and its other items are free again.
+//!    late (speculative re-execution). The first result wins. If that is the backup's, the GPU's
+//!    unit is void, and its other items are free again.
 //!
 //! The caller passes in the time and there is no I/O, so `scaling --simulate` and the tests run this
 //! same code on a virtual clock.
@@ -220,7 +220,7 @@ impl LoadBalancer {
                     continue;
                 }
                 let mut items = self.next_unit(state, &estimate, now);
-                // A GPU that is not measured is no likelier to deliver than the holder.
+                // A GPU that is not measured is no likelier to deliver than the unit's worker.
                 if items.is_none() && held == 0 && (!gpu || state.rate().is_some()) {
                     items = backup(
                         doubtful.get_or_insert_with(|| self.doubtful_items(&estimate, now)),
