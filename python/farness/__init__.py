@@ -43,6 +43,7 @@ from ._jobs import (
     scaling,
     summary,
 )
+from ._location import Cover, PMedian, cover, pmedian
 from ._messages import FallbackWarning, FarnessWarning, UnknownLabelError
 from ._native import VERSION
 from ._options import Options, ReadOptions, RunOptions, SnapOptions
@@ -55,6 +56,7 @@ __version__ = VERSION
 __all__ = [
     "Access",
     "Centrality",
+    "Cover",
     "Diameter",
     "FallbackWarning",
     "FarnessWarning",
@@ -63,6 +65,7 @@ __all__ = [
     "Nearest",
     "Options",
     "PCenter",
+    "PMedian",
     "Picture",
     "ReadOptions",
     "Report",
@@ -75,6 +78,7 @@ __all__ = [
     "UnknownLabelError",
     "access",
     "centrality",
+    "cover",
     "devices",
     "diameter",
     "distance_rows",
@@ -85,6 +89,7 @@ __all__ = [
     "mst",
     "nearest",
     "pcenter",
+    "pmedian",
     "read",
     "route",
     "scaling",

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from . import _edges, _engine, _layers, _native
 from ._convert import edges_of
+from ._costs import costs_of
 from ._edges import EdgeArrays
 from ._labels import Labels
 from ._messages import warn
@@ -95,7 +96,8 @@ class Graph:
             layer = _layers.of_table(source)
             native = _engine.call(lambda it: it.build_from_layer(layer, keywords), on_cpu).value
         else:
-            edges = source if isinstance(source, EdgeArrays) else edges_of(source, reading)
+            convert = costs_of if reading.get("cost_table") else edges_of
+            edges = source if isinstance(source, EdgeArrays) else convert(source, reading)
             if not isinstance(keywords.get("coordinates"), str | os.PathLike | None):
                 edges.points = _points(keywords.pop("coordinates"), edges.labels)
             keywords |= {"columns": None, "weight": None}
@@ -117,6 +119,7 @@ class Graph:
         self._labels = Labels(native, labels)
         self._report = Report(native.report())
         self._p = native.p()
+        self._is_table = native.is_table()
         self.notes = native.notes()
         return self
 
@@ -139,7 +142,8 @@ class Graph:
         return vars(self) | {"_native": self._native.to_bytes(), "_labels": self._labels.given}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        native = _native.Graph(state["_native"], {"allow_negative": True})
+        keywords = {"allow_negative": True, "cost_table": state["_is_table"]}
+        native = _native.Graph(state["_native"], keywords)
         vars(self).update(state, _native=native, _labels=Labels(native, state["_labels"]))
 
     def __len__(self) -> int:

@@ -40,6 +40,8 @@ class ReadOptions(TypedDict, total=False):
     """Where the lines of a layer are joined; by default at their ends."""
     crs: str | int | None
     """The CRS of a layer, whatever its file says: an EPSG code, WKT or a PROJ string."""
+    cost_table: bool
+    """For a location job: costs from sites (sources, or rows) to clients, not a network."""
     coordinates: Path | ArrayLike | Mapping[Any, ArrayLike] | None
     """A file that gives each vertex a place. For a graph in memory also an x and a y per vertex, in
     order or by label, as NetworkX's layouts give them."""

@@ -24,7 +24,7 @@ impl From<farness::Graph> for Graph {
 
 pub fn read_options(keywords: &Keywords<'_>) -> PyResult<ReadOptions> {
     Ok(options!(keywords => ReadOptions:
-        format, directed, unweighted, columns, weight, coordinates, largest_component,
+        cost_table, format, directed, unweighted, columns, weight, coordinates, largest_component,
         allow_negative, seed, weights_are, drop_zeros, layer, profile, speed, bbox, join, crs,
     ))
 }
@@ -83,6 +83,14 @@ impl Graph {
 
     fn warnings(&self) -> Vec<String> {
         self.0.reading().notes.iter().map(|note| in_python(note)).collect()
+    }
+
+    fn is_table(&self) -> bool {
+        self.0.reading().table_sites.is_some()
+    }
+
+    fn table_demand(&self, py: Python<'_>, column: &Self) -> PyResult<Vec<f64>> {
+        detached(py, || self.0.table_demand(&column.0))
     }
 
     fn p(&self) -> Option<usize> {

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 
 use farness::golf::CheckOptions;
 use farness::{
-    AccessOptions, CentralityOptions, DiameterOptions, DistancesOptions, Engine, Graph, MstOptions,
-    NearestSourceOptions, PCenterOptions, Result, ScalingOptions, SummaryOptions,
+    AccessOptions, CentralityOptions, CoverOptions, DiameterOptions, DistancesOptions, Engine,
+    Graph, MstOptions, NearestSourceOptions, PCenterOptions, PMedianOptions, Result,
+    ScalingOptions, SummaryOptions,
 };
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -39,6 +40,12 @@ pub fn named(name: &str, keywords: &Keywords<'_>) -> PyResult<Job> {
         "mst" => job!(mst, MstOptions: maximum),
         "pcenter" => job!(pcenter, PCenterOptions:
             p, method, fixed, candidates, clients, time_limit, starts, seed, gpu_threshold,
+        ),
+        "pmedian" => job!(pmedian, PMedianOptions:
+            p, fixed, candidates, clients, demand, time_limit, seed,
+        ),
+        "cover" => job!(cover, CoverOptions:
+            radius, p, fixed, candidates, clients, demand, time_limit, seed,
         ),
         "golf_check" => job!(golf_check, CheckOptions: degree, length, symmetry),
         "scaling" => job!(scaling, ScalingOptions: job, gpus, ranks, simulate, p, seed),

@@ -48,6 +48,8 @@ def as_text(value):
             True,
         ),
         ("nearest", "--from 3,60 --radius 900", {"sources": [3, 60], "radius": 900}, False),
+        ("pmedian", "-p 3 --fixed 5", {"p": 3, "fixed": 5}, True),
+        ("cover", "--radius 900 -p 2", {"radius": 900, "p": 2}, True),
         ("mst", "--maximum", {"maximum": True}, True),
         ("pcenter", "-p 3 --fixed 5 --threads 1", {"p": 3, "fixed": 5, "threads": 1}, True),
     ],

@@ -1,5 +1,6 @@
 //! What every parser delivers, and the one way from there to a graph.
 
+use super::cost_table::Sides;
 use super::decimal::Number;
 use super::limits::{push, reserve};
 use super::warnings::is_two_sided;
@@ -66,7 +67,7 @@ impl ParsedGraph {
     }
 
     /// Scales the weights, settles the direction and builds the graph.
-    pub fn build(self, options: &ReadOptions, reading: &mut ReadReport) -> Result<Graph> {
+    pub fn build(mut self, options: &ReadOptions, reading: &mut ReadReport) -> Result<Graph> {
         let Self { labels, edges: Edges { mut ends, weights }, mut direction, repeats, .. } = self;
         // An empty file is a mistake, but a program may well hold an empty graph.
         if labels.is_empty() && reading.format.is_some() {
@@ -79,17 +80,34 @@ impl ParsedGraph {
             Direction::Each(arcs) => Some(arcs.contains(&true)),
         };
         let arcs = if let Direction::Each(arcs) = &mut direction { Some(arcs) } else { None };
-        let (weights, scale) =
-            weights.finish(labels.len(), &mut ends, arcs, options, reading)?.unzip();
+        let sides = options.cost_table.then(|| Sides::split(labels.len(), &mut ends));
+        let n = labels.len() << u8::from(options.cost_table);
+        let (weights, scale) = weights.finish(n, &mut ends, arcs, options, reading)?.unzip();
+        if options.cost_table && weights.is_none() && !options.unweighted {
+            let cure = "name its sites, clients and costs with --columns";
+            return Err(Error::Input(format!("the cost table has no costs; {cure}")));
+        }
         reading.two_sided = said.or(options.directed).is_none()
+            && !options.cost_table
             && weights.is_some()
             && is_two_sided(labels.len(), &ends);
         let directed = reading.settle_direction(said, options);
         let scale = scale.unwrap_or_default();
         let mut list = EdgeList { labels, ends, weights, scale, directed, repeats };
-        match direction {
-            Direction::Symmetric if directed => mirror(&mut list, |_| true)?,
-            Direction::Each(arcs) if directed && said == Some(true) && arcs.contains(&false) => {
+        match (direction, sides) {
+            (direction, Some(sides)) => {
+                let is_mutual = |edge: usize| match &direction {
+                    _ if options.directed == Some(false) => true,
+                    Direction::Each(arcs) => !arcs[edge],
+                    Direction::Symmetric => true,
+                    _ => options.directed.or(said) == Some(false),
+                };
+                sides.finish(&mut list, is_mutual, self.coordinates.as_mut(), reading)?;
+            }
+            (Direction::Symmetric, _) if directed => mirror(&mut list, |_| true)?,
+            (Direction::Each(arcs), _)
+                if directed && said == Some(true) && arcs.contains(&false) =>
+            {
                 reading.notes.push("each undirected edge among the arcs became two arcs".into());
                 mirror(&mut list, |edge| !arcs[edge])?;
             }

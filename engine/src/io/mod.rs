@@ -16,6 +16,7 @@ mod arrays;
 mod assemble;
 mod binary;
 mod coordinates;
+mod cost_table;
 mod decimal;
 mod detect;
 pub mod escape;
@@ -123,6 +124,7 @@ fn generated(spec: &str, options: &ReadOptions) -> Result<Found> {
         ("--weights-are", options.converts_weights()),
         ("--drop-zeros", options.drop_zeros),
         ("--layer", options.layer.is_some()),
+        ("--cost-table", options.cost_table),
     ];
     if let Some((flag, _)) = for_files.iter().chain(&options.for_maps()).find(|(_, given)| *given) {
         return Err(Error::Usage(format!(
@@ -152,7 +154,7 @@ fn from_stream(stream: Stream<'_>, options: &ReadOptions) -> Result<Found> {
         options.check_for(Format::Farness)?;
         reading.format = Some(Format::Farness);
         let mut graph = binary::read(stream.bytes, options, &mut reading)?;
-        if options.drop_zeros || options.converts_weights() {
+        if options.drop_zeros || options.converts_weights() || options.cost_table {
             let dropped = reading.dropped;
             graph = assemble::reweighed(&graph, options, &mut reading)?;
             reading.dropped = dropped;
@@ -233,7 +235,10 @@ impl Found {
             if reading.map.is_some() {
                 return Err(Error::Usage("a map has its own places; drop --coordinates".into()));
             }
-            let points = coordinates::read(path, graph.labels(), ids.as_ref(), &mut reading)?;
+            let kept = reading.kept.clone();
+            let read =
+                |labels: &Labels| coordinates::read(path, labels, ids.as_ref(), &mut reading);
+            let points = cost_table::placed(graph.labels(), kept.as_deref(), read)?;
             graph.set_coordinates(points);
         }
         if options.largest_component {

@@ -43,6 +43,10 @@ pub struct ReadOptions {
     pub coordinates: Option<PathBuf>,
     /// Keep only the largest component; on a directed graph, the largest strongly connected one.
     pub largest_component: bool,
+    /// Read a table of costs from sites, its sources, to clients, its targets. The graph has the
+    /// sites and then the clients, and a label on both sides is two vertices, so no path leads
+    /// through another vertex. A location job then defaults to those sites and clients.
+    pub cost_table: bool,
     /// Accept negative weights, which only spanning trees can use.
     pub allow_negative: bool,
     /// The seed of a generated graph; 1 by default.
@@ -67,6 +71,7 @@ impl Default for ReadOptions {
             crs: None,
             coordinates: None,
             largest_component: false,
+            cost_table: false,
             allow_negative: false,
             seed: 1,
         }
@@ -74,6 +79,13 @@ impl Default for ReadOptions {
 }
 
 impl ReadOptions {
+    /// The same options, but for the plain numbers in another `column` as the weights.
+    pub fn with_weight(mut self, column: &str) -> Self {
+        self.columns.iter_mut().for_each(|columns| columns.weight = None);
+        let (weight, weights_are) = (Some(column.into()), Some(WeightsAre::Lengths));
+        Self { weight, weights_are, unweighted: false, drop_zeros: false, ..self }
+    }
+
     /// Refuses options that contradict each other.
     pub(super) fn check(&self) -> Result<()> {
         let in_columns = self.columns.as_ref().is_some_and(|columns| columns.weight.is_some());
@@ -85,6 +97,9 @@ impl ReadOptions {
             return Err(Error::Usage("--weights-are contradicts --unweighted; keep one".into()));
         }
         let fault = match self.speed {
+            _ if self.cost_table && self.largest_component => {
+                "--largest-component is for networks, not for --cost-table; drop it"
+            }
             Some(kmh) if !(1e-3..=1e6).contains(&kmh) => "--speed is out of range; give it in km/h",
             Some(_) if self.weight.as_deref() != Some("time") => {
                 "--speed changes no length; add --weight time"
@@ -113,8 +128,11 @@ impl ReadOptions {
             "--speed" | "--bbox" => format.is_map(),
             _ => !format.is_map(),
         };
-        let others =
-            [("--weights-are", self.converts_weights()), ("--drop-zeros", self.drop_zeros)];
+        let others = [
+            ("--weights-are", self.converts_weights()),
+            ("--drop-zeros", self.drop_zeros),
+            ("--cost-table", self.cost_table),
+        ];
         match self
             .for_maps()
             .into_iter()

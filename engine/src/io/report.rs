@@ -30,7 +30,10 @@ pub struct ReadReport {
     /// The number of centers that an OR-Library file asks for.
     pub p: Option<usize>,
     /// If only the largest component was kept, the number that each of its vertices had before.
+    /// In a cost table, that of each site and client among all labels.
     pub kept: Option<Vec<u32>>,
+    /// If it was read as a cost table, the number of its sites. The other vertices are its clients.
+    pub table_sites: Option<usize>,
     /// What was read of a map.
     pub map: Option<MapReport>,
 }
@@ -119,7 +122,7 @@ impl ReadReport {
         self.two_sided.then_some(
             "no vertex is both a source and a target, as in a table of costs from sites to \
              clients; read as undirected, a client may be served by way of other clients and \
-             sites, so use --directed for such a table",
+             sites, so use --cost-table or --directed for such a table",
         )
     }
 

@@ -5,6 +5,10 @@ use std::sync::atomic::{AtomicU64, AtomicUsize};
 use std::time::{Duration, Instant};
 
 use crate::runtime::job::CancelToken;
+use crate::{Error, Result};
+
+/// The time that a search for a proof takes at most, unless told otherwise.
+pub const DEFAULT_TIME: Duration = Duration::from_secs(60);
 
 /// A deadline, together with the user's request to cancel.
 pub struct TimeLimit {
@@ -20,6 +24,11 @@ impl TimeLimit {
 
     pub fn is_reached(&self) -> bool {
         self.stop.is_requested() || self.deadline.is_some_and(|end| Instant::now() >= end)
+    }
+
+    /// [`Error::Interrupted`] once it is reached.
+    pub fn check(&self) -> Result<()> {
+        if self.is_reached() { Err(Error::Interrupted) } else { Ok(()) }
     }
 
     /// A budget of `steps`.

@@ -1,18 +1,31 @@
-//! A p-center problem whose options have been checked.
+//! The problem that all location jobs share: who must be served, and from where.
 
 use std::collections::{BinaryHeap, HashSet};
 
-use super::pcenter::options::{PCenterMethod, PCenterOptions};
-use crate::graph::Graph;
+use crate::graph::{Graph, Permutation};
 use crate::paths::bounded::BoundedDijkstra;
 use crate::paths::sequential::{Dijkstra, UNREACHED};
+use crate::util::jagged::is_subset;
 use crate::{Error, Result};
 
-/// The exact method only polishes with 1-centers. On roads a few tries find one, but on a ring or
-/// a random graph it would take one for each site.
-const POLISHING_TRIES: usize = 12;
+/// How many of a site's neighbours are asked whether they serve all that it does.
+const NEIGHBOURS: usize = 6;
 
-/// Who must be served, and from where.
+/// The vertices in a cluster of [`Problem::locality`].
+const CLUSTER: usize = 256;
+
+/// What the options of every location job say.
+#[derive(Clone, Copy)]
+pub struct Roles<'a> {
+    /// The number of centers, if it is limited.
+    pub p: Option<usize>,
+    pub fixed: &'a [u32],
+    pub candidates: Option<&'a [u32]>,
+    pub clients: Option<&'a [u32]>,
+}
+
+/// [`Roles`] that have been checked against a graph.
+#[derive(Clone)]
 pub struct Problem<'a> {
     pub graph: &'a Graph,
     /// The number of centers, fixed ones included.
@@ -29,9 +42,10 @@ pub struct Problem<'a> {
 }
 
 impl<'a> Problem<'a> {
-    pub fn new(graph: &'a Graph, options: &PCenterOptions) -> Result<Self> {
-        let (n, p) = (graph.vertices(), options.p);
-        let marks = |list: Option<&Vec<u32>>, name: &str| {
+    pub fn new(graph: &'a Graph, roles: Roles<'_>) -> Result<Self> {
+        graph.require_lengths()?;
+        let n = graph.vertices();
+        let marks = |list: Option<&[u32]>, name: &str| {
             let mut marks = vec![list.is_none(); n];
             for &v in list.into_iter().flatten() {
                 *marks.get_mut(v as usize).ok_or_else(|| {
@@ -40,21 +54,22 @@ impl<'a> Problem<'a> {
             }
             Ok::<_, Error>(marks)
         };
-        let is_fixed = marks(Some(&options.fixed), "fixed")?;
-        let is_client = marks(options.clients.as_ref(), "clients")?;
-        let mut is_site = marks(options.candidates.as_ref(), "candidates")?;
-        options.fixed.iter().for_each(|&v| is_site[v as usize] = false);
+        let is_fixed = marks(Some(roles.fixed), "fixed")?;
+        let is_client = marks(roles.clients, "clients")?;
+        let mut is_site = marks(roles.candidates, "candidates")?;
+        roles.fixed.iter().for_each(|&v| is_site[v as usize] = false);
         let [fixed, sites, clients] = [&is_fixed, &is_site, &is_client]
             .map(|marks| (0..n as u32).filter(|&v| marks[v as usize]).collect::<Vec<_>>());
 
         let (existing, places) = (fixed.len(), fixed.len() + sites.len());
-        let cause = if p == 0 {
+        let p = roles.p.unwrap_or(places);
+        let cause = if roles.p == Some(0) {
             "p is 0, which serves nobody; give -p 1 or more".into()
         } else if existing > p {
             format!(
                 "{existing} sites are fixed, but p is {p} and counts them too; give -p {existing} or more, or fix fewer"
             )
-        } else if p > places && options.candidates.is_some() {
+        } else if p > places && roles.candidates.is_some() {
             format!(
                 "p is {p}, but the candidates and fixed sites number only {places}; lower -p, or add to --candidates"
             )
@@ -62,13 +77,32 @@ impl<'a> Problem<'a> {
             format!("p is {p}, but the graph's vertices, the candidates, number only {n}; lower -p")
         } else if clients.is_empty() {
             "there is no client to serve; name one in --clients, or leave that out".into()
-        } else if options.starts == 0 {
-            "0 starts find nothing; give --starts 1 or more".into()
         } else {
-            let tries = if options.method == PCenterMethod::Exact { POLISHING_TRIES } else { n };
-            return Ok(Self { graph, p, fixed, sites, is_site, clients, is_client, tries });
+            return Ok(Self { graph, p, fixed, sites, is_site, clients, is_client, tries: n });
         };
         Err(Error::Usage(cause))
+    }
+
+    /// The same problem with only these `clients`, which ascend.
+    pub fn serving(&self, clients: Vec<u32>) -> Self {
+        let mut is_client = vec![false; self.graph.vertices()];
+        clients.iter().for_each(|&v| is_client[v as usize] = true);
+        Self { clients, is_client, ..self.clone() }
+    }
+
+    /// Whether a neighbour of `site` serves all the rows that it does. `served` has them per vertex,
+    /// ascending. That is a cheap filter before a full test for dominance.
+    pub fn is_dominated(&self, served: &[Vec<u32>], site: u32) -> bool {
+        self.graph.incoming().neighbours(site).iter().take(NEIGHBOURS).any(|&u| {
+            let [own, other] = [site, u].map(|v| &served[v as usize]);
+            (own.len(), u) < (other.len(), site) && is_subset(own, other)
+        })
+    }
+
+    /// Each vertex's place in an order that keeps nearby ones together. Searches from clients in that
+    /// order find much of what they touch in the cache.
+    pub fn locality(&self) -> Vec<u32> {
+        Permutation::locality_order(self.graph, CLUSTER).new_numbers().to_vec()
     }
 
     /// The number of centers to place.

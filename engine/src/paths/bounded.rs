@@ -26,12 +26,19 @@ pub struct BoundedDijkstra {
     /// The vertices whose distance is not [`UNREACHED`].
     touched: Vec<u32>,
     heap: Heap,
+    /// Whether each vertex's arcs come shortest first, so that the first too long one ends its turn.
+    pub arcs_ascend: bool,
 }
 
 impl BoundedDijkstra {
     /// For graphs of `n` vertices.
     pub fn new(n: usize) -> Self {
-        Self { distances: vec![UNREACHED; n], touched: Vec::new(), heap: Heap::new() }
+        Self {
+            distances: vec![UNREACHED; n],
+            touched: Vec::new(),
+            heap: Heap::new(),
+            arcs_ascend: false,
+        }
     }
 
     /// The distance of `v` from the nearest source since the last [`Self::search`] began. It is
@@ -118,6 +125,8 @@ impl BoundedDijkstra {
             for (v, length) in arcs.weighted(u) {
                 if distance + length as u64 <= radius {
                     self.relax(v, distance + length as u64);
+                } else if self.arcs_ascend {
+                    break;
                 }
             }
         }

@@ -18,6 +18,7 @@ const SETTINGS: &[(&str, &[&str])] = &[
     ("clients", &[]),
     ("columns", &[]),
     ("coordinates", &[]),
+    ("cost-table", &[]),
     ("crs", &[]),
     ("degree", &[]),
     ("demand", &[]),

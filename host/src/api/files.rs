@@ -118,7 +118,7 @@ impl Engine {
             graph.reading().warnings.iter().for_each(|warning| self.runner().warn(warning));
             if ranks.size() > 1 {
                 ranks.broadcast(graph.to_bytes())?;
-                ranks.broadcast_value(graph.reading().p)?;
+                ranks.broadcast_value((graph.reading().p, graph.reading().table_sites))?;
             }
             Ok(graph)
         })
@@ -162,7 +162,7 @@ fn receive(ranks: &dyn Collectives, options: &ReadOptions) -> Result<Loaded> {
     as_sent.allow_negative = options.allow_negative;
     let graph = read_bytes(&ranks.broadcast(Vec::new())?, "graph", &as_sent)?.graph;
     let mut reading = ReadReport::default();
-    reading.p = ranks.broadcast_value(None)?;
+    (reading.p, reading.table_sites) = ranks.broadcast_value((None, None))?;
     Ok(Loaded { graph, reading })
 }
 

@@ -1,7 +1,6 @@
 //! One method of the [`Engine`] for each job that returns a result whole.
 
 use farness_engine::analysis::{centrality, diameter, summary};
-use farness_engine::location::pcenter;
 use farness_engine::runtime::job::Runner;
 use farness_engine::{graph500, mst};
 
@@ -9,7 +8,7 @@ use super::engine::{Engine, coverage};
 use super::graph::Graph;
 use crate::{
     Centrality, CentralityOptions, Diameter, DiameterOptions, Forest, Graph500, Graph500Options,
-    MstOptions, PCenter, PCenterOptions, Result, Summary, SummaryOptions,
+    MstOptions, Result, Summary, SummaryOptions,
 };
 
 impl Engine {
@@ -71,41 +70,6 @@ impl Engine {
             Ok(coverage(checked, scores.all_sources))
         })?;
         Ok(scores)
-    }
-
-    /// Places p centers so that the farthest client is as near as possible to one of them. When it
-    /// is cancelled or out of time, it returns the best placement so far.
-    ///
-    /// ```
-    /// # use farness::*;
-    /// let path = Graph::from_edges(6, [(0, 1), (1, 2), (2, 3), (3, 4), (4, 5)])?;
-    /// let mut options = PCenterOptions::default();
-    /// options.p = 2;
-    /// let placement = Engine::new(&EngineOptions::default())?.pcenter(&path, &options)?;
-    /// assert!(placement.optimal && placement.radius.to_f64() == 1.0);
-    /// assert_eq!(placement.regions[1].center, 4);
-    /// # Ok::<(), Error>(())
-    /// ```
-    pub fn pcenter(&mut self, graph: &Graph, options: &PCenterOptions) -> Result<PCenter> {
-        if let Some(warning) = graph.reading().location_warning() {
-            self.runner().warn(warning);
-        }
-        let mut options = options.clone();
-        self.keep_to_main_component(graph, &mut options.clients, &mut options.candidates);
-        let options = &options;
-        let job = |runner: &dyn Runner| pcenter::pcenter(&graph.inner, options, runner);
-        // Whoever sets a threshold wants the GPUs, however slow.
-        self.scheduler.force_gpus(self.options.force_gpus || options.gpu_threshold.is_some());
-        let placement = self.run(Some(graph), job, |_| options.method.to_string());
-        self.scheduler.force_gpus(self.options.force_gpus);
-        let placement = placement?;
-        self.usage.interrupted =
-            self.runner().collectives().broadcast_value(self.options.cancel.is_cancelled())?;
-        self.verify(|_, runner| {
-            pcenter::verify(&graph.inner, &placement, runner)?;
-            Ok("the assignment, by a plain serial search from each center".into())
-        })?;
-        Ok(placement)
     }
 
     /// The minimum spanning forest. Direction is ignored, and weights may be negative.

@@ -166,10 +166,13 @@ impl Engine {
         for (&position, value) in rows.iter().zip(values).filter(|(_, value)| !value.is_nan()) {
             totals[position as usize] += value;
         }
-        let empty = values.iter().filter(|value| value.is_nan()).count();
-        if empty > 0 {
-            let cells = counted(empty, "empty cell");
-            self.warn(&format!("{title}: the column {} has {cells}, counted as 0", quoted(name)));
+        if let Some(first) = values.iter().position(|value| value.is_nan()) {
+            let cells = counted(values.iter().filter(|value| value.is_nan()).count(), "empty cell");
+            self.warn(&format!(
+                "{title}: the column {} has {cells}, counted as 0, from row {} on; fill in what is not 0",
+                quoted(name),
+                first + 1
+            ));
         }
         Ok(totals)
     }

@@ -12,6 +12,7 @@ pub mod golf;
 pub mod graph;
 pub mod jobs;
 pub mod locate;
+mod location;
 pub mod options;
 pub mod ranks;
 pub mod scaling;

@@ -163,9 +163,13 @@ impl Content<'_> {
             (Err(error), _) => Err(error),
         };
         found.map_err(|error| match error {
-            Error::Input(cause) if graph.reading().kept.is_some() => Error::Input(format!(
-                "{cause} (--largest-component has dropped the other components)"
-            )),
+            Error::Input(cause)
+                if graph.reading().kept.is_some() && graph.reading().table_sites.is_none() =>
+            {
+                Error::Input(format!(
+                    "{cause} (--largest-component has dropped the other components)"
+                ))
+            }
             error => error,
         })
     }

@@ -21,8 +21,8 @@ use farness::output::printable;
 use farness::{Error, Ranks, Result};
 
 use commands::{
-    access, centrality, convert, devices, diameter, distances, golf, graph500, manual, mst,
-    nearest, pcenter, scaling, summary,
+    access, centrality, convert, devices, diameter, distances, golf, graph500, location, manual,
+    mst, nearest, scaling, summary,
 };
 
 /// Exact distances, centralities and facility location on large graphs, on GPUs, cores and clusters.
@@ -43,7 +43,9 @@ enum Command {
     Access(access::Args),
     Mst(mst::Args),
     Graph500(graph500::Args),
-    Pcenter(pcenter::Args),
+    Pcenter(location::PCenterArgs),
+    Pmedian(location::PMedianArgs),
+    Cover(location::CoverArgs),
     Golf(golf::Args),
     Convert(convert::Args),
     Scaling(scaling::Args),
@@ -58,7 +60,9 @@ impl Command {
             Self::Summary(args) => summary::run(args, ranks),
             Self::Mst(args) => mst::run(args, ranks),
             Self::Graph500(args) => graph500::run(args, ranks),
-            Self::Pcenter(args) => pcenter::run(args, ranks),
+            Self::Pcenter(args) => location::pcenter(args, ranks),
+            Self::Pmedian(args) => location::pmedian(args, ranks),
+            Self::Cover(args) => location::cover(args, ranks),
             Self::Golf(args) => golf::run(args, ranks),
             Self::Convert(args) => convert::run(args, ranks),
             Self::Diameter(args) => diameter::run(args, ranks),

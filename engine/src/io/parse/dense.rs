@@ -2,7 +2,7 @@
 //!
 //! The entry in row u and column v is the length of the arc u → v. Zero, infinity and a missing
 //! value are no edge, and the diagonal is ignored. A symmetric matrix is undirected, and a matrix
-//! of 0 and 1 is unweighted.
+//! of 0 and 1 is unweighted. In a cost table, though, 0 is a cost and the diagonal counts.
 
 use std::hash::BuildHasher;
 
@@ -66,17 +66,22 @@ impl<'a> DenseMatrix<'a> {
         text: &str,
         locate: impl FnOnce(String) -> Error,
     ) -> Result<()> {
-        if u == v {
+        let is_table = self.options.cost_table;
+        if u == v && !is_table {
             *self.has_unit_diagonal.get_or_insert(true) &= number == Some(Number::whole(1));
             return Ok(());
         }
         if number.is_none() && is_missing(text) {
-            return Ok(());
+            // A site stays one, even if it reaches no client.
+            return if is_table { self.edges.push([u, v], Some(Number::INFINITE)) } else { Ok(()) };
         }
         let triangle = usize::from(u > v);
-        self.has_values[triangle] = true;
+        self.has_values[triangle] |= u != v;
         let ReadOptions { unweighted, allow_negative, .. } = *self.options;
         let number = match number.or_else(|| Number::parse_unusual(text).or(truth_value(text))) {
+            Some(cost) if is_table && cost.mantissa >= 0 => {
+                return self.edges.push([u, v], Some(cost));
+            }
             Some(Number { mantissa: 0, .. } | Number::INFINITE) => return Ok(()),
             Some(number) if number.mantissa > 0 || unweighted || allow_negative => number,
             number => {
@@ -112,6 +117,8 @@ impl<'a> DenseMatrix<'a> {
         let direction = if self.has_values[0] != self.has_values[1] {
             reading.details.push("one triangle".into());
             Direction::Symmetric
+        } else if self.options.cost_table {
+            Direction::Said { directed: true }
         } else if self.imbalance == 0 {
             self.edges.keep_upper_triangle();
             reading.details.push("symmetric".into());
@@ -131,7 +138,7 @@ impl<'a> DenseMatrix<'a> {
 
     /// The edges as they were given.
     pub fn finish(mut self, reading: &mut ReadReport) -> Edges {
-        if self.is_binary && !self.options.converts_weights() {
+        if self.is_binary && !(self.options.converts_weights() || self.options.cost_table) {
             self.edges.weights = Weights::default();
         }
         reading.weight = Some("the entries".into());

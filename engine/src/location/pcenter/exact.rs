@@ -289,7 +289,7 @@ impl<'a> Exact<'a> {
         if self.runner.checkpoint_is_due() {
             self.save();
         }
-        if self.limit.is_reached() { Err(Error::Interrupted) } else { Ok(()) }
+        self.limit.check()
     }
 
     fn save(&self) {

@@ -9,39 +9,27 @@ mod exact;
 pub(super) mod options;
 mod row_generation;
 
-use std::time::Duration;
-
 pub use options::{PCenterMethod, PCenterOptions};
 
 pub use super::voronoi::gpu::SELF_TEST;
 
+use super::assignment::{Assignment, Region};
+use super::demands::Demands;
 use super::feasibility::RequiredGroups;
 use super::incumbent::Incumbent;
-use super::limit::TimeLimit;
-use super::problem::Problem;
+use super::limit::{DEFAULT_TIME, TimeLimit};
+use super::problem::{Problem, Roles};
 use super::voronoi::Voronoi;
-use super::voronoi::partition::{Partition, VoronoiLabel};
-use crate::graph::{Decimal, Graph, Scale};
-use crate::paths::sequential::{self, UNREACHED};
+use crate::graph::{Decimal, Graph};
+use crate::paths::sequential::UNREACHED;
 use crate::runtime::job::{Runner, decode, fingerprint};
 use crate::util::random::Random;
 use crate::{Error, Result};
 use exact::{Exact, ExactState};
 
-/// The time that the exact method takes at most, unless told otherwise.
-const EXACT_TIME: Duration = Duration::from_secs(60);
-
-/// A center, and the clients to which it is the nearest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Region {
-    /// The center.
-    pub center: u32,
-    /// The number of its clients.
-    pub clients: usize,
-    /// The distance of the farthest; 0 if there is none.
-    pub radius: Decimal,
-}
+/// The exact method only polishes with 1-centers. On roads a few tries find one, but on a ring or
+/// a random graph it would take one for each site.
+const POLISHING_TRIES: usize = 12;
 
 /// A placement of centers.
 #[derive(Clone, Debug, PartialEq)]
@@ -59,27 +47,29 @@ pub struct PCenter {
     pub worst_served: u32,
     /// The vertices that had to be served, ascending.
     pub clients: Vec<u32>,
-    labels: Vec<VoronoiLabel>,
-    scale: Scale,
+    assignment: Assignment,
 }
 
 impl PCenter {
     /// The index in [`Self::regions`] of the center nearest to `vertex`, and its distance, unless
     /// no center reaches it. A center serves itself, and other ties go to the first.
     pub fn assignment(&self, vertex: u32) -> Option<(usize, Decimal)> {
-        let label =
-            self.labels.get(vertex as usize).filter(|&&label| label != VoronoiLabel::NONE)?;
-        Some((label.region as usize, self.scale.of(label.distance)))
+        self.assignment.of(vertex)
     }
 }
 
 /// Places centers on `graph`. When it is cancelled or out of time, it returns the best so far.
 pub fn pcenter(graph: &Graph, options: &PCenterOptions, runner: &dyn Runner) -> Result<PCenter> {
-    graph.require_lengths()?;
     let is_exact = options.method == PCenterMethod::Exact;
     let limit =
-        &TimeLimit::new(options.time_limit.or(is_exact.then_some(EXACT_TIME)), runner.stop());
-    let problem = &Problem::new(graph, options)?;
+        &TimeLimit::new(options.time_limit.or(is_exact.then_some(DEFAULT_TIME)), runner.stop());
+    let (candidates, clients) = (options.candidates.as_deref(), options.clients.as_deref());
+    let roles = Roles { p: Some(options.p), fixed: &options.fixed, candidates, clients };
+    let tries = if is_exact { POLISHING_TRIES } else { graph.vertices() };
+    let problem = &Problem { tries, ..Problem::new(graph, roles)? };
+    if options.starts == 0 {
+        return Err(Error::Usage("0 starts find nothing; give --starts 1 or more".into()));
+    }
     let required = RequiredGroups::new(problem, limit, runner)?;
     let (clients, lower_bound) = problem.scattered_clients();
     let mut incumbent = Incumbent { centers: Vec::new(), radius: UNREACHED, lower_bound };
@@ -122,47 +112,27 @@ fn describe(problem: &Problem<'_>, incumbent: Incumbent) -> Result<PCenter> {
         return Err(Error::Interrupted);
     }
     centers.sort_unstable();
-    let (graph, scale) = (problem.graph, problem.graph.scale());
+    let scale = problem.graph.scale();
     let distances = problem.distances_from(&centers);
     let served = problem.clients.iter().map(|&v| (distances[v as usize], v));
     let (radius, worst_served) = served.rev().max_by_key(|far| far.0).expect("there is a client");
     if radius != claimed || radius < lower_bound {
-        return Err(wrong(format_args!("the radius {}", scale.of(radius)), scale.of(claimed)));
+        return Err(Error::wrong(format_args!(
+            "the radius {}, not {}",
+            scale.of(radius),
+            scale.of(claimed)
+        )));
     }
 
-    let mut partition = Partition::empty(graph);
-    partition.move_to(graph, &centers);
-    let region = |(center, farthest): (u32, Option<(u64, u32)>)| Region {
-        center,
-        clients: 0,
-        radius: scale.of(farthest.map_or(0, |far| far.0)),
-    };
-    let mut regions: Vec<_> =
-        centers.into_iter().zip(partition.farthest(problem)).map(region).collect();
-    let labels = partition.labels;
-    problem.clients.iter().for_each(|&v| regions[labels[v as usize].region as usize].clients += 1);
+    let assignment = Assignment::new(problem.graph, centers);
+    let regions = assignment.regions(&problem.clients, &Demands::ones(problem), UNREACHED);
     let (optimal, radius, lower_bound) =
         (radius == lower_bound, scale.of(radius), scale.of(lower_bound));
     let clients = problem.clients.clone();
-    Ok(PCenter { regions, radius, lower_bound, optimal, worst_served, clients, labels, scale })
+    Ok(PCenter { regions, radius, lower_bound, optimal, worst_served, clients, assignment })
 }
 
-fn wrong(found: impl std::fmt::Display, claimed: Decimal) -> Error {
-    Error::wrong(format_args!("{found}, not {claimed}"))
-}
-
-/// Checks the assignment of every vertex by a serial reference search from each center. It does not
-/// check the lower bound.
+/// Checks the assignment of every vertex. It does not check the lower bound.
 pub fn verify(graph: &Graph, placement: &PCenter, runner: &dyn Runner) -> Result<()> {
-    for (region, Region { center, .. }) in (0..).zip(&placement.regions) {
-        runner.stop().check()?;
-        let distances = sequential::distances(graph.outgoing(), *center);
-        for (distance, label) in distances.into_iter().zip(&placement.labels) {
-            if distance < label.distance || label.region == region && distance != label.distance {
-                let found = format_args!("a distance of {}", graph.scale().of(distance));
-                return Err(wrong(found, graph.scale().of(label.distance)));
-            }
-        }
-    }
-    Ok(())
+    placement.assignment.verify(graph, runner)
 }

@@ -10,10 +10,6 @@ use rayon::prelude::*;
 use crate::location::problem::Problem;
 use crate::location::set_cover::Cover;
 use crate::paths::bounded::BoundedDijkstra;
-use crate::util::jagged::is_subset;
-
-/// How many of a site's neighbours are asked whether they serve all that it does.
-const NEIGHBOURS: usize = 6;
 
 /// The bytes that a site in a ball may take: there, in the [`CoverTable`], and in a cover.
 const ENTRY_BYTES: u64 = 24;
@@ -135,17 +131,8 @@ impl<'a> ClientSample<'a> {
             }
         }
         table.balls = self.balls.len();
-        // Drop the sites that a neighbour dominates, which is cheap, before the full dominance
-        // test.
-        let is_dominated_by = |v: u32, u: u32| {
-            let [own, other] = [v, u].map(|site| &table.served[site as usize]);
-            (own.len(), u) < (other.len(), v) && is_subset(own, other)
-        };
-        let is_candidate = |&v: &u32| {
-            let mut neighbours =
-                self.problem.graph.incoming().neighbours(v).iter().take(NEIGHBOURS);
-            serves_new_row[v as usize] && !neighbours.any(|&u| is_dominated_by(v, u))
-        };
+        let is_candidate =
+            |&v: &u32| serves_new_row[v as usize] && !self.problem.is_dominated(&table.served, v);
         let mut candidates: Vec<u32> = self
             .problem
             .sites

@@ -40,6 +40,11 @@ pub struct Root {
 }
 
 impl Root {
+    /// Whether its relaxation proves that `k` columns are too few.
+    pub fn rules_out(&self, k: usize) -> bool {
+        k.checked_sub(self.taken.len()).is_none_or(|k| self.rest.viable_columns(k).is_none())
+    }
+
     /// The sites of a fractional cover, with their primal values.
     pub fn primal(&self) -> Vec<(u32, f32)> {
         let rest = self.rest.sites.iter().copied().zip(self.rest.primal.iter().copied());

@@ -39,7 +39,12 @@ pub struct Swaps<'a> {
 impl<'a> Swaps<'a> {
     /// Starts from the first `k` columns.
     pub fn new(cover: &'a Cover, k: usize, random: Random) -> Self {
-        let k = k.min(cover.sites.len());
+        Self::starting(cover, &Vec::from_iter(0..k.min(cover.sites.len()) as u32), random)
+    }
+
+    /// Starts from these distinct `columns`.
+    pub fn starting(cover: &'a Cover, columns: &[u32], random: Random) -> Self {
+        let k = columns.len();
         let mut swaps = Self {
             cover,
             random,
@@ -50,8 +55,21 @@ impl<'a> Swaps<'a> {
             moved: vec![0; cover.sites.len()],
             step: 8,
         };
-        (0..k as u32).for_each(|slot| swaps.insert(slot, slot));
+        (0..).zip(columns).for_each(|(slot, &column)| swaps.insert(slot, column));
         swaps
+    }
+
+    /// Gives up the slot that is cheapest to empty. The last one takes its number.
+    pub fn shrink(&mut self) {
+        let last = self.chosen.len() - 1;
+        let slot = (0..=last).min_by_key(|&slot| self.losses[slot]).expect("there is a slot");
+        self.remove(slot as u32, self.chosen[slot]);
+        if slot < last {
+            self.insert(slot as u32, self.chosen[last]);
+            self.remove(last as u32, self.chosen[last]);
+        }
+        self.chosen.pop();
+        self.losses.pop();
     }
 
     /// The sites of a cover, unless the budget runs out first. A later call goes on from there.

@@ -15,15 +15,18 @@
 //! - `relax` solves the Lagrangian relaxation approximately, in floating point.
 //! - `certificate` turns its multipliers into exact proofs of infeasibility.
 //! - `decision` runs the two searches in turn.
+//! - `least` uses them to find the fewest columns that cover.
 
 mod branch;
 mod certificate;
 mod decision;
+mod least;
 mod local;
 mod relax;
 mod split;
 
 pub use decision::{Aim, CoverDecision};
+pub use least::LeastCover;
 
 use super::limit::WorkBudget;
 use crate::util::jagged::{Inclusions, Jagged};

@@ -89,6 +89,10 @@ pub struct InputArgs {
     /// Set by the commands that can use negative weights.
     #[arg(skip)]
     pub allow_negative: bool,
+
+    /// Set by the commands that have `--cost-table`.
+    #[arg(skip)]
+    pub cost_table: bool,
 }
 
 fn weights_are() -> impl TypedValueParser<Value = WeightsAre> {
@@ -114,6 +118,7 @@ impl InputArgs {
         options.layer = self.layer.clone();
         options.coordinates = self.coordinates.clone();
         options.largest_component = self.largest_component;
+        options.cost_table = self.cost_table;
         options.allow_negative = self.allow_negative;
         (options.profile, options.speed) = (self.profile, self.speed);
         (options.bbox, options.join, options.crs) = (self.bbox, self.join, self.crs.clone());

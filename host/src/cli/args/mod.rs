@@ -1,4 +1,5 @@
 //! The flags that commands share.
 
 pub mod input;
+pub mod location;
 pub mod run;

@@ -210,6 +210,11 @@ impl Sample<'_> {
         if wants_strength && let [column] = with_role(&|role| role == Role::Strength)[..] {
             return Some(column);
         }
+        if options.cost_table
+            && let [column] = with_role(&|role| role == Role::Length)[..]
+        {
+            return Some(column);
+        }
         if let [column] = with_role(&|role| role.other_than_length().is_none())[..]
             && (others.len() == 1
                 || wants_strength
