@@ -123,6 +123,23 @@ fn bounds_close_on_uneven_graphs_and_all_pairs_take_over_on_regular_ones() {
 }
 
 #[test]
+fn batches_settle_what_the_bounds_leave_open() {
+    let (mut cpu, mut batched) = (engine("cpu"), 0);
+    for (n, edges) in (0..12).map(|i| (600 + 50 * i, 1500 + 200 * u64::from(i))) {
+        let plain = cases::scattered(n, edges);
+        for case in [plain.clone().directed(), plain.clone().weighted(&[2, 3]).directed(), plain] {
+            let graph = case.graph();
+            let found = cpu.diameter(&graph, &Default::default()).unwrap();
+            let route = cpu.route(&graph, found.endpoints[0], found.endpoints[1]).unwrap();
+            let all = cpu.summary(&graph, &Default::default()).unwrap();
+            assert_eq!((found.diameter, route.distance), (all.diameter, Some(all.diameter)));
+            batched += usize::from(found.algorithm.is_some() && found.searches < case.n / 2);
+        }
+    }
+    assert!(batched > 0);
+}
+
+#[test]
 fn one_pair_prints_its_route() {
     for (edges, to, distance, route) in [
         ("x y 2\ny z 3\n", "x --to z", "5", json!(["x", "y", "z"])),
