@@ -104,6 +104,9 @@ class Centrality(Result):
     edges: Table
     """With `edges=True`, their ends and scores. That is then the `table` too."""
     exact: bool
+    error: float
+    samples: int
+    """With `error`, the pairs or sources that were drawn."""
     top: Record
     """For each metric, the highest vertices and their scores."""
 
@@ -115,6 +118,7 @@ def centrality(
     edges: bool = False,
     normalize: bool = False,
     sample: int | None = None,
+    error: float | None = None,
     radius: ArrayLike | None = None,
     sources: Vertices | None = None,
     targets: Vertices | None = None,
@@ -134,6 +138,8 @@ def centrality(
         edges: Also score the edges.
         normalize: Divide betweenness by the number of pairs.
         sample: Estimate betweenness and stress from this many sources, with standard errors.
+        error: Estimate betweenness alone, with all normalized scores within this error of the
+            truth with probability 0.9.
         radius: Count only the pairs within this distance, or within each of several.
         sources, targets: Count only the pairs from one of these to one of those.
         demand: Weigh each pair by the product of its ends' numbers: a dict or Series by label, a
@@ -152,6 +158,7 @@ def centrality(
         "edges": edges,
         "normalize": normalize,
         "sample": sample,
+        "error": error,
         "radii": radii(radius),
         **weighted_pairs(graph, sources, targets, demand, target_demand),
         "endpoints": endpoints,

@@ -29,7 +29,7 @@ pub fn named(name: &str, keywords: &Keywords<'_>) -> PyResult<Job> {
         "summary" => job!(summary, SummaryOptions: algorithm, symmetry),
         "diameter" => job!(diameter, DiameterOptions: algorithm),
         "centrality" => job!(centrality, CentralityOptions:
-            metrics, edges, sample, seed, normalize, symmetry, algorithm,
+            metrics, edges, sample, error, seed, normalize, symmetry, algorithm,
             radii, from, to, from_demand, to_demand, endpoints,
         ),
         "access" => job!(access, AccessOptions: to, from, radii, opportunities, decay, algorithm),

@@ -431,3 +431,70 @@ fn small_reciprocals_are_not_lost_beside_a_large_one() {
         assert_close(&harmonic(device), &harmonic("cpu"), 5e-7, device);
     }
 }
+
+/// The greatest difference between normalized estimates within `error` and the `exact` scores.
+fn worst_estimate(engine: &mut Engine, graph: &Graph, exact: &[f64], error: f64, seed: u64) -> f64 {
+    let found =
+        scores(engine, graph, |it| (it.error, it.seed, it.normalize) = (Some(error), seed, true));
+    assert!(!found.exact && found.samples > 0);
+    exact.iter().zip(&found.betweenness.values).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max)
+}
+
+#[test]
+fn estimates_keep_within_their_error_for_nine_seeds_in_ten() {
+    let mut cpu = engine("cpu");
+    for (case, error, seeds) in [
+        (cases::scattered(300, 450), 0.02, 60),
+        (cases::scattered(300, 700).directed(), 0.02, 60),
+        (cases::grid(16, 16), 0.02, 40),
+        (cases::star(200), 0.02, 20),
+        (cases::scattered(900, 1500).weighted(&[1, 2, 3]), 0.06, 10),
+        // Path counts pass f64.
+        (cases::diamonds(1100), 0.1, 10),
+    ] {
+        let graph = case.graph();
+        let exact = scores(&mut cpu, &graph, |it| it.normalize = true).betweenness.values;
+        let worst = (0..seeds).map(|seed| worst_estimate(&mut cpu, &graph, &exact, error, seed));
+        let failures = worst.filter(|&worst| worst > error).count() as u64;
+        assert!(10 * failures <= seeds, "{}: {failures} of {seeds}", case.name);
+    }
+}
+
+#[test]
+fn the_command_estimates_within_an_error() {
+    let job = "centrality gen:kronecker,scale=9 --error 0.03";
+    let [one, two] =
+        [1, 2].map(|threads| farness(&format!("{job} --threads {threads} --verify")).json());
+    assert_eq!((&one["exact"], one["error"].as_f64()), (&false.into(), Some(0.03)));
+    assert_eq!((&one["top"], &one["samples"]), (&two["top"], &two["samples"]));
+    assert_eq!(farness("centrality gen:grid,w=4,h=4 --error 0.001").json()["exact"], true);
+    for (flags, cure) in [("0", "between 0 and 1"), ("0.1 --edges", "use --sample")] {
+        let (_, errors) = farness(&format!("centrality gen:grid,w=4,h=4 --error {flags}")).ends(2);
+        assert!(errors.contains(cure), "{errors}");
+    }
+}
+
+#[test]
+fn lanes_count_meshes_and_lengths_as_one_source_at_a_time_does() {
+    let mut cpu = engine("cpu");
+    let distinct = Vec::from_iter((1..4000).map(|i: i64| (i * i * 7919) % 1_000_003 + (1 << 34)));
+    for case in [
+        cases::grid(23, 17),
+        cases::scattered(400, 900).weighted(&distinct),
+        cases::scattered(400, 1200).weighted(&[0, 1, 2, 3]),
+        cases::scattered(400, 900).weighted(&[1, 2]).directed(),
+    ] {
+        let [lanes, serial] = [Algorithm::Mslc, Algorithm::Dijkstra].map(|algorithm| {
+            scores(&mut cpu, &case.graph(), |it| (it.algorithm, it.edges) = (algorithm, true))
+        });
+        assert_eq!((lanes.algorithm, &lanes.farness), (Algorithm::Mslc, &serial.farness));
+        assert_eq!(lanes.eccentricity, serial.eccentricity);
+        for (lanes, serial) in [
+            (&lanes.betweenness, &serial.betweenness),
+            (&lanes.stress, &serial.stress),
+            (&lanes.edge_betweenness, &serial.edge_betweenness),
+        ] {
+            assert_close(&lanes.values, &serial.values, 1e-9, &case.name);
+        }
+    }
+}

@@ -42,7 +42,7 @@ part_done! {
     closeness_lengths: "mslc", "centrality gen:regular,n=600,d=12,max-weight=9 --metrics closeness,harmonic";
     centrality_lanes: "mslc", "centrality gen:rmat,scale=9";
     centrality_hierarchy: "phast", "centrality gen:grid,w=40,h=15,max-weight=99";
-    centrality_plain: "dijkstra", "centrality gen:regular,n=100,d=12,max-weight=9 --edges";
+    centrality_plain: "mslc", "centrality gen:regular,n=100,d=12,max-weight=9 --edges";
     centrality_sampled: "mslc", "centrality gen:regular,n=500,d=6 --sample 400";
     diameter: "bit-matrix", "diameter gen:regular,n=2000,d=6";
     distances: "bit-matrix", "distances gen:regular,n=2000,d=6 --to 0,7,1999";

@@ -5,7 +5,7 @@
 
 use crate::graph::symmetry::{Orbits, Symmetry};
 use crate::graph::{Components, Decimal, Graph};
-use crate::paths::multi_source::{Algorithm, DistanceStats, MultiSource, Output};
+use crate::paths::multi_source::{Algorithm, DistanceStats, MultiSource, Output, without_sinks};
 use crate::paths::sequential::{self, UNREACHED};
 use crate::runtime::job::Runner;
 use crate::{Error, Result};
@@ -63,8 +63,9 @@ pub fn summary(graph: &Graph, options: &SummaryOptions, runner: &dyn Runner) -> 
     }
     let orbits = Orbits::new(graph, options.symmetry)?;
     let (searched, unit) = options.algorithm.simplified(graph);
+    let sources = without_sinks(graph, orbits.sources(), runner);
     let searches =
-        MultiSource::new(&searched, &orbits.sources(), Output::Totals, options.algorithm, runner)?;
+        MultiSource::new(&searched, &sources, Output::Totals, options.algorithm, runner)?;
     let mut accumulator = searches.run(runner)?;
     let (n, copies, all) =
         (graph.vertices() as u64, orbits.order() as u64, accumulator.all().stretched(unit));

@@ -27,6 +27,7 @@ const SETTINGS: &[(&str, &[&str])] = &[
     ("drop-zeros", &[]),
     ("edges", &[]),
     ("endpoints", &[]),
+    ("error", &[]),
     ("force-gpus", &[]),
     ("format", &["adjlist", "csv", "dimacs", "edgelist", "matrix", "metis", "mtx", "pmed", "tsv"]),
     ("from", &[]),

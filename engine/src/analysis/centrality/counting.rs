@@ -5,6 +5,7 @@
 //! so workers of any kind can share a run or resume it.
 
 use super::brandes_batched;
+use super::brandes_mslc::{self, BrandesMslc};
 use super::brandes_phast::BrandesPhast;
 use super::brandes_phast::down_graph::{self, DownGraph};
 use super::brandes_phast::lane_distances::K;
@@ -18,7 +19,9 @@ use crate::graph::Graph;
 use crate::graph::symmetry::Orbits;
 use crate::paths::contraction::{ContractionParams, Hierarchy};
 use crate::paths::multi_source::lanes::is_wide;
-use crate::paths::multi_source::{Algorithm, DistanceStats, GraphProfile, time_to_contract};
+use crate::paths::multi_source::{
+    Algorithm, DistanceStats, GraphProfile, time_to_contract, without_sinks,
+};
 use crate::runtime::device::Device;
 use crate::runtime::job::{self, Job, PerNode, Plan, Runner, Worker};
 use crate::util::simd::SimdLevel;
@@ -26,6 +29,7 @@ use crate::util::simd::SimdLevel;
 enum Variant {
     Serial,
     Batched,
+    Mslc,
     Phast(Box<PerNode<DownGraph>>),
 }
 
@@ -56,6 +60,7 @@ pub fn count(
     let folded = is_mutual.then(|| graph.induced(&trees.kept).into_undirected());
     let reduced = ReducedGraph::new(folded.as_ref().unwrap_or(graph), &trees, requested);
     let chosen = sample.map_or_else(|| orbits.sources(), <[u32]>::to_vec);
+    let chosen = without_sinks(graph, chosen, runner);
     let in_core: Vec<u32> = chosen
         .iter()
         .filter_map(|v| trees.kept.binary_search(v).ok())
@@ -156,10 +161,16 @@ fn choose(
     let weighted = reordered.outgoing().weights().is_some();
     wanted.require_suitable(weighted, resources.all_threads)?;
     let plain = if weighted { 1.5 * profile.dijkstra() } else { 4.0 * profile.bfs() };
-    let lanes_fit = brandes_batched::bytes(reordered) <= resources.memory;
+    let fits = |bytes: u64| bytes <= resources.memory;
+    // A batch shares its shortest paths only if its sources lie close together.
+    let is_dense = 4 * sources >= reordered.vertices() || wanted == Algorithm::Mslc;
+    let shares_paths = is_dense && !reduced.has_zeros && fits(brandes_mslc::bytes(reordered));
     let usual = match wanted {
         Algorithm::Bfs | Algorithm::Dijkstra => return Ok((Variant::Serial, plain)),
-        _ if weighted || !lanes_fit => (Variant::Serial, plain),
+        _ if shares_paths && (weighted || profile.is_deep() && wanted != Algorithm::BitMatrix) => {
+            (Variant::Mslc, plain / 4.0)
+        }
+        _ if weighted || !fits(brandes_batched::bytes(reordered)) => (Variant::Serial, plain),
         _ => (Variant::Batched, plain / if profile.is_road_like() { 1.5 } else { 4.0 }),
     };
     if resources.all_threads == 0 {
@@ -171,7 +182,9 @@ fn choose(
     ];
     let obstacle = obstacles.into_iter().find_map(|(holds, cause)| holds.then_some(cause));
     let passes = down_graph::seconds(reordered.vertices(), reordered.outgoing().arcs(), sources);
-    let Some(seconds) = time_to_contract(wanted, reordered, profile, [passes, usual.1]) else {
+    // Graphs with lengths mostly either contract many times faster than this, or fail early.
+    let without = if weighted { plain } else { usual.1 };
+    let Some(seconds) = time_to_contract(wanted, reordered, profile, [passes, without]) else {
         return Ok(usual);
     };
     let aim = ContractionParams::paths(reduced.longest, seconds);
@@ -226,6 +239,7 @@ impl Job for Counting<'_> {
         let bytes = match &self.variant {
             Variant::Serial => super::brandes_serial::bytes(reordered),
             Variant::Batched => brandes_batched::bytes(reordered),
+            Variant::Mslc => brandes_mslc::bytes(reordered),
             Variant::Phast(down_graph) => down_graph.bytes(),
         };
         Plan {
@@ -257,6 +271,10 @@ impl Job for Counting<'_> {
             Variant::Batched => {
                 self.worker(reduced, brandes_batched::BrandesBatched::new(reduced, self.simd)?)
             }
+            Variant::Mslc if is_wide(reduced.longest + 1) => {
+                self.worker(reduced, BrandesMslc::<u64, 4>::new(reduced, self.simd)?)
+            }
+            Variant::Mslc => self.worker(reduced, BrandesMslc::<u32, 2>::new(reduced, self.simd)?),
             Variant::Phast(down_graph) if is_wide(reduced.longest) => self.worker(
                 reduced,
                 BrandesPhast::<u64, K>::new(reduced, down_graph.on(node), self.simd),

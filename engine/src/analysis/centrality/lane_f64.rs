@@ -87,6 +87,19 @@ pub fn dots<const K: usize>(isa: impl Isa, a: [&Row<K>; 2], b: &BackwardTerms<K>
     isa.sums(first, second)
 }
 
+/// The sum of all lanes, and the sum of their squares if that is `wanted`.
+#[inline(always)]
+pub fn sum_and_squares<const K: usize>(isa: impl Isa, row: &Row<K>, wanted: bool) -> [f64; 2] {
+    let mut sums = [Vec512::ZERO; 2];
+    for &line in row {
+        sums[0] = isa.add(sums[0], line);
+        if wanted {
+            sums[1] = isa.add(sums[1], isa.mul(line, line));
+        }
+    }
+    isa.sums(sums[0], sums[1])
+}
+
 /// One step of dependency accumulation, over an arc that stands for `multiple` paths: adds
 /// `multiple` times its head's terms `from` to its tail's terms `to`, in the lanes of `mask`.
 /// Returns the arc's dependency over all lanes, given the path `counts` at its tail.

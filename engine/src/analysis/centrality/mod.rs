@@ -15,22 +15,27 @@
 //! per vertex. [`Centrality`] defines the scores.
 //!
 //! `degree_one` first prunes the trees that hang from the graph (degree-1 reduction). `counting`
-//! then runs one of four variants on what is left:
+//! then runs one of five variants on what is left:
 //!
-//! - `brandes_batched`: multi-source BFS (MS-BFS), for unweighted graphs;
+//! - `brandes_batched`: multi-source BFS (MS-BFS), for unweighted graphs of small diameter;
+//! - `brandes_mslc`: multi-source label correcting, for meshes and for graphs with lengths;
 //! - `brandes_phast`: PHAST on a contraction hierarchy, for road-like graphs;
-//! - `brandes_serial`: one source at a time, for all others;
+//! - `brandes_serial`: one source at a time, where no batch would pay;
 //! - `gpu`: on devices.
 //!
-//! Scores over some pairs only, such as those within a radius, come from `local` instead.
+//! Scores over some pairs only, such as those within a radius, come from `local` instead, and
+//! estimates within a given error from `adaptive`.
 
+mod adaptive;
 mod brandes_batched;
+mod brandes_mslc;
 mod brandes_phast;
 mod brandes_serial;
 mod counting;
 mod degree_one;
 mod dependency;
 mod gpu;
+mod lane_dag;
 mod lane_f64;
 mod local;
 mod metrics;
@@ -63,7 +68,10 @@ pub fn centrality(
 ) -> Result<Centrality> {
     graph.require_lengths()?;
     let result = match options.counts_all_pairs() {
-        true => of_all_pairs(graph, options, runner)?,
+        true => match adaptive::betweenness(graph, options, runner)? {
+            Some(estimates) => estimates,
+            None => of_all_pairs(graph, options, runner)?,
+        },
         false => local::centrality(graph, options, runner)?,
     };
     let overflows = |scores: &Scores| scores.values.contains(&f64::INFINITY);
@@ -93,6 +101,7 @@ fn of_all_pairs(
         sources,
         all_sources: n,
         counts_all_pairs: true,
+        error: options.error,
         has_edges: options.edges,
         ..Centrality::default()
     };

@@ -30,6 +30,9 @@ pub struct CentralityOptions {
     pub endpoints: bool,
     /// Estimate from this many sources, at least 2.
     pub sample: Option<usize>,
+    /// Estimate betweenness alone, so that with probability 0.9 every normalized score is within
+    /// this error.
+    pub error: Option<f64>,
     /// The seed of the sample; 1 by default.
     pub seed: u64,
     /// Divide betweenness by the number of pairs that could contribute.
@@ -54,6 +57,7 @@ impl Default for CentralityOptions {
             to_demand: None,
             endpoints: false,
             sample: None,
+            error: None,
             seed: 1,
             normalize: false,
             symmetry,
@@ -65,6 +69,9 @@ impl Default for CentralityOptions {
 impl CentralityOptions {
     /// The metrics that these options select, unless they contradict each other.
     pub fn resolved(&self) -> Result<Metrics> {
+        if let Some(error) = self.error {
+            return self.resolved_within(error);
+        }
         let usual = if self.sample.is_some() { Metrics::PATHS } else { Metrics::default() };
         let metrics = self.metrics.unwrap_or(usual);
         let cause = match self.sample {
@@ -85,6 +92,22 @@ impl CentralityOptions {
                 "a symmetry serves only the plain scores of all pairs; drop --symmetry"
             }
             _ => return check_radii(&self.radii).map(|()| metrics),
+        };
+        Err(Error::Usage(cause.into()))
+    }
+
+    fn resolved_within(&self, error: f64) -> Result<Metrics> {
+        let betweenness = Metrics { betweenness: true, ..Metrics::NONE };
+        let cause = if !(error > 0.0 && error < 1.0) {
+            "--error is a share of all pairs; give a number between 0 and 1, such as 0.01"
+        } else if self.sample.is_some() {
+            "--error chooses the size of its own sample; drop --sample"
+        } else if self.edges || self.metrics.is_some_and(|metrics| metrics != betweenness) {
+            "--error estimates only the betweenness of vertices; for more, use --sample"
+        } else if !self.counts_all_pairs() {
+            "--error estimates only the plain scores of all pairs; for others, use --sample"
+        } else {
+            return Ok(betweenness);
         };
         Err(Error::Usage(cause.into()))
     }

@@ -55,6 +55,10 @@ pub struct Centrality {
     pub sources: usize,
     /// The sources that they stand for, which are more if they are estimates.
     pub all_sources: usize,
+    /// The error that was allowed for normalized betweenness, if any.
+    pub error: Option<f64>,
+    /// The pairs or sources that were drawn to keep within it; 0 if the scores are exact.
+    pub samples: u64,
     /// The method that ran.
     pub algorithm: Algorithm,
     /// The radius of these scores: the first that was asked for, if any.
@@ -185,6 +189,6 @@ impl Centrality {
 }
 
 /// An undirected pair counts once, so each of its two directions counts a half.
-fn share_of_ordered_pair(graph: &Graph) -> f64 {
+pub(super) fn share_of_ordered_pair(graph: &Graph) -> f64 {
     if graph.is_directed() { 1.0 } else { 0.5 }
 }

@@ -9,7 +9,7 @@ use super::dependency::{Counted, Dependency, Requested};
 use super::options::CentralityOptions;
 use super::reduced_graph::{Batches, ReducedGraph};
 use super::scores::{Centrality, Check};
-use super::{counting, local};
+use super::{adaptive, counting, local};
 use crate::graph::Graph;
 use crate::graph::symmetry::{Orbits, Symmetry};
 use crate::paths::multi_source::DistanceStats;
@@ -31,6 +31,9 @@ pub fn verify(
 ) -> Result<usize> {
     if graph.vertices() == 0 {
         return Ok(0);
+    }
+    if found.samples > 0 {
+        return adaptive::verify(graph, options, found, runner);
     }
     let Check { sources, plain, partial } = match options.counts_all_pairs() {
         true => check_all_pairs(graph, options, found, runner)?,

@@ -30,7 +30,7 @@ use accumulator::OutputPlan;
 use lanes::{DownwardPass, LaneParams};
 pub(crate) use profile::GraphProfile;
 use selection::SelectionInput;
-pub(crate) use selection::time_to_contract;
+pub(crate) use selection::{time_to_contract, without_sinks};
 
 /// An algorithm for shortest paths from many sources.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

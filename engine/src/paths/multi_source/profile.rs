@@ -122,9 +122,14 @@ impl GraphProfile {
         }
     }
 
-    /// Whether the graph is sparse and has a large diameter, as those that contract well do.
+    /// Whether the graph has a large diameter, as meshes in two or three dimensions do.
+    pub fn is_deep(&self) -> bool {
+        self.depth.saturating_pow(3) >= 2 * self.vertices
+    }
+
+    /// Whether it is sparse too, as those that contract well are.
     pub fn is_road_like(&self) -> bool {
-        self.arcs <= 8 * self.vertices && self.depth.pow(3) >= 2 * self.vertices
+        self.arcs <= 8 * self.vertices && self.is_deep()
     }
 
     /// The time if every level of every block reads all arcs, as on devices and in the split by

@@ -4,6 +4,7 @@ use super::lanes::DownwardPass;
 use super::profile::GraphProfile;
 use super::{Algorithm, OutputPlan};
 use crate::Result;
+use crate::graph::Graph;
 use crate::paths::contraction::{ContractionParams, Hierarchy};
 use crate::paths::reordered::ReorderedGraph;
 use crate::runtime::job::{Runner, Split};
@@ -48,6 +49,16 @@ pub(crate) fn time_to_contract(
         }
         _ => None,
     }
+}
+
+/// The `sources` that reach some other vertex. In a web crawl most do not, and would leave their
+/// lanes idle. A checkpoint numbers all sources, so with one they all stay.
+pub(crate) fn without_sinks(graph: &Graph, mut sources: Vec<u32>, runner: &dyn Runner) -> Vec<u32> {
+    let has_arcs = |&v: &u32| graph.outgoing().degree(v) > 0;
+    if graph.is_directed() && !runner.resources().checkpointed && sources.iter().any(has_arcs) {
+        sources.retain(has_arcs);
+    }
+    sources
 }
 
 /// Resolves `wanted` to the algorithm that will run. For PHAST, also builds its hierarchy.

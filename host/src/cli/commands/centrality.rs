@@ -52,6 +52,10 @@ pub struct Args {
     #[arg(long, value_name = "K")]
     sample: Option<usize>,
 
+    /// Estimate betweenness, with every normalized score within E of the truth in 9 runs of 10
+    #[arg(long, value_name = "E", allow_hyphen_values = true)]
+    error: Option<f64>,
+
     /// Divide betweenness by the number of pairs
     #[arg(long)]
     normalize: bool,
@@ -87,7 +91,7 @@ pub fn run(args: &Args, ranks: &Ranks) -> Result<()> {
     let mut options = CentralityOptions::default();
     (options.metrics, options.edges, options.normalize) =
         (args.metrics, args.edges, args.normalize);
-    (options.sample, options.seed) = (args.sample, args.running.seed);
+    (options.sample, options.error, options.seed) = (args.sample, args.error, args.running.seed);
     (options.symmetry, options.algorithm) = (args.symmetry, args.algorithm);
     (options.radii, options.endpoints) = (args.radius.clone(), args.endpoints);
     options.resolved()?;

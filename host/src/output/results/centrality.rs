@@ -26,11 +26,19 @@ impl Describe for Centrality {
         let (mut report, n, sources) = (Report::default(), self.all_sources, self.sources);
         if self.exact {
             report.line("scores", "exact");
+        } else if let Some(error) = self.error {
+            let cover = format!("estimates from {} samples, ± one standard error", self.samples);
+            report.line("scores", format_args!("NOT EXACT: {cover}"));
+            report
+                .line("", format_args!("normalized, all are within {error} with probability 0.9"));
         } else {
             let cover = format!("estimates from {sources} of {n} sources, ± one standard error");
             report.line("scores", format_args!("NOT EXACT: {cover}"));
         }
         report.key("exact", self.exact).key("sources", sources);
+        if let Some(error) = self.error {
+            report.key("error", error).key("samples", self.samples);
+        }
         let radii: Vec<f64> = self.by_radius().filter_map(|scores| scores.radius).collect();
         if !radii.is_empty() {
             report.line("within", radii::listed(&radii)).key("radii", radii);

@@ -7,11 +7,11 @@ use std::array::from_fn;
 
 use bytemuck::cast;
 
-use super::lane_dag::{LaneDag, Step};
 use super::pairs::{BETWEENNESS, Pairs, SAFE_COUNT};
 use super::tally::{Reach, TallyBuilder};
 use crate::Result;
 use crate::analysis::centrality::dependency::Dependency;
+use crate::analysis::centrality::lane_dag::{LaneDag, Step, other_lanes};
 use crate::analysis::centrality::lane_f64::{self, add, add_where, keep, mul, times};
 use crate::graph::Adjacency;
 use crate::paths::local::{LANES, LaneDistances, Neighbourhood};
@@ -205,23 +205,10 @@ impl<'a, T: Lane, const K: usize> Batched<'a, T, K> {
     }
 }
 
-/// The lanes whose source is not `rank`.
-#[inline(always)]
-fn other_lanes(rank: usize) -> u32 {
-    if rank < LANES { !(1 << rank) } else { u32::MAX }
-}
-
 /// Adds the dependency of each lane to one `kind` of `total`, and their squares if those are wanted.
 #[inline(always)]
 fn add_lanes(isa: impl Isa, total: &mut Dependency, kind: usize, lanes: &Row, squares: bool) {
-    let mut sums = [Vec512::ZERO; 2];
-    for &line in lanes {
-        sums[0] = isa.add(sums[0], line);
-        if squares {
-            sums[1] = isa.add(sums[1], isa.mul(line, line));
-        }
-    }
-    let [sum, squares] = isa.sums(sums[0], sums[1]);
+    let [sum, squares] = lane_f64::sum_and_squares(isa, lanes, squares);
     total.sums[kind] += sum;
     total.squares[kind] += squares;
 }

@@ -11,7 +11,6 @@
 mod batched;
 mod gpu;
 mod job;
-mod lane_dag;
 mod pairs;
 mod scoring;
 mod serial;

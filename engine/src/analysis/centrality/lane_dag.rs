@@ -6,7 +6,7 @@
 //! listed once its successors' are, in those lanes. Most arcs need a single step, and both passes
 //! become loops with no branch.
 
-use crate::paths::local::{LaneDistances, Neighbourhood};
+use crate::paths::local::{LANES, LaneDistances, Neighbourhood};
 use crate::util::simd::{Isa, Lane};
 
 /// An arc between two ranks that lies on shortest paths in these `lanes`.
@@ -34,6 +34,14 @@ impl LaneDag {
     /// In every lane, the arcs that leave a vertex come before those that enter it.
     pub fn steps(&self) -> &[Step] {
         &self.steps[..self.len]
+    }
+
+    /// Whether each of so many `sources` has just one shortest path to every vertex that it reaches.
+    #[inline(always)]
+    pub fn is_forest(&self, sources: usize) -> bool {
+        let arcs: usize = self.steps().iter().map(|step| step.lanes.count_ones() as usize).sum();
+        let reached: usize = self.masks.iter().map(|[lanes, _]| lanes.count_ones() as usize).sum();
+        arcs + sources == reached
     }
 
     /// Lists the steps within `radius`. All lengths must be above 0.
@@ -86,4 +94,10 @@ impl LaneDag {
         }
         self.len = len;
     }
+}
+
+/// The lanes whose source is not `rank`.
+#[inline(always)]
+pub fn other_lanes(rank: usize) -> u32 {
+    if rank < LANES { !(1 << rank) } else { u32::MAX }
 }
