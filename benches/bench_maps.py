@@ -53,6 +53,7 @@ def beside_osmnx(file: str) -> None:
     with osmium.BackReferenceWriter(xml, ref_src=data(file), overwrite=True) as writer:
         present = {node.id for node in osmium.FileProcessor(data(file), osmium.osm.NODE)}
         for way in osmium.FileProcessor(data(file), osmium.osm.WAY):
+            assert isinstance(way, osmium.osm.Way)
             # OSMnx stops at a way that is clipped.
             if str(way.id) in drivable and all(node.ref in present for node in way.nodes):
                 writer.add(way)

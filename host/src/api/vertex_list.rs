@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use farness_engine::graph::Labels;
+use farness_engine::graph::{Label, Labels};
 use farness_engine::io::{ListFile, NumberColumn};
 
 use super::graph::Graph;
@@ -136,6 +136,12 @@ impl Content<'_> {
                         "{title} is empty; put a label on each line"
                     )));
                 }
+                // Under a header that is no label, a search for the nearest labels would be wasted.
+                Ok(lines)
+                    if self.table().is_some_and(Layer::has_labels) && !has(own, &lines[0]) =>
+                {
+                    Err(Error::Input("its first line is a header".into()))
+                }
                 lines => lines.and_then(|lines| find(&lines)),
             },
             _ => Err(Error::Input("the list has no rows; name a vertex or a point".into())),
@@ -173,6 +179,12 @@ impl Content<'_> {
             error => error,
         })
     }
+}
+
+/// Whether `line` is one of `labels`, but for spaces and quotes round it.
+fn has(labels: &Labels, line: &str) -> bool {
+    let bare = line.trim().trim_matches('"');
+    labels.iter().any(|label| matches!(label, Label::Text(text) if text.trim() == bare))
 }
 
 /// The vertex of each of `names`. Spaces and quotes round a name are punctuation, unless the label

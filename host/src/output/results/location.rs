@@ -155,7 +155,7 @@ impl Describe for PCenter {
     }
 
     fn draw(&self, graph: &Graph) -> Result<Picture> {
-        let title = format!("radius {}", real(self.radius.to_f64()));
+        let title = format!("radius {}", map::amount(graph, self.radius.to_f64()));
         let mut map = placement!(self).map(graph, &title, |_| true)?;
         map.mark(self.worst_served, Colour(0, 0, 0), "worst served");
         Ok(Picture::of_map(map))
@@ -213,7 +213,7 @@ impl Describe for Cover {
 
     fn draw(&self, graph: &Graph) -> Result<Picture> {
         let [covered, demand] = [self.covered, self.demand].map(|it| real(it.to_f64()));
-        let title = format!("{covered} of {demand} within {}", real(self.radius));
+        let title = format!("{covered} of {demand} within {}", map::amount(graph, self.radius));
         placement!(self).map(graph, &title, |v| self.covers(v)).map(Picture::of_map)
     }
 }
