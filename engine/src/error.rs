@@ -86,7 +86,7 @@ impl Error {
     /// The error of a check in which the serial reference has `found` something else.
     pub(crate) fn wrong(found: impl fmt::Display) -> Self {
         Self::Failed(format!(
-            "the result is wrong: the plain method finds {found}; try --device cpu, and report this"
+            "the result is wrong: a serial reference search finds {found}; try --device cpu, and report this"
         ))
     }
 }

@@ -18,8 +18,9 @@ use crate::errors::{detached, exception, in_python};
 use crate::graph::{Array, EdgeArrays, Graph, read_options};
 use crate::jobs;
 use crate::keywords::{Keywords, get, options};
-use crate::outcome::{Figures, Outcome};
+use crate::outcome::Outcome;
 use crate::places::{LayerColumns, List, MAX_LISTS, Places, snap_options};
+use crate::report::Figures;
 use crate::rows::Block;
 
 #[pyclass(frozen, module = "farness._native")]

@@ -9,7 +9,7 @@ use pyo3::types::PyString;
 
 use crate::errors::{detached, in_python};
 use crate::keywords::{Keywords, options};
-use crate::outcome::Figures;
+use crate::report::Figures;
 
 pub type Array<'py, T> = Bound<'py, PyArray1<T>>;
 

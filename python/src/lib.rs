@@ -13,6 +13,7 @@ mod jobs;
 mod keywords;
 mod outcome;
 mod places;
+mod report;
 mod rows;
 mod ties;
 

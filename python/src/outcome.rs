@@ -10,21 +10,9 @@ use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::errors::{detached, in_python};
+use crate::errors::detached;
 use crate::keywords::{Keywords, options};
-
-/// A [`Report`], as JSON and as text.
-#[derive(IntoPyObject)]
-pub struct Figures {
-    json: String,
-    text: String,
-}
-
-impl From<Report> for Figures {
-    fn from(report: Report) -> Self {
-        Self { json: report.json().to_string(), text: in_python(&report.to_string()) }
-    }
-}
+use crate::report::Figures;
 
 /// [`Output`] as a trait object.
 pub trait AnyOutput: Send + Sync {

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 
 use super::limit::TimeLimit;
 use super::problem::Problem;
-use super::set_cover::{Aim, Cover, CoverDecision, Verdict};
+use super::set_cover::{Cover, CoverDecision, Emphasis, Verdict};
 use crate::graph::{Adjacency, Components};
 use crate::paths::bounded::BoundedDijkstra;
 use crate::paths::sequential::UNREACHED;
@@ -52,7 +52,7 @@ impl RequiredGroups {
         let decision = |limit| CoverDecision::new(cover.clone(), k, 0, limit, simd);
         let verdict = decision(&patient).try_briefly(&patient.allow(0));
         let verdict =
-            verdict.or_else(|| decision(limit).solve(Aim::Radius, &limit.allow(u64::MAX)));
+            verdict.or_else(|| decision(limit).solve(Emphasis::Radius, &limit.allow(u64::MAX)));
         let verdict = runner.collectives().broadcast_value(verdict)?;
         stop.check()?;
         let (p, count) = (problem.p, components.count());

@@ -20,7 +20,7 @@ pub const PREFIX: &str = "gen:";
 /// The independent random streams of one seed. Edge blocks count up from `Edges`.
 #[derive(Clone, Copy)]
 enum RandomStream {
-    Wiring,
+    Topology,
     Labels,
     Weights,
     Edges,
@@ -110,7 +110,7 @@ impl GraphKind {
                 n,
                 degree,
                 copies,
-                &mut Random::new(seed, RandomStream::Wiring as u64),
+                &mut Random::new(seed, RandomStream::Topology as u64),
             ),
             Self::Kronecker(ref model) => model.edge_list(seed),
             Self::Grid { width, height } => {

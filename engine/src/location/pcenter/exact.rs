@@ -17,7 +17,7 @@ use super::row_generation::ClientSample;
 use crate::location::incumbent::Incumbent;
 use crate::location::limit::{TimeLimit, WorkBudget};
 use crate::location::problem::Problem;
-use crate::location::set_cover::{Aim, CoverDecision, Verdict};
+use crate::location::set_cover::{CoverDecision, Emphasis, Verdict};
 use crate::location::voronoi::one_center::VoronoiRound;
 use crate::location::voronoi::partition::Partition;
 use crate::paths::bounded::BoundedDijkstra;
@@ -132,7 +132,7 @@ impl<'a> Exact<'a> {
         let least = self.incumbent.radius / NARROW;
         let stride = Some(stride.min(self.gap() / 2)).filter(|&stride| stride > least).unwrap_or(1);
         let target = self.incumbent.radius - stride;
-        let is_settled = self.probe(target, Aim::Radius)?;
+        let is_settled = self.probe(target, Emphasis::Radius)?;
         let next = if self.incumbent.radius <= target { 2 * stride.max(least) } else { stride / 3 };
         Ok((is_settled || stride > 1).then_some(next))
     }
@@ -143,13 +143,13 @@ impl<'a> Exact<'a> {
         if rise <= (self.gap() / 12).max(self.incumbent.radius / NARROW) {
             return Ok(None);
         }
-        let is_settled = self.probe(self.incumbent.lower_bound + rise, Aim::Bound)?;
+        let is_settled = self.probe(self.incumbent.lower_bound + rise, Emphasis::Bound)?;
         Ok(Some(if is_settled { rise } else { rise / 3 }))
     }
 
     /// Decides whether `radius` is feasible, and updates the incumbent. Returns false if the budget
     /// runs out first.
-    fn probe(&mut self, radius: u64, aim: Aim) -> Result<bool> {
+    fn probe(&mut self, radius: u64, emphasis: Emphasis) -> Result<bool> {
         self.probes += 1;
         let (budget, mut tightenings) = (self.limit.allow(self.probe_steps), 0..TIGHTENINGS);
         let is_open = |now: &Incumbent| (now.lower_bound..now.radius).contains(&radius);
@@ -169,7 +169,7 @@ impl<'a> Exact<'a> {
             {
                 continue;
             }
-            match verdict.or_else(|| decision.solve(aim, &budget)) {
+            match verdict.or_else(|| decision.solve(emphasis, &budget)) {
                 Some(Verdict::Covered(sites)) => self.attempt(&sites, radius, &budget)?,
                 Some(Verdict::Infeasible) => {
                     self.incumbent.lower_bound = self.sample.next_radius(radius)

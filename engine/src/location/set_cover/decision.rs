@@ -17,7 +17,7 @@ const PARALLEL_STEPS: u64 = 100_000_000;
 
 /// Which answer is worth a long search.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Aim {
+pub enum Emphasis {
     /// A cover, though a proof of infeasibility would do.
     Radius,
     /// Only a proof of infeasibility.
@@ -50,14 +50,14 @@ impl<'a> CoverDecision<'a> {
     }
 
     /// The answer, unless `budget` runs out first.
-    pub fn solve(&mut self, aim: Aim, budget: &WorkBudget<'_>) -> Option<Verdict> {
+    pub fn solve(&mut self, emphasis: Emphasis, budget: &WorkBudget<'_>) -> Option<Verdict> {
         let mut steps = self.short_run();
         loop {
             // A search that starts afresh should have time to get beyond the one before.
             steps = steps.saturating_mul(4);
             let is_last = steps >= budget.left() / 2;
             steps = if is_last { budget.left().max(steps / 2) } else { steps };
-            let found = (aim == Aim::Radius).then(|| self.local_search(steps)).flatten();
+            let found = (emphasis == Emphasis::Radius).then(|| self.local_search(steps)).flatten();
             let verdict = found.or_else(|| self.branch(steps));
             if budget.spend(steps as usize).is_none() || verdict.is_some() || is_last {
                 return verdict;

@@ -25,7 +25,7 @@ mod local;
 mod relax;
 mod split;
 
-pub use decision::{Aim, CoverDecision};
+pub use decision::{CoverDecision, Emphasis};
 pub use least::LeastCover;
 
 use super::limit::WorkBudget;

@@ -47,7 +47,7 @@ impl DeviceHierarchy {
         if runner.resources().all_threads == 0 {
             let is_built = this.get(reduced, runner.stop())?.is_some();
             if !is_built && wanted == Algorithm::Phast && runner.collectives().rank() == 0 {
-                runner.warn("this graph has no hierarchy that counts paths, so another method runs in place of phast");
+                runner.warn("this graph has no contraction hierarchy for path counts, so another method runs in place of phast");
             }
         }
         Ok(this)

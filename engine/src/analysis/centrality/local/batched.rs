@@ -7,8 +7,8 @@ use std::array::from_fn;
 
 use bytemuck::cast;
 
+use super::accumulator::{AccumulatorBuilder, TargetSums};
 use super::pairs::{BETWEENNESS, Pairs, SAFE_COUNT};
-use super::tally::{Reach, TallyBuilder};
 use crate::Result;
 use crate::analysis::centrality::dependency::Dependency;
 use crate::analysis::centrality::lane_dag::{LaneDag, Step, other_lanes};
@@ -43,14 +43,14 @@ impl<'a, T: Lane, const K: usize> Batched<'a, T, K> {
         Self { graph, pairs, near, distances, dag, counts, terms }
     }
 
-    /// Adds the pairs from `sources` to `tally`. Returns false, and adds nothing, if they lie too far
+    /// Adds the pairs from `sources` to `accumulator`. Returns false, and adds nothing, if they lie too far
     /// apart for lanes, or their path counts are too large for `f64`.
     #[inline(always)]
     pub fn run(
         &mut self,
         isa: impl Isa,
         sources: &[u32],
-        tally: &mut TallyBuilder,
+        accumulator: &mut AccumulatorBuilder,
         stop: &CancelToken,
     ) -> Result<bool> {
         let (pairs, radius) = (self.pairs, self.pairs.radius());
@@ -71,11 +71,13 @@ impl<'a, T: Lane, const K: usize> Batched<'a, T, K> {
             stop.check()?;
             if pairs.wanted.distances {
                 let reach = sources.iter().zip(self.reach(radius));
-                tally.reach.extend(reach.map(|(&source, reach)| (source, column as u32, reach)));
+                accumulator
+                    .reach
+                    .extend(reach.map(|(&source, reach)| (source, column as u32, reach)));
             }
             for kind in pairs.wanted.kinds() {
                 self.accumulate(isa, &demands, radius, kind);
-                self.score(isa, [column, kind], tally);
+                self.score(isa, [column, kind], accumulator);
             }
         }
         Ok(true)
@@ -121,9 +123,14 @@ impl<'a, T: Lane, const K: usize> Batched<'a, T, K> {
         }
     }
 
-    /// Adds the dependencies of the last backward pass to one column and kind of `tally`.
+    /// Adds the dependencies of the last backward pass to one column and kind of `accumulator`.
     #[inline(always)]
-    fn score(&self, isa: impl Isa, [column, kind]: [usize; 2], tally: &mut TallyBuilder) {
+    fn score(
+        &self,
+        isa: impl Isa,
+        [column, kind]: [usize; 2],
+        accumulator: &mut AccumulatorBuilder,
+    ) {
         let wanted = self.pairs.wanted;
         for (rank, [own, below]) in self.terms.iter().enumerate() {
             let terms = if wanted.endpoints {
@@ -133,7 +140,7 @@ impl<'a, T: Lane, const K: usize> Batched<'a, T, K> {
             } else {
                 *below
             };
-            let total = &mut tally.vertices.row(self.near.vertices[rank] as usize)[column];
+            let total = &mut accumulator.vertices.row(self.near.vertices[rank] as usize)[column];
             add_lanes(isa, total, kind, &mul(isa, &self.counts[rank], &terms), wanted.squares);
         }
         if !wanted.edges {
@@ -143,7 +150,8 @@ impl<'a, T: Lane, const K: usize> Batched<'a, T, K> {
             let Some([own, below]) = self.terms.get(head as usize) else { continue };
             let passed = keep(isa, lanes, &add(isa, own, below));
             let total =
-                &mut tally.arcs.row(self.near.arc_in(self.graph, tail as usize, place))[column];
+                &mut accumulator.arcs.row(self.near.arc_in(self.graph, tail as usize, place))
+                    [column];
             add_lanes(
                 isa,
                 total,
@@ -156,7 +164,7 @@ impl<'a, T: Lane, const K: usize> Batched<'a, T, K> {
 
     /// Each lane's sums over the targets within `radius`. The compiler vectorizes the inner loops.
     #[inline(always)]
-    fn reach(&self, radius: u64) -> [Reach; LANES] {
+    fn reach(&self, radius: u64) -> [TargetSums; LANES] {
         let (Pairs { targets, shift, wanted, .. }, limit) = (self.pairs, T::clamped(radius));
         // A sum of distances is kept in two halves, so that neither can overflow.
         let [mut pairs, mut low, mut high, mut greatest] = [[0u64; LANES]; 4];
@@ -192,7 +200,7 @@ impl<'a, T: Lane, const K: usize> Batched<'a, T, K> {
                 }
             }
         }
-        from_fn(|lane| Reach {
+        from_fn(|lane| TargetSums {
             stats: DistanceStats {
                 pairs: pairs[lane],
                 sum: (u128::from(high[lane]) << 32) + u128::from(low[lane]),

@@ -6,8 +6,8 @@
 
 use std::cmp::Reverse;
 
+use super::accumulator::{Accumulator, AccumulatorBuilder, TargetSums};
 use super::pairs::{Pairs, Wanted};
-use super::tally::{Reach, Tally, TallyBuilder};
 use crate::Result;
 use crate::analysis::centrality::dependency::Requested;
 use crate::analysis::centrality::gpu::levels::{DeviceArcs, Levels};
@@ -30,25 +30,25 @@ pub fn workers<'a>(
     memory: u64,
     search: &'a LocalSearch,
     pairs: &'a Pairs,
-) -> Result<Vec<Worker<'a, Tally>>> {
+) -> Result<Vec<Worker<'a, Accumulator>>> {
     // Path counts take a record, a depth and a number of zeros.
     let state = match pairs.wanted.paths() {
         true => State { words: RECORD + 2, record_words: RECORD, shared_bytes: 80 },
         false => State { shared_bytes: 16, ..State::default() },
     };
     Blocks::workers(device, memory, search, state, || {
-        let mut tally = TallyBuilder::new(search.graph.outgoing(), pairs);
+        let mut accumulator = AccumulatorBuilder::new(search.graph.outgoing(), pairs);
         move |blocks: &mut Blocks<'a>, mut sources: &[u32], context: &mut WorkerContext| {
             while let Some(block) = blocks.next(&mut sources)? {
                 let run = BlockRun { device, search, pairs, block };
                 if pairs.wanted.paths() {
-                    run.count_paths(context, &mut tally)?;
+                    run.count_paths(context, &mut accumulator)?;
                 } else {
                     let found = run.block.distances(device, context)?;
-                    run.sum_distances(context, &found.distances, &mut tally)?;
+                    run.sum_distances(context, &found.distances, &mut accumulator)?;
                 }
             }
-            Ok(tally.take())
+            Ok(accumulator.take())
         }
     })
 }
@@ -61,7 +61,11 @@ struct BlockRun<'a> {
 }
 
 impl BlockRun<'_> {
-    fn count_paths(&self, context: &mut WorkerContext, tally: &mut TallyBuilder) -> Result<()> {
+    fn count_paths(
+        &self,
+        context: &mut WorkerContext,
+        accumulator: &mut AccumulatorBuilder,
+    ) -> Result<()> {
         let (&Self { device, pairs, .. }, Block { near, lanes, rows, .. }) = (self, &self.block);
         let (reduced, lanes, cells) = (self.as_reduced(), *lanes, near.size() * lanes.count);
         let demands = near.vertices.iter().map(|&v| pairs.demands(v));
@@ -86,7 +90,7 @@ impl BlockRun<'_> {
         })?;
         queue.read(&state.records, 0, &mut [0u32])?;
         if pairs.wanted.distances {
-            self.sum_distances(context, &state.block.distances, tally)?;
+            self.sum_distances(context, &state.block.distances, accumulator)?;
         }
 
         // A backward pass for each radius.
@@ -99,11 +103,11 @@ impl BlockRun<'_> {
             let mut part = reduced.blank();
             state.score(queue, &reduced, &vertices, lanes, &sources, &mut part)?;
             for (rank, dependency) in part.vertices.into_iter().enumerate() {
-                tally.vertices.row(near.vertices[rank] as usize)[column] += dependency;
+                accumulator.vertices.row(near.vertices[rank] as usize)[column] += dependency;
                 for arc in near.span(rank).filter(|_| pairs.wanted.edges) {
                     let index =
                         near.arc_in(self.search.graph.outgoing(), rank, near.arcs[arc].place);
-                    tally.arcs.row(index)[column] += part.edges[arc];
+                    accumulator.arcs.row(index)[column] += part.edges[arc];
                 }
             }
         }
@@ -130,7 +134,7 @@ impl BlockRun<'_> {
         &self,
         context: &mut WorkerContext,
         distances: &Buffer,
-        tally: &mut TallyBuilder,
+        accumulator: &mut AccumulatorBuilder,
     ) -> Result<()> {
         let (&Self { device, pairs, .. }, Block { near, lanes, .. }) = (self, &self.block);
         let target = |&v: &u32| {
@@ -155,20 +159,24 @@ impl BlockRun<'_> {
             queue.read(&sums, 0, &mut chunks)?;
             for (lane, &source) in near.vertices[..lanes.count].iter().enumerate() {
                 let own = chunks[lane..].iter().step_by(lanes.count).map(reach_of);
-                tally.reach.push((source, column, own.fold(Reach::default(), Reach::and)));
+                accumulator.reach.push((
+                    source,
+                    column,
+                    own.fold(TargetSums::default(), TargetSums::and),
+                ));
             }
         }
         Ok(())
     }
 }
 
-fn reach_of(words: &[u32; REACH_WORDS]) -> Reach {
+fn reach_of(words: &[u32; REACH_WORDS]) -> TargetSums {
     let whole =
         |words: &[u32]| words.iter().rev().fold(0, |high, &low| high << 32 | u128::from(low));
     let real = |at: usize| wide_float::to_f64([words[at], words[at + 1]]);
     let (sum, pairs, greatest) = (whole(&words[..3]), words[3].into(), whole(&words[4..6]) as u64);
     let stats = DistanceStats { pairs, sum, greatest, harmonic: real(6) };
-    Reach { stats, demand: real(8), weighted_sum: real(10) }
+    TargetSums { stats, demand: real(8), weighted_sum: real(10) }
 }
 
 /// A path of four vertices within one and two edges, in both widths, where each source has the
@@ -189,11 +197,15 @@ pub static SELF_TEST: SelfTest = SelfTest {
                 has_zeros: false,
                 wanted: Wanted { scores: [true; 2], distances: true, ..Wanted::default() },
             };
-            let mut tally = Tally::default();
+            let mut accumulator = Accumulator::default();
             let mut workers = workers(device, 1 << 20, &search, &pairs)?;
-            tally.add((workers[0].run)(0..4, &mut WorkerContext::default())?);
-            let all = tally.reach.iter().map(|entry| entry.2).fold(Reach::default(), Reach::and);
-            let through = |column| tally.vertices.get(1, column).sums[0];
+            accumulator.add((workers[0].run)(0..4, &mut WorkerContext::default())?);
+            let all = accumulator
+                .reach
+                .iter()
+                .map(|entry| entry.2)
+                .fold(TargetSums::default(), TargetSums::and);
+            let through = |column| accumulator.vertices.get(1, column).sums[0];
             let unit_length = unit as f64;
             let found = [
                 through(0),

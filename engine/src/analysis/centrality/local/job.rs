@@ -1,10 +1,10 @@
 //! The job that sums over some pairs. Its items are the sources, and all workers give the same parts.
 
+use super::accumulator::{Accumulator, AccumulatorBuilder};
 use super::batched::Batched;
 use super::gpu;
 use super::pairs::Pairs;
 use super::serial::Serial;
-use super::tally::{Tally, TallyBuilder};
 use crate::Result;
 use crate::graph::Graph;
 use crate::paths::local::{Costs, LANES, LaneDistances, LocalSearch, Narrow, Wide};
@@ -49,16 +49,16 @@ impl<'a> LocalJob<'a> {
         Ok(Self { graph, pairs, search, is_cpu_only })
     }
 
-    fn serial_worker(&self, node: usize) -> Worker<'_, Tally> {
+    fn serial_worker(&self, node: usize) -> Worker<'_, Accumulator> {
         let graph = self.search.arcs(node);
-        let (mut serial, mut tally) =
-            (Serial::new(graph, &self.pairs), TallyBuilder::new(graph, &self.pairs));
+        let (mut serial, mut accumulator) =
+            (Serial::new(graph, &self.pairs), AccumulatorBuilder::new(graph, &self.pairs));
         Worker::new(1, move |unit, context| {
             for &source in &self.search.sources[unit] {
                 context.stop.check()?;
-                serial.run(source, &mut tally);
+                serial.run(source, &mut accumulator);
             }
-            Ok(tally.take())
+            Ok(accumulator.take())
         })
     }
 
@@ -67,28 +67,31 @@ impl<'a> LocalJob<'a> {
         &self,
         node: usize,
         distances: LaneDistances<T, K>,
-    ) -> Worker<'_, Tally> {
+    ) -> Worker<'_, Accumulator> {
         let (graph, pairs) = (self.search.arcs(node), &self.pairs);
         let (mut batched, mut serial) = (Batched::new(graph, pairs, distances), None);
-        let mut tally = TallyBuilder::new(graph, pairs);
+        let mut accumulator = AccumulatorBuilder::new(graph, pairs);
         Worker::new(LANES, move |unit, context| {
             for batch in self.search.sources[unit].chunks(LANES) {
                 let stop = &context.stop;
-                if dispatch!(self.search.simd, isa => batched.run(isa, batch, &mut tally, stop))? {
+                if dispatch!(self.search.simd, isa => batched.run(isa, batch, &mut accumulator, stop))?
+                {
                     continue;
                 }
                 for &source in batch {
                     stop.check()?;
-                    serial.get_or_insert_with(|| Serial::new(graph, pairs)).run(source, &mut tally);
+                    serial
+                        .get_or_insert_with(|| Serial::new(graph, pairs))
+                        .run(source, &mut accumulator);
                 }
             }
-            Ok(tally.take())
+            Ok(accumulator.take())
         })
     }
 }
 
 impl Job for LocalJob<'_> {
-    type Part = Tally;
+    type Part = Accumulator;
 
     fn plan(&self) -> Plan {
         Plan { self_test: (!self.is_cpu_only).then_some(&gpu::SELF_TEST), ..self.search.plan() }
@@ -99,7 +102,7 @@ impl Job for LocalJob<'_> {
         Some(job::fingerprint(&meaning))
     }
 
-    fn cpu_worker(&self, node: usize) -> Result<Worker<'_, Tally>> {
+    fn cpu_worker(&self, node: usize) -> Result<Worker<'_, Accumulator>> {
         Ok(match (self.search.in_lanes, self.search.is_wide()) {
             (false, _) => self.serial_worker(node),
             (true, false) => self.lane_worker(node, Narrow::new()),
@@ -111,7 +114,7 @@ impl Job for LocalJob<'_> {
         &'w self,
         device: &'w dyn Device,
         memory: u64,
-    ) -> Result<Vec<Worker<'w, Tally>>> {
+    ) -> Result<Vec<Worker<'w, Accumulator>>> {
         gpu::workers(device, memory, &self.search, &self.pairs)
     }
 }

@@ -8,13 +8,13 @@
 //! visit every vertex. So the searches are those of [`crate::paths::local`], whose cost follows the
 //! size of the neighbourhoods.
 
+mod accumulator;
 mod batched;
 mod gpu;
 mod job;
 mod pairs;
 mod scoring;
 mod serial;
-mod tally;
 
 pub use gpu::SELF_TEST;
 
@@ -27,11 +27,11 @@ use crate::paths::reordered::ReorderedGraph;
 use crate::runtime::job::{Runner, Sum};
 use crate::util::memory;
 use crate::util::random::Random;
+use accumulator::{Accumulator, AccumulatorBuilder};
 use job::LocalJob;
 use pairs::Pairs;
 use scoring::Scoring;
 use serial::Serial;
-use tally::{Tally, TallyBuilder};
 
 /// The arcs that a check can afford to scan in a few seconds, and the fewest sources that it takes.
 const CHECKED_ARCS: usize = 50_000_000;
@@ -83,8 +83,8 @@ fn from_sources(
     } else {
         LocalJob::new(&searched, pairs, sources, algorithm, runner)?
     };
-    let tally = runner.sum(&job)?;
-    scoring.scores(&tally, &job.search.graph, is_reversed, job.search.algorithm(runner))
+    let accumulator = runner.sum(&job)?;
+    scoring.scores(&accumulator, &job.search.graph, is_reversed, job.search.algorithm(runner))
 }
 
 /// Repeats as much of the run that `found` its scores as a check can afford.
@@ -96,7 +96,7 @@ pub fn check(
 ) -> Result<Check> {
     let (pairs, mut left) = pairs_and_sources(graph, options)?;
     let (mut serial, mut part) =
-        (Serial::new(graph.outgoing(), &pairs), TallyBuilder::new(graph.outgoing(), &pairs));
+        (Serial::new(graph.outgoing(), &pairs), AccumulatorBuilder::new(graph.outgoing(), &pairs));
     let (mut random, mut sources, mut scanned) = (Random::new(options.seed, 1), Vec::new(), 0);
     while !left.is_empty() && (scanned < CHECKED_ARCS || sources.len() < CHECKED_SOURCES) {
         runner.stop().check()?;
@@ -104,11 +104,15 @@ pub fn check(
         scanned += serial.run(source, &mut part);
         sources.push(source);
     }
-    let (mut tally, scoring) =
-        (Tally::default(), Scoring { graph, options, pairs: &pairs, sources: &sources });
-    tally.add(part.take());
-    let plain =
-        scoring.scores(&tally, &ReorderedGraph::as_numbered(graph), false, found.algorithm)?;
+    let (mut accumulator, scoring) =
+        (Accumulator::default(), Scoring { graph, options, pairs: &pairs, sources: &sources });
+    accumulator.add(part.take());
+    let plain = scoring.scores(
+        &accumulator,
+        &ReorderedGraph::as_numbered(graph),
+        false,
+        found.algorithm,
+    )?;
     let is_partial = !left.is_empty() && pairs.wanted.paths();
     let partial = is_partial.then(|| from_sources(scoring, found.algorithm, runner)).transpose()?;
     Ok(Check { sources, plain, partial })

@@ -1,7 +1,7 @@
 //! From the sums over some pairs to the scores for each radius.
 
+use super::accumulator::{Accumulator, TargetSums};
 use super::pairs::Pairs;
-use super::tally::{Reach, Tally};
 use crate::Result;
 use crate::analysis::centrality::dependency::{Counted, Dependency};
 use crate::analysis::centrality::options::CentralityOptions;
@@ -21,10 +21,10 @@ pub struct Scoring<'a> {
 }
 
 impl Scoring<'_> {
-    /// The scores, from a `tally` on the graph that was `searched`, which may be reversed.
+    /// The scores, from a `accumulator` on the graph that was `searched`, which may be reversed.
     pub fn scores(
         &self,
-        tally: &Tally,
+        accumulator: &Accumulator,
         searched: &ReorderedGraph,
         is_reversed: bool,
         algorithm: Algorithm,
@@ -46,12 +46,12 @@ impl Scoring<'_> {
                 ..Centrality::default()
             };
             if metrics.needs_paths() {
-                let of_vertex = |&v: &u32| tally.vertices.get(v as usize, column);
+                let of_vertex = |&v: &u32| accumulator.vertices.get(v as usize, column);
                 let vertices = searched.order.new_numbers().iter().map(of_vertex).collect();
                 let mut edges =
                     vec![Dependency::default(); if options.edges { graph.edges() } else { 0 }];
                 for (arc, &edge) in edge_of.iter().enumerate() {
-                    edges[edge] += tally.arcs.get(arc, column);
+                    edges[edge] += accumulator.arcs.get(arc, column);
                 }
                 scores.take_paths(graph, &Counted { vertices, edges, reach: Vec::new() }, metrics);
                 if options.normalize {
@@ -61,9 +61,9 @@ impl Scoring<'_> {
                 }
             }
             if metrics.needs_distances() {
-                let mut reach = vec![Reach::default(); n];
+                let mut reach = vec![TargetSums::default(); n];
                 for &(source, _, own) in
-                    tally.reach.iter().filter(|entry| entry.1 as usize == column)
+                    accumulator.reach.iter().filter(|entry| entry.1 as usize == column)
                 {
                     reach[old[source as usize] as usize] = own;
                 }
@@ -82,7 +82,12 @@ impl Scoring<'_> {
     }
 
     /// Puts the weights of pairs in place of their number, in the scores that are sums.
-    fn weigh_distances(&self, scores: &mut Centrality, reach: &[Reach], weights: &PairWeights<'_>) {
+    fn weigh_distances(
+        &self,
+        scores: &mut Centrality,
+        reach: &[TargetSums],
+        weights: &PairWeights<'_>,
+    ) {
         let scale = self.graph.scale();
         for (v, reach) in reach.iter().enumerate() {
             let [own, as_target] = self.pairs.demands(v as u32);

@@ -3,8 +3,8 @@
 //! It takes any graph and path counts of any size, so the lanes fall back on it, and it is the
 //! reference of `--verify`.
 
+use super::accumulator::{AccumulatorBuilder, TargetSums};
 use super::pairs::{BETWEENNESS, Pairs, SAFE_COUNT};
-use super::tally::{Reach, TallyBuilder};
 use crate::analysis::centrality::dependency::Dependency;
 use crate::analysis::centrality::wide_float::{Count, WideFloat};
 use crate::graph::Adjacency;
@@ -45,22 +45,22 @@ impl<'a> Serial<'a> {
         Self { graph, pairs, labels, frontier, order, dag, narrow, wide }
     }
 
-    /// Adds the pairs from `source` to `tally`. Returns the number of arcs that it scanned.
-    pub fn run(&mut self, source: u32, tally: &mut TallyBuilder) -> usize {
+    /// Adds the pairs from `source` to `accumulator`. Returns the number of arcs that it scanned.
+    pub fn run(&mut self, source: u32, accumulator: &mut AccumulatorBuilder) -> usize {
         let scanned = self.search(source);
         if self.pairs.wanted.distances {
             for (column, &radius) in (0..).zip(&self.pairs.radii) {
-                tally.reach.push((source, column, self.reach(radius)));
+                accumulator.reach.push((source, column, self.reach(radius)));
             }
         }
         if self.pairs.wanted.paths() {
             let (mut narrow, mut wide) =
                 (std::mem::take(&mut self.narrow), std::mem::take(&mut self.wide));
             if self.count(&mut narrow) <= SAFE_COUNT {
-                self.accumulate(&mut narrow, tally);
+                self.accumulate(&mut narrow, accumulator);
             } else {
                 self.count(&mut wide);
-                self.accumulate(&mut wide, tally);
+                self.accumulate(&mut wide, accumulator);
             }
             (self.narrow, self.wide) = (narrow, wide);
         }
@@ -118,15 +118,18 @@ impl<'a> Serial<'a> {
         &self.order[..self.order.partition_point(|&(v, _)| self.labels[v as usize].0 <= radius)]
     }
 
-    fn reach(&self, radius: u64) -> Reach {
+    fn reach(&self, radius: u64) -> TargetSums {
         let target = |&(v, _): &(u32, usize)| {
             let (demand, distance) =
                 (self.pairs.targets[v as usize]?, self.labels[v as usize].0 >> self.pairs.shift);
             let harmonic = if distance > 0 { demand / distance as f64 } else { 0.0 };
             let stats = DistanceStats { harmonic, ..DistanceStats::at(distance, 1) };
-            Some(Reach { stats, demand, weighted_sum: demand * distance as f64 })
+            Some(TargetSums { stats, demand, weighted_sum: demand * distance as f64 })
         };
-        self.within(radius)[1..].iter().filter_map(target).fold(Reach::default(), Reach::and)
+        self.within(radius)[1..]
+            .iter()
+            .filter_map(target)
+            .fold(TargetSums::default(), TargetSums::and)
     }
 
     /// The forward pass: counts the shortest paths. Returns the greatest count.
@@ -144,7 +147,7 @@ impl<'a> Serial<'a> {
     }
 
     /// The backward pass for each radius: accumulates dependencies, from the farthest vertex.
-    fn accumulate<C: Count>(&self, state: &mut [Terms<C>], tally: &mut TallyBuilder) {
+    fn accumulate<C: Count>(&self, state: &mut [Terms<C>], accumulator: &mut AccumulatorBuilder) {
         let (Pairs { radii, wanted, .. }, zero) = (self.pairs, C::from(0.0));
         let source_demand = self.pairs.demands(self.order[0].0)[0];
         for (column, &radius) in radii.iter().enumerate() {
@@ -158,7 +161,7 @@ impl<'a> Serial<'a> {
                         let terms = state[arc.head as usize].1;
                         below = [below[0] + terms[0], below[1] + terms[1]];
                         if wanted.edges {
-                            tally.arcs.row(arc.index)[column] += dependency(terms);
+                            accumulator.arcs.row(arc.index)[column] += dependency(terms);
                         }
                     }
                 }
@@ -169,7 +172,7 @@ impl<'a> Serial<'a> {
                 state[u as usize].1 = terms;
                 if wanted.endpoints || rank > 0 {
                     let counted = if wanted.endpoints { terms } else { below };
-                    tally.vertices.row(u as usize)[column] += dependency(counted);
+                    accumulator.vertices.row(u as usize)[column] += dependency(counted);
                 }
             }
         }

@@ -11,7 +11,7 @@ use crate::runtime::job::Sum;
 
 /// Sums over the targets within one radius of a source. Distances are not shifted.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub struct Reach {
+pub struct TargetSums {
     /// Of these, only the reciprocals are weighted by the targets' demands.
     pub stats: DistanceStats,
     /// The demand of the targets.
@@ -20,7 +20,7 @@ pub struct Reach {
     pub weighted_sum: f64,
 }
 
-impl Reach {
+impl TargetSums {
     /// The sums over the targets of both.
     #[inline(always)]
     pub fn and(self, other: Self) -> Self {
@@ -34,15 +34,15 @@ impl Reach {
 
 /// The part of a unit, or the total of many. Each radius has a column.
 #[derive(Default, Serialize, Deserialize)]
-pub struct Tally {
+pub struct Accumulator {
     pub vertices: Sums<Dependency>,
     /// By the index of an outgoing arc.
     pub arcs: Sums<Dependency>,
     /// A source, a column, and what it reaches.
-    pub reach: Vec<(u32, u32, Reach)>,
+    pub reach: Vec<(u32, u32, TargetSums)>,
 }
 
-impl Sum for Tally {
+impl Sum for Accumulator {
     fn add(&mut self, part: Self) {
         self.vertices.add(part.vertices);
         self.arcs.add(part.arcs);
@@ -51,13 +51,13 @@ impl Sum for Tally {
 }
 
 /// Builds the parts of one worker.
-pub struct TallyBuilder {
+pub struct AccumulatorBuilder {
     pub vertices: SumsBuilder<Dependency>,
     pub arcs: SumsBuilder<Dependency>,
-    pub reach: Vec<(u32, u32, Reach)>,
+    pub reach: Vec<(u32, u32, TargetSums)>,
 }
 
-impl TallyBuilder {
+impl AccumulatorBuilder {
     pub fn new(graph: &Adjacency, pairs: &Pairs) -> Self {
         let (columns, arcs) =
             (pairs.radii.len(), if pairs.wanted.edges { graph.arcs() } else { 0 });
@@ -69,8 +69,8 @@ impl TallyBuilder {
     }
 
     /// All that has been added since the last call.
-    pub fn take(&mut self) -> Tally {
+    pub fn take(&mut self) -> Accumulator {
         let reach = std::mem::take(&mut self.reach);
-        Tally { vertices: self.vertices.take(), arcs: self.arcs.take(), reach }
+        Accumulator { vertices: self.vertices.take(), arcs: self.arcs.take(), reach }
     }
 }
