@@ -135,7 +135,7 @@ def san_francisco() -> None:
 def rows() -> Rows:
     yield "OR-Library", or_library
     yield "San Francisco", san_francisco
-    for name in ("pmed1", "pmed6", *("pmed11", "pmed16") * FULL):
+    for name in ("pmed1", "pmed5", *("pmed6", "pmed11") * FULL):
         yield f"{name} beside spopt and FasterPAM", partial(beside_peers, name)
     yield "TSPLIB rl1304", partial(tsplib, "rl1304", (10, 100))
     yield "TSPLIB pcb3038", partial(tsplib, "pcb3038", (5, 100, 500))

@@ -34,7 +34,8 @@ def test_a_matrix_has_a_row_per_site_and_a_column_per_client():
 
 def test_a_frame_may_be_wide_or_long():
     wide = pd.DataFrame([[5, 1, np.nan], [0, 4, 2]], index=["a", "b"], columns=["c", "b", "a"])
-    median = farness.pmedian(wide, 1, demand=[1, 10, 100], cost_table=True)
+    with pytest.warns(farness.FarnessWarning, match="leaves out 1 pair"):
+        median = farness.pmedian(wide, 1, demand=[1, 10, 100], cost_table=True)
     assert (median.centers, median.cost, list(median.vertex)) == (["b"], 240, ["c", "b", "a"])
 
     assert farness.pmedian(LONG, 1, columns=COLUMNS, cost_table=True).cost == 15
