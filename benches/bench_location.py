@@ -63,7 +63,7 @@ def fasterpam(matrix: NDArray[np.float64], p: int) -> tuple[float, float]:
 def tsplib(name: str, some: tuple[int, ...]) -> None:
     """Our gap is that of the unrounded problem, and both costs are scored rounded down."""
     known = [row for row in optima(name) if FULL or int(row["p"]) in some]
-    matrix, limit = rounded_down(known[0]["file"]), "20" if FULL else "5"
+    matrix, limit = rounded_down(known[0]["file"]), "20" if FULL else "10"
     for row in known:
         result = farness("pmedian", data(row["file"]), "-p", row["p"], "--time-limit", limit)
         cost = matrix[[int(center) - 1 for center in result["centers"]]].min(axis=0).sum()
