@@ -306,8 +306,7 @@ pub unsafe fn brandes_score(
                 if is_target { record.terms(demands[first + t]) } else { record.dependencies };
             (record.count, terms)
         };
-        let Terms { betweenness, stress } =
-            terms * (count * demands[source].as_source);
+        let Terms { betweenness, stress } = terms * (count * demands[source].as_source);
         (totals[0], totals[1]) = (totals[0] + betweenness, totals[1] + stress);
         (totals[2], totals[3]) =
             (totals[2] + betweenness * betweenness, totals[3] + stress * stress);
