@@ -16,6 +16,26 @@ NOTRE_DAME = "snap/web-NotreDame.txt.gz"
 EPINIONS = "snap/soc-Epinions1.txt.gz"
 ENRON = "snap/email-Enron.txt.gz"
 
+JOBS: dict[str, list[tuple[str, ...]]] = {
+    "headline": [
+        ("summary", "gen:regular,n=65536,d=6"),
+        ("summary", HONG_KONG),
+        ("centrality", "snap/facebook_combined.txt"),
+        ("centrality", HONG_KONG),
+        ("pcenter", HONG_KONG, "-p", "30"),
+        ("graph500", "", "--scale", "20"),
+    ],
+    "kind": [
+        ("diameter", EPINIONS),
+        ("diameter", NOTRE_DAME),
+        ("diameter", "formats/wing.graph"),
+        ("summary", NOTRE_DAME),
+        ("centrality", "snap/wiki-Vote.txt.gz"),
+        ("centrality", "gen:grid,w=150,h=150"),
+    ],
+    "slow": [("centrality", "formats/wing.graph"), ("centrality", EPINIONS)],
+}
+
 ANSWERS: dict[str, Callable[[Any], float]] = {
     "summary": lambda result: result["distance_sum"],
     "diameter": lambda result: result["diameter"] + result["radius"],
@@ -68,25 +88,7 @@ def within(name: str, error: float) -> None:
 
 
 def rows() -> Rows:
-    for topic, jobs in {
-        "headline": [
-            ("summary", "gen:regular,n=65536,d=6"),
-            ("summary", HONG_KONG),
-            ("centrality", "snap/facebook_combined.txt"),
-            ("centrality", HONG_KONG),
-            ("pcenter", HONG_KONG, "-p", "30"),
-            ("graph500", "", "--scale", "20"),
-        ],
-        "kind": [
-            ("diameter", EPINIONS),
-            ("diameter", NOTRE_DAME),
-            ("diameter", "formats/wing.graph"),
-            ("summary", NOTRE_DAME),
-            ("centrality", "snap/wiki-Vote.txt.gz"),
-            ("centrality", "gen:grid,w=150,h=150"),
-        ],
-        "slow": [("centrality", "formats/wing.graph"), ("centrality", EPINIONS)],
-    }.items():
+    for topic, jobs in JOBS.items():
         for job in jobs:
             yield f"{topic}: {' '.join(filter(None, job))}", partial(beside_release_1, *job)
 
