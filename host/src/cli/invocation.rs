@@ -159,9 +159,11 @@ impl<'a> Invocation<'a> {
     /// Adds the run to the report, and prints it. A search that was cancelled still ends as such.
     pub fn finish(mut self) -> Result<()> {
         let usage = self.engine.usage();
-        if self.writes {
-            terminal::print_report(self.report.append(usage.report()), self.args.json)?;
+        if !self.writes {
+            // An error from here could reach rank 0 before it has its result. It tells us the status.
+            return Ok(());
         }
+        terminal::print_report(self.report.append(usage.report()), self.args.json)?;
         if usage.interrupted { Err(Error::Interrupted) } else { Ok(()) }
     }
 }

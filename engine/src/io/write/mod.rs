@@ -17,7 +17,7 @@ use crate::{Error, Result};
 /// Writes one graph in one format.
 ///
 /// ```
-/// use farness_engine::format::{Format, ReadOptions, Writer, read_bytes};
+/// use farness_engine::io::{Format, ReadOptions, Writer, read_bytes};
 ///
 /// let graph = read_bytes(b"x y 0.5\n", "in.txt", &ReadOptions::default())?.graph;
 /// let writer = Writer::new(&graph, Format::Dimacs)?;
