@@ -1,6 +1,5 @@
 """The `farness` command."""
 
-import os
 import signal
 import sys
 
@@ -11,9 +10,6 @@ def main() -> int:
     """Runs the command line, and returns its exit status."""
     # The command catches Ctrl-C itself. Python's handler would add a traceback.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    if sys.platform == "linux":
-        # Without a desktop, Mesa's device selection complains on standard error.
-        os.environ.setdefault("XDG_RUNTIME_DIR", "/nonexistent")
     return _native.command(["farness", *sys.argv[1:]])
 
 

@@ -116,6 +116,17 @@ if hasattr(os, "register_at_fork"):
 atexit.register(lambda: _engines.close())
 
 
+def _quiet_mesa() -> None:
+    """Without a desktop, Mesa's device selection complains on standard error. It serves only to put
+    a display's GPU first, so it is switched off there, unless the user has set it to work."""
+    if sys.platform == "linux" and os.environ.keys().isdisjoint(_DEVICE_SELECTION):
+        os.environ.setdefault("NODEVICE_SELECT", "1")
+
+
+_DEVICE_SELECTION = "XDG_RUNTIME_DIR", "MESA_VK_DEVICE_SELECT", "DRI_PRIME"
+_quiet_mesa()
+
+
 def _load_numpy_api() -> None:
     """The binding loads NumPy's C API at its first array, and panics if a Ctrl-C is pending then.
     So that happens at import, in a search of nothing, and not at the end of a long call."""

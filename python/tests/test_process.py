@@ -31,9 +31,11 @@ def test_ctrl_c_ends_a_job_that_has_released_the_gil(job, python):
         try:
             {ENDLESS[job]}
         except KeyboardInterrupt:
-            for thread in threading.enumerate()[1:]:
-                thread.join()
-            print("interrupted", farness.summary("gen:grid,w=3,h=3").diameter)
+            print("interrupted", end=" ")
+        # The traceback may have kept a generator open until here.
+        for thread in threading.enumerate()[1:]:
+            thread.join()
+        print(farness.summary("gen:grid,w=3,h=3").diameter)
     """)
     assert printed == "interrupted 4\n"
 
