@@ -21,7 +21,7 @@ pub struct Street {
     pub weight: i64,
     /// In metres; with no CRS, in the units of the coordinates.
     pub length: f64,
-    /// The number of its feature in [`Source`].
+    /// The number of its feature in the source layer.
     pub feature: u32,
     /// 1 if it leads only from its first vertex to its last, else 0.
     pub one_way: u32,

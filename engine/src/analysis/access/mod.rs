@@ -8,7 +8,7 @@
 //! total(s) = Σ opportunities(t) · f(d(s, t))     for the destinations t with d(s, t) ≤ R
 //! ```
 //!
-//! They take a search of [`crate::paths::local`] from each origin, or backward from each destination
+//! They take a search of `paths::local` from each origin, or backward from each destination
 //! if those are fewer. One search serves all radii.
 
 mod decay;

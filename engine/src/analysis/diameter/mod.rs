@@ -1,6 +1,6 @@
 //! `diameter`: the diameter, radius and center from bounds on each vertex's eccentricity.
 //!
-//! Single searches tighten the [`Bounds`]. They start in turn from the likeliest center, from the
+//! Single searches tighten the `bounds`. They start in turn from the likeliest center, from the
 //! vertex farthest from it, and from the vertices with the greatest upper bounds. Tens of them
 //! settle most real graphs. Once they have cost as much as a [`MultiSource`] from all vertices that
 //! are still open, that finishes the job. On a regular graph it is a search of all pairs.
