@@ -135,7 +135,8 @@ BESIDE_A_SLOW_GPU = {
 def counts(job: Job, least: Least) -> None:
     on_gpu = [*job.arguments(), "--device", "wgpu"]
     result = farness(*on_gpu)
-    found, size = Counts.of(result), result["graph"]
+    found = Counts.of(result)
+    size = result.get("graph") or {"vertices": 2 ** result["SCALE"], "edges": 0}
     found.show("farness")
     least(data(job.graph or "gen:"), size["vertices"], 2 * size["edges"], result).show("the least")
     try:
