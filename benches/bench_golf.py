@@ -1,4 +1,4 @@
-"""Symmetry, and the search for Graph Golf beside ODP's annealer and the best known graphs."""
+"""Symmetry, and the search for Graph Golf beside ODP's annealer and QOBLIB's graphs."""
 
 import re
 from collections.abc import Callable
@@ -67,7 +67,7 @@ def rate(problem: Problem, symmetry: int) -> None:
     )
 
 
-def quality(problem: Problem, symmetry: int, best_known: str | None) -> None:
+def quality(problem: Problem, symmetry: int, qoblib: str | None) -> None:
     """Both sides at once, on a core each. ODP takes a count, so short runs measure its pace."""
     trial = (1 << 30) // max(problem.size, 256) ** 2
     count = int(trial * SECONDS / min(problem.anneal(symmetry, trial)[0] for _ in range(5)))
@@ -78,8 +78,8 @@ def quality(problem: Problem, symmetry: int, best_known: str | None) -> None:
         f"farness, {SECONDS} s": found.result(),
         f"ODP, {seconds:.0f} s": {"diameter": diameter, "aspl": aspl, "symmetry": symmetry},
     }
-    if best_known:
-        results["best known"] = farness("golf", "check", data(f"golf/{best_known}"))
+    if qoblib:
+        results["QOBLIB"] = farness("golf", "check", data(f"golf/{qoblib}"))
     for name, it in results.items():
         score = f"diameter {it['diameter']}, ASPL {it['aspl']:.5f}, symmetry {it['symmetry']}"
         print(f"  {name:<28}{score}")
@@ -91,10 +91,10 @@ def rows() -> Rows:
     for problem in (Problem(256, 5), Problem(1024, 4)):
         for g in (1, 4, 32):
             yield f"10,000 evaluations of {problem}, symmetry {g}", partial(rate, problem, g)
-    for problem, g, best_known in (
+    for problem, g, qoblib in (
         (Problem(256, 5), 64, None),
         (Problem(512, 4), 64, "topology_512_4.bst.gph"),
         (Problem(1024, 4), 128, "topology_1024_4.bst.gph"),
         (Problem(10, 6, 3), 4, None),
     ):
-        yield f"a minute on {problem}", partial(quality, problem, g, best_known)
+        yield f"a minute on {problem}", partial(quality, problem, g, qoblib)
