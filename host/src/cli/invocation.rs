@@ -160,7 +160,7 @@ impl<'a> Invocation<'a> {
     pub fn finish(mut self) -> Result<()> {
         let usage = self.engine.usage();
         if !self.writes {
-            // An error from here could reach rank 0 before it has its result. It tells us the status.
+            // An error could reach rank 0 before its result does, so rank 0 sets the status.
             return Ok(());
         }
         terminal::print_report(self.report.append(usage.report()), self.args.json)?;
